@@ -1,0 +1,90 @@
+import type { Problem } from '../../errors/src/index.js';
+import type { Manifest, ManifestHead, ReportItem } from './schemas.js';
+
+export type Value = string | number;
+
+/** One line of a table. A column that is absent or undefined is NULL. */
+export type Row = Record<string, Value | undefined>;
+
+/** Column names and their SQL types, such as `int unsigned` or `varchar(128)`. */
+export type ColumnTypes = Readonly<Record<string, string>>;
+
+export interface Limits {
+  /** Entries in the zip. */
+  readonly entries: number;
+  /** Bytes in one line of a table. */
+  readonly lineLength: number;
+  /** Bytes in manifest.json, and in report.json. */
+  readonly manifestSize: number;
+  /** Nesting of any JSON value. */
+  readonly jsonDepth: number;
+  /** Bytes in all entries together, unpacked. */
+  readonly unpackedSize: number;
+}
+
+/** Bytes of a known length. The consumer owns each chunk. */
+export interface BlobContent {
+  readonly size: number;
+  open(): AsyncIterable<Buffer>;
+}
+
+export interface WriteOptions {
+  readonly force?: boolean | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+  readonly encryption?: { readonly recipients: readonly string[] } | { readonly passphrase: string } | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** One call at a time: each must be awaited before the next. */
+export interface ArchiveWriter {
+  /** Writes `data/<kind>/<table>.ndjson`. Each string is one line, without its line feed. */
+  addTable(kind: string, table: string, columns: ColumnTypes, lines: AsyncIterable<readonly string[]>): Promise<void>;
+  /**
+   * Writes all stored files, numbered from 0 in this order, and their index. `name` helps to decide on compression
+   * and to word an error, and is never stored. A source that delivers another size than it announced fails the
+   * archive. In a redacted archive a file is its size alone.
+   */
+  addBlobs(blobs: AsyncIterable<(BlobContent & { readonly name: string }) | { readonly size: number }>): Promise<void>;
+}
+
+/** What the callback of `writeArchive` returns, once it has added everything. */
+export interface ArchiveEnding {
+  readonly head: ManifestHead;
+  readonly report: readonly ReportItem[];
+}
+
+export interface ReadOptions {
+  readonly limits?: Partial<Limits> | undefined;
+  /** For an encrypted archive: the texts of age identity files, or a passphrase. */
+  readonly identities?: readonly string[] | undefined;
+  readonly passphrase?: string | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** A stored file. `open` throws an ArchiveError, at the latest after the last chunk, unless size and hash match. */
+export interface ArchivedBlob extends BlobContent {
+  readonly number: number;
+  /** Absent in a redacted archive, where `open` delivers `size` zero bytes. */
+  readonly sha256?: string | undefined;
+}
+
+/** Every method can be called again, and several readings may run at once. Damage is an ArchiveError. */
+export interface Archive {
+  readonly manifest: Manifest;
+  readonly limits: Limits;
+  /** What the zip's directory gives away: `entry-missing`, `entry-unexpected`, and `entry-altered` by size. */
+  readonly entryProblems: readonly Problem[];
+
+  report(): Promise<readonly ReportItem[]>;
+  /** A table's lines in batches. Throws after the last batch unless size, hash and row count match the manifest. */
+  lines(kind: string, table: string): AsyncIterable<readonly string[]>;
+  /** `lines` through `parseRow`; nothing for a table that the manifest does not list. */
+  rows(kind: string, table: string): AsyncIterable<readonly Row[]>;
+  /**
+   * The stored files in order, from the index alone. Opening them in order, a few at a time, is the fast path, but
+   * any of them can be opened for as long as the archive is open.
+   */
+  blobs(): AsyncIterable<ArchivedBlob>;
+  /** Reads all file content and returns what is wrong with it, instead of throwing. */
+  checkBlobs(onBytes?: (bytes: number) => void): Promise<readonly Problem[]>;
+}
