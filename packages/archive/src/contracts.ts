@@ -88,3 +88,14 @@ export interface Archive {
   /** Reads all file content and returns what is wrong with it, instead of throwing. */
   checkBlobs(onBytes?: (bytes: number) => void): Promise<readonly Problem[]>;
 }
+
+/** An archive that its opener must close. */
+export interface OpenArchive extends Archive {
+  close(): Promise<void>;
+}
+
+export interface WrittenArchive {
+  readonly manifest: Manifest;
+  /** The length of the output, encrypted if it is. */
+  readonly bytes: number;
+}

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { BLOB_ENTRY, IDENTIFIER } from './entry-names.js';
 
 export const FORMAT = 'usercopy';
 export const FORMAT_VERSION = 1;
@@ -6,7 +7,7 @@ export const FORMAT_VERSION = 1;
 const count = z.int().nonnegative();
 const id = z.int().positive();
 const sha256 = z.string().regex(/^[0-9a-f]{64}$/);
-const identifier = z.string().regex(/^[A-Za-z][A-Za-z0-9_-]{0,63}$/);
+const identifier = z.string().regex(IDENTIFIER);
 
 export const manifestSchema = z.object({
   format: z.literal(FORMAT),
@@ -48,7 +49,20 @@ export const reportItemSchema = z.object({
 
 export const reportSchema = z.object({ items: z.array(reportItemSchema) });
 
+export const blobLineSchema = z.object({
+  size: count,
+  sha256,
+  entry: z.string().regex(BLOB_ENTRY).describe('The entry that holds the content.'),
+  offset: count.describe('Where the content starts in the unpacked entry.'),
+});
+
+export const redactedBlobLineSchema = z.strictObject({ size: count });
+
+export const rowSchema = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
+
+export type BlobLine = z.infer<typeof blobLineSchema>;
 export type Manifest = z.infer<typeof manifestSchema>;
+export type EntryDigest = Manifest['entries'][string];
 export type ReportItem = z.infer<typeof reportItemSchema>;
 
 /** The part of the manifest that the writer cannot know. */

@@ -1,0 +1,8 @@
+export type * from './contracts.js';
+export { INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from './entry-names.js';
+export { parseJson, parseRow } from './json.js';
+export { DEFAULT_LIMITS, LIMIT_NAMES, resolveLimits } from './limits.js';
+export { openArchive, readArchive, withTemporaryArchive } from './read/open-archive.js';
+export * from './schemas.js';
+export { Spool } from './spool.js';
+export { writeArchive } from './write/write-archive.js';

@@ -1,0 +1,140 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits } from '../contracts.js';
+import { IDENTIFIER, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
+import { unlessAborted } from '../interruption.js';
+import { nestsDeeperThan } from '../json.js';
+import { pastWriteLimit } from '../limits.js';
+import { joinLines } from '../lines.js';
+import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, reportSchema } from '../schemas.js';
+import { Spool } from '../spool.js';
+import { BlobPacker } from './blob-packer.js';
+import type { ZipWriter } from './zip-writer.js';
+
+type Tables = Manifest['kinds'][string]['tables'];
+type Blobs = Parameters<ArchiveWriter['addBlobs']>[0];
+
+/** After a failure or an abort, how long a source gets to wind down before it counts as stalled. */
+const WIND_DOWN_MS = 1000;
+
+/** Turns tables, files and the ending into entries. The first failure is final, even if the caller catches it. */
+export class ContentWriter implements ArchiveWriter {
+  readonly #zip: ZipWriter;
+  readonly #limits: Limits;
+  readonly #stop: AbortController;
+  readonly #tables = new Map<string, Tables>();
+  readonly #blobForms = new Set<'content' | 'size'>();
+  #busy = false;
+
+  constructor(zip: ZipWriter, limits: Limits, stop: AbortController) {
+    this.#zip = zip;
+    this.#limits = limits;
+    this.#stop = stop;
+  }
+
+  addTable(kind: string, table: string, columns: ColumnTypes, lines: AsyncIterable<readonly string[]>): Promise<void> {
+    return this.#step(async () => {
+      const name = tableEntry(kind, table);
+      if (!IDENTIFIER.test(kind) || !IDENTIFIER.test(table)) throw new TypeError(`${name} is no valid entry name.`);
+      const rows = await this.#addLines(name, lines);
+      this.#tables.set(kind, { ...this.#tables.get(kind), [table]: { columns: { ...columns }, rows } });
+    });
+  }
+
+  addBlobs(blobs: Blobs): Promise<void> {
+    return this.#step(async () => {
+      const index = await Spool.create();
+      try {
+        const packer = new BlobPacker(this.#zip);
+        for await (const blob of blobs) {
+          this.#stop.signal.throwIfAborted();
+          if (!Number.isSafeInteger(blob.size) || blob.size < 0) throw new TypeError(`${blob.size} is no file size.`);
+          this.#blobForms.add('open' in blob ? 'content' : 'size');
+          if (!('open' in blob)) this.#zip.count(blob.size);
+          await index.append([JSON.stringify('open' in blob ? await packer.add(blob) : { size: blob.size })]);
+        }
+        await packer.closePack();
+        await this.#addLines(INDEX_ENTRY, index.read());
+      } finally {
+        await index.close();
+      }
+    });
+  }
+
+  /** Adds the report and, last, the manifest. */
+  finish({ head, report }: ArchiveEnding): Promise<Manifest> {
+    return this.#step(async () => {
+      if (this.#blobForms.has(head.redacted ? 'content' : 'size')) {
+        throw new TypeError('An archive has file content if and only if it is not redacted.');
+      }
+      for (const kind of this.#tables.keys()) {
+        if (!Object.hasOwn(head.kinds, kind)) throw new TypeError(`The kind ${kind} has tables, but no version.`);
+      }
+      if (!this.#zip.digests[INDEX_ENTRY]) await this.#addLines(INDEX_ENTRY, []);
+      await this.#addJson(REPORT_ENTRY, reportSchema.parse({ items: report }));
+      const kinds = Object.entries(head.kinds).map(([name, kind]) => [
+        name,
+        { ...kind, tables: this.#tables.get(name) ?? {} },
+      ]);
+      const manifest = manifestSchema.parse({
+        ...head,
+        format: FORMAT,
+        formatVersion: FORMAT_VERSION,
+        archiveId: randomUUID(),
+        createdAt: new Date().toISOString(),
+        kinds: Object.fromEntries(kinds),
+        entries: this.#zip.digests,
+      });
+      await this.#addJson(MANIFEST_ENTRY, manifest);
+      await this.#zip.finish();
+      return manifest;
+    });
+  }
+
+  async #addLines(name: string, batches: AsyncIterable<readonly string[]> | []): Promise<number> {
+    if (this.#zip.digests[name]) throw new TypeError(`${name} is added twice.`);
+    const { lineLength } = this.#limits;
+    const entry = await this.#zip.begin(name, 'deflate');
+    let count = 0;
+    for await (const lines of batches) {
+      this.#stop.signal.throwIfAborted();
+      // A UTF-16 unit takes at most three bytes, which spares nearly every line the exact count.
+      const long = lines.findIndex((line) => line.length * 3 > lineLength && Buffer.byteLength(line) > lineLength);
+      if (long >= 0) throw pastWriteLimit(`Line ${count + long + 1} of ${name}`, this.#limits, 'lineLength');
+      count += lines.length;
+      await entry.write(Buffer.from(joinLines(lines)));
+    }
+    await entry.end();
+    return count;
+  }
+
+  async #addJson(name: string, value: unknown): Promise<void> {
+    const text = `${JSON.stringify(value, undefined, 2)}\n`;
+    if (Buffer.byteLength(text) > this.#limits.manifestSize) throw pastWriteLimit(name, this.#limits, 'manifestSize');
+    if (nestsDeeperThan(text, this.#limits.jsonDepth)) {
+      throw pastWriteLimit(`The nesting of ${name}`, this.#limits, 'jsonDepth');
+    }
+    const entry = await this.#zip.begin(name, 'deflate');
+    await entry.write(Buffer.from(text));
+    await entry.end();
+  }
+
+  async #step<T>(action: () => Promise<T>): Promise<T> {
+    const { signal } = this.#stop;
+    if (this.#busy) this.#stop.abort(new TypeError('Each call of an ArchiveWriter must be awaited before the next.'));
+    signal.throwIfAborted();
+    this.#busy = true;
+    const work = action();
+    try {
+      return await unlessAborted(work, signal);
+    } catch (error) {
+      this.#stop.abort(error);
+      const patience = new AbortController();
+      await Promise.race([work.catch(() => {}), delay(WIND_DOWN_MS, undefined, { signal: patience.signal })]);
+      patience.abort();
+      throw error;
+    } finally {
+      this.#busy = false;
+    }
+  }
+}
