@@ -7,6 +7,8 @@ export * from '../../samples/builder/ox-config.js';
 export * from '../../samples/builder/provision-user.js';
 export * from '../../samples/builder/schema.js';
 export * from '../../samples/builder/store.js';
+export * from '../../samples/installation/contents.js';
+export * from '../../samples/installation/ids.js';
 export * from './cleanup.js';
 export * from './cli.js';
 export * from './debian-packages.js';

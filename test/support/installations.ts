@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { connect, type DatabaseServer } from '../../samples/builder/database-server.js';
 import { Installation } from '../../samples/builder/installation.js';
 import type { SchemaVersion } from '../../samples/builder/schema.js';
+import { fillSource, fillTarget } from '../../samples/installation/sample.js';
 import { onCleanup } from './cleanup.js';
 import { leaseSchemas } from './schema-pool.js';
 import { tempDirectory } from './temp-directory.js';
@@ -26,4 +27,18 @@ export async function emptyInstallation(choices: InstallationChoices = {}): Prom
   onCleanup(() => connection.end().catch(() => connection.destroy()));
   const names = await leaseSchemas(connection, server.prefix ?? PROCESS_PREFIX, version);
   return Installation.create({ ...names, server, connection, version, directory });
+}
+
+/** The installation with Anna in SOURCE_CONTEXT. */
+export async function sampleSource(choices?: InstallationChoices): Promise<Installation> {
+  const installation = await emptyInstallation(choices);
+  await fillSource(installation);
+  return installation;
+}
+
+/** The installation with TARGET_CONTEXT, where the source's IDs mean other people. */
+export async function sampleTarget(choices?: InstallationChoices): Promise<Installation> {
+  const installation = await emptyInstallation(choices);
+  await fillTarget(installation);
+  return installation;
 }
