@@ -14,6 +14,7 @@ export * from './cli.js';
 export * from './debian-packages.js';
 export * from './installations.js';
 export * from './mariadb.js';
+export * from './move.js';
 export * from './server-process.js';
 export * from './snapshot.js';
 export * from './temp-directory.js';
