@@ -5,7 +5,7 @@ import { BLOB_ENTRY, INDEX_ENTRY } from '../entry-names.js';
 import { parseRow } from '../json.js';
 import { type BlobLine, blobLineSchema, type Manifest, redactedBlobLineSchema } from '../schemas.js';
 import { firstIssue, totalFiles } from './documents.js';
-import { type ListedEntries, parseLines } from './listed-entries.js';
+import type { ListedEntries } from './listed-entries.js';
 
 export interface IndexedBlob {
   readonly number: number;
@@ -25,7 +25,7 @@ export async function* readBlobIndex(
   let count = 0;
   let bytes = 0;
 
-  yield* parseLines(INDEX_ENTRY, entries.lines(INDEX_ENTRY), (text): IndexedBlob => {
+  yield* entries.parse(INDEX_ENTRY, (text): IndexedBlob => {
     const row = parseRow(text, limits);
     const content = manifest.redacted ? undefined : conforming(blobLineSchema, row);
     const { size } = content ?? conforming(redactedBlobLineSchema, row);

@@ -1,13 +1,13 @@
-import { constants, createReadStream, open as openWithCallback } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { promisify } from 'node:util';
 import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { ByteFile } from '../byte-file.js';
 import type { Limits, ReadOptions } from '../contracts.js';
 import { throwIfInterrupted, unlessAborted } from '../interruption.js';
 import { pastReadLimit } from '../limits.js';
+import { openPipe } from '../named-pipe.js';
 import { peek } from '../peek.js';
 import { KIB, MIB } from '../sizes.js';
 import { decrypt, isEncrypted } from './decrypt.js';
@@ -26,7 +26,11 @@ export async function openInput(input: string | Readable, options: ReadOptions, 
       throw new UsageError('input-not-a-file', `${input} is a directory. If it is an unpacked archive, zip it again.`);
     }
     if (!stats.isFile()) {
-      return await spoolStream(stats.isFIFO() ? await openPipe(input) : createReadStream(input), options, limits);
+      return await spoolStream(
+        stats.isFIFO() ? await openPipe(input, 'read') : createReadStream(input),
+        options,
+        limits,
+      );
     }
     const handle = await open(input, 'r');
     return await plainFormOf(new ByteFile(handle, (await handle.stat()).size, explain), options, limits);
@@ -45,13 +49,6 @@ export async function plainFormOf(file: ByteFile, options: ReadOptions, limits: 
   } finally {
     if (plain !== file) await file.close();
   }
-}
-
-/** As a socket, a pipe with a silent writer blocks no thread, so that the process can still be interrupted. */
-async function openPipe(path: string): Promise<Readable> {
-  const { Socket } = await import('node:net');
-  const fd = await promisify(openWithCallback)(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  return new Socket({ fd, readable: true, writable: false });
 }
 
 async function spoolStream(stream: Readable, options: ReadOptions, limits: Limits): Promise<ByteFile> {

@@ -6,6 +6,7 @@ import { MANIFEST_ENTRY } from '../entry-names.js';
 import { pastReadLimit } from '../limits.js';
 import { splitLines } from '../lines.js';
 import type { EntryDigest, Manifest } from '../schemas.js';
+import { MIB } from '../sizes.js';
 import type { ZipEntry } from './zip-directory.js';
 import type { ZipReader } from './zip-reader.js';
 
@@ -70,22 +71,18 @@ export class ListedEntries {
     if (notUtf8)
       throw damage('row-malformed', `${entry}, line ${notUtf8}: The row is not UTF-8.`, { entry, line: notUtf8 });
   }
-}
 
-/**
- * Parses each line, and gives an ArchiveError of `parse` its place. After a bad line the rest is still read: if the
- * entry turns out to be altered, that is the cause to report.
- */
-export async function* parseLines<T>(
-  entry: string,
-  batches: AsyncIterable<readonly string[]>,
-  parse: (line: string) => T,
-): AsyncGenerator<T[]> {
-  let line = 0;
-  let fault: ArchiveError | undefined;
-  try {
+  /**
+   * Parses the entry's `batches` of lines, and gives an ArchiveError of `parse` its place. A bad line in an entry that
+   * has the wrong hash is only a symptom, so then the entry is reported as altered.
+   */
+  async *parse<T>(
+    entry: string,
+    parse: (line: string) => T,
+    batches: AsyncIterable<readonly string[]> = this.lines(entry),
+  ): AsyncGenerator<T[]> {
+    let line = 0;
     for await (const lines of batches) {
-      if (fault) continue;
       const values: T[] = [];
       try {
         for (const text of lines) {
@@ -94,13 +91,24 @@ export async function* parseLines<T>(
         }
       } catch (error) {
         if (!(error instanceof ArchiveError)) throw error;
-        fault = damage(error.code, `${entry}, line ${line}: ${error.message}`, { entry, line });
+        if (values.length > 0) yield values;
+        const cause = await this.#alteration(entry);
+        throw damage((cause ?? error).code, cause?.message ?? `${entry}, line ${line}: ${error.message}`, {
+          entry,
+          line,
+        });
       }
-      if (values.length > 0) yield values;
+      yield values;
     }
-  } catch (error) {
-    if (!fault || !(error instanceof ArchiveError)) throw error;
-    if (error.code === 'entry-altered') throw damage(error.code, error.message, { entry, line });
   }
-  if (fault) throw fault;
+
+  async #alteration(entry: string): Promise<ArchiveError | undefined> {
+    try {
+      for await (const _ of this.content(entry, MIB));
+      return undefined;
+    } catch (error) {
+      if (error instanceof ArchiveError) return error;
+      throw error;
+    }
+  }
 }

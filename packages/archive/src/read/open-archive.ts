@@ -13,7 +13,7 @@ import { BlobReader } from './blob-reader.js';
 import { checkBlobs } from './check-blobs.js';
 import { readManifest, readReport } from './documents.js';
 import { openInput, plainFormOf } from './input.js';
-import { ListedEntries, parseLines } from './listed-entries.js';
+import { ListedEntries } from './listed-entries.js';
 import { readDirectory } from './zip-directory.js';
 import { ZipReader } from './zip-reader.js';
 
@@ -102,7 +102,7 @@ function archiveOf(zip: ZipReader, manifest: Manifest, limits: Limits): OpenArch
     entryProblems: entries.problems(),
     report: () => readReport(entries, limits),
     lines,
-    rows: (kind, table) => parseLines(tableEntry(kind, table), lines(kind, table), (line) => parseRow(line, limits)),
+    rows: (kind, table) => entries.parse(tableEntry(kind, table), (line) => parseRow(line, limits), lines(kind, table)),
     async *blobs() {
       for await (const batch of index()) {
         for (const blob of batch) {

@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
 import { link, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import type { Writable } from 'node:stream';
 import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { ByteFile, PRIVATE_MODE } from '../byte-file.js';
+import { openPipe } from '../named-pipe.js';
 import { MIB } from '../sizes.js';
 import type { Output } from './output.js';
 import { streamOutput } from './stream-output.js';
@@ -18,7 +20,8 @@ export async function fileOutput(path: string, force: boolean, stop: AbortSignal
   const explain = (cause: unknown) => explainFor(path, cause);
   try {
     const existing = await stat(path).catch(unlessMissing);
-    if (existing?.isFIFO() || existing?.isCharacterDevice()) return deviceOutput(path, stop);
+    if (existing?.isFIFO()) return deviceOutput(await openPipe(path, 'write', stop), stop);
+    if (existing?.isCharacterDevice()) return deviceOutput(createWriteStream(path), stop);
     if (path === '' || path.endsWith('/') || (existing && !existing.isFile())) {
       throw new UsageError('output-not-a-file', `The output "${path}" is not a file. Give the archive a file name.`);
     }
@@ -30,8 +33,7 @@ export async function fileOutput(path: string, force: boolean, stop: AbortSignal
 }
 
 /** A named pipe or a device is written to, never replaced. */
-function deviceOutput(path: string, stop: AbortSignal): Output {
-  const device = createWriteStream(path);
+function deviceOutput(device: Writable, stop: AbortSignal): Output {
   const output = streamOutput(device, stop);
   output.stream.once('close', () => output.stream.writableFinished || device.destroy());
   return output;

@@ -1,8 +1,5 @@
-import { createCipheriv } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { createCipheriv, hash } from 'node:crypto';
+import { tempPath } from '../../../test/support/temp-directory.js';
 import { ArchiveError } from '../../errors/src/index.js';
 import { readArchive, writeArchive } from '../src/index.js';
 
@@ -18,11 +15,9 @@ export function noise(size, seed = 0) {
   return createCipheriv('aes-128-ctr', Buffer.alloc(16, `${seed},`), Buffer.alloc(16)).update(Buffer.alloc(size));
 }
 
-/** Returns a function that names a new path in a directory that is removed after the tests of the file. */
-export function scratchPaths() {
-  const directory = mkdtempSync(join(tmpdir(), 'usercopy-archive-test-'));
-  afterAll(() => rmSync(directory, { recursive: true, force: true }));
-  return (name = 'archive.zip') => join(mkdtempSync(join(directory, 'case-')), name);
+/** Stands in for large buffers, which are slow to compare. */
+export function fingerprints(files) {
+  return files.map((file) => hash('md5', file));
 }
 
 export async function* streamOf(...items) {
@@ -35,7 +30,7 @@ export async function collect(iterable) {
   return items;
 }
 
-export function ending(files = [], redacted = false) {
+export function ending(files: readonly { length: number }[] = [], redacted = false) {
   const source = {
     installation: 'sample',
     schemaVersion: '8.19',
@@ -62,6 +57,13 @@ export function writeSample(output, { lines = LINES, files = FILES, redacted = f
     await writer.addBlobs(blobs());
     return ending(files, redacted);
   });
+}
+
+/** Writes the sample to a new file, and returns its path. */
+export async function sampleFile(options = {}) {
+  const path = tempPath('archive.zip');
+  await writeSample(path, options);
+  return path;
 }
 
 /** Reads all there is, and throws at the first problem. */

@@ -1,0 +1,37 @@
+// Writes formats/v1/ from the zod schemas. Run with `npx tsx scripts/generate-json-schemas.ts`.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import * as z from 'zod';
+import {
+  blobLineSchema,
+  FORMAT_VERSION,
+  manifestSchema,
+  redactedBlobLineSchema,
+  reportSchema,
+  rowSchema,
+} from '../packages/archive/src/schemas.js';
+
+export const SCHEMA_DIRECTORY = new URL(`../formats/v${FORMAT_VERSION}/`, import.meta.url);
+
+const SCHEMAS = {
+  manifest: manifestSchema.meta({ title: 'manifest.json' }),
+  report: reportSchema.meta({ title: 'report.json' }),
+  row: rowSchema.meta({ title: 'One line of a table' }),
+  'blob-line': blobLineSchema.meta({ title: 'One line of blobs/index.ndjson' }),
+  'redacted-blob-line': redactedBlobLineSchema.meta({ title: 'One line of blobs/index.ndjson in a redacted archive' }),
+};
+
+/** File names and their text. The schemas describe what a reader accepts, so they allow unknown fields. */
+export function jsonSchemas(): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(SCHEMAS).map(([name, schema]) => [
+      `${name}.schema.json`,
+      `${JSON.stringify(z.toJSONSchema(schema, { io: 'input' }), undefined, 2)}\n`,
+    ]),
+  );
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  mkdirSync(SCHEMA_DIRECTORY, { recursive: true });
+  for (const [name, text] of Object.entries(jsonSchemas())) writeFileSync(new URL(name, SCHEMA_DIRECTORY), text);
+}
