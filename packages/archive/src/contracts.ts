@@ -76,16 +76,19 @@ export interface Archive {
   readonly entryProblems: readonly Problem[];
 
   report(): Promise<readonly ReportItem[]>;
-  /** A table's lines in batches. Throws after the last batch unless size, hash and row count match the manifest. */
+  /**
+   * A table's lines in batches, malformed ones as they are. Throws after the last batch unless size, hash and row count
+   * match the manifest and all of it was UTF-8.
+   */
   lines(kind: string, table: string): AsyncIterable<readonly string[]>;
   /** `lines` through `parseRow`; nothing for a table that the manifest does not list. */
   rows(kind: string, table: string): AsyncIterable<readonly Row[]>;
   /**
    * The stored files in order, from the index alone. Opening them in order, a few at a time, is the fast path, but
-   * any of them can be opened for as long as the archive is open.
+   * any of them can be opened for as long as the archive is open. Only a reading to the end proves the index right.
    */
   blobs(): AsyncIterable<ArchivedBlob>;
-  /** Reads all file content and returns what is wrong with it, instead of throwing. */
+  /** Reads all file content and returns what is wrong with it instead of throwing, `entryProblems` about it included. */
   checkBlobs(onBytes?: (bytes: number) => void): Promise<readonly Problem[]>;
 }
 
