@@ -1,0 +1,120 @@
+import { createHash } from 'node:crypto';
+import { type Kysely, sql } from 'kysely';
+import type { Connection } from './connection.js';
+import type { Installation } from './installation.js';
+import { type LiveSchema, readLiveSchema } from './live-schema.js';
+import type { ConfigTables, UserTables } from './tables.generated.js';
+
+export type ContextRecord = Pick<
+  ConfigTables['context'],
+  'cid' | 'name' | 'enabled' | 'filestore_id' | 'filestore_name' | 'quota_max'
+>;
+
+export interface User {
+  readonly id: number;
+  /** Empty for a guest. */
+  readonly login: string;
+}
+
+const PRIVATE_ROOT_FOLDER = 1;
+/** OX ignores the lock of a blocking update that has not been refreshed for this long. */
+const DEFAULT_LOCK_IDLE_MS = 60_000;
+
+/** One context, and a session on the schema that holds it. */
+export class Context {
+  readonly installation: Installation;
+  readonly connection: Connection<UserTables>;
+  readonly record: ContextRecord;
+  readonly id: number;
+  readonly schemaName: string;
+  #schema: Promise<LiveSchema> | undefined;
+
+  constructor(installation: Installation, connection: Connection<UserTables>, record: ContextRecord, schema: string) {
+    this.installation = installation;
+    this.connection = connection;
+    this.record = record;
+    this.id = record.cid;
+    this.schemaName = schema;
+  }
+
+  get db(): Kysely<UserTables> {
+    return this.connection.db;
+  }
+
+  schema(): Promise<LiveSchema> {
+    this.#schema ??= readLiveSchema(this.connection);
+    return this.#schema;
+  }
+
+  /** A string is a login, compared exactly; a number is a user ID. */
+  async findUser(name: number | string): Promise<User | undefined> {
+    if (typeof name === 'number' && !Number.isSafeInteger(name)) return undefined;
+    const user = await this.db
+      .selectFrom('user')
+      .leftJoin('login2user as l', (join) => join.onRef('l.cid', '=', 'user.cid').onRef('l.id', '=', 'user.id'))
+      .select(['user.id', 'l.uid'])
+      .where('user.cid', '=', this.id)
+      .where(typeof name === 'number' ? 'user.id' : 'l.uid', '=', name)
+      .executeTakeFirst();
+    return user && { id: user.id, login: user.uid ?? '' };
+  }
+
+  async schemaUpdateRunning(): Promise<boolean> {
+    const locks = await this.db
+      .selectFrom('updateTask')
+      .select(['taskName', 'lastModified'])
+      .where('cid', '=', 0)
+      .where('taskName', 'in', ['LOCKED', 'BACKGROUND'])
+      .execute();
+    return locks.some(({ taskName, lastModified }) => {
+      const key = `com.openexchange.groupware.update.${taskName.toLowerCase()}.idleMillis`;
+      const idle = Number(this.installation.configuration.property(key) ?? (taskName === 'LOCKED' ? DEFAULT_LOCK_IDLE_MS : 0));
+      return !(idle > 0) || Date.now() - Number(lastModified) <= idle;
+    });
+  }
+
+  /** A property as OX's config cascade gives it: the user's value, else the context's, else the server's. */
+  async property(key: string, userId?: number): Promise<string | undefined> {
+    const name = `config/${key}`;
+    const ofUser = this.db.selectFrom('user_attribute').select('value').where('cid', '=', this.id);
+    const ofContext = this.db.selectFrom('contextAttribute').select('value').where('cid', '=', this.id);
+    const found =
+      (userId && (await ofUser.where('id', '=', userId).where('name', '=', name).executeTakeFirst())) ||
+      (await ofContext.where('name', '=', name).executeTakeFirst());
+    return (found?.value ?? this.installation.configuration.property(key))?.trim();
+  }
+
+  /**
+   * Tells this context from one with the same ID elsewhere, a restored dump included: the server (or its Galera
+   * cluster), the schema, and the moment at which the context was created.
+   */
+  async fingerprint(): Promise<string> {
+    const cluster = await sql<{ Value: string }>`SHOW STATUS LIKE 'wsrep_cluster_state_uuid'`.execute(this.db);
+    const server = await sql<{ id: string }>`SELECT CONCAT(@@hostname, ':', @@datadir) AS id`.execute(this.db);
+    const root = await this.db
+      .selectFrom('oxfolder_tree')
+      .select('creating_date')
+      .where('cid', '=', this.id)
+      .where('fuid', '=', PRIVATE_ROOT_FOLDER)
+      .executeTakeFirst();
+    const clusterId = cluster.rows[0]?.Value.replace(/^[0-]*$/, '');
+    const parts = [clusterId || server.rows[0]?.id, this.schemaName, this.id, root?.creating_date];
+    return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+  }
+
+  /** Runs `use` in one read-only, consistent snapshot, which an abort ends at once. */
+  async inSnapshot<T>(signal: AbortSignal | undefined, use: () => Promise<T>): Promise<T> {
+    signal?.throwIfAborted();
+    const abort = () => this.connection.destroy(signal?.reason);
+    signal?.addEventListener('abort', abort);
+    try {
+      await this.connection.execute('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ');
+      await this.connection.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
+      const result = await use();
+      await this.connection.execute('ROLLBACK');
+      return result;
+    } finally {
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+}

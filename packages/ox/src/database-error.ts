@@ -1,0 +1,31 @@
+import { codeOf, FailureError, messageOf } from '../../errors/src/index.js';
+
+const CONNECTION_LOST = new Set([
+  'PROTOCOL_CONNECTION_LOST',
+  'ECONNRESET',
+  'EPIPE',
+  'ETIMEDOUT',
+  'ER_SERVER_SHUTDOWN',
+  'ER_CONNECTION_KILLED',
+]);
+
+/** A failed statement. It keeps the driver's code but not its error, which carries the statement and so the data. */
+export class DatabaseError extends FailureError {
+  readonly driverCode: string | undefined;
+
+  constructor(server: string, error: unknown) {
+    const driverCode = codeOf(error);
+    const lost = CONNECTION_LOST.has(driverCode ?? '') || (error instanceof Error && 'fatal' in error && !!error.fatal);
+    // A syntax error quotes the statement.
+    const reason = messageOf(error).replace(/ near '.*$/s, '');
+    super(
+      lost ? 'database-connection-lost' : 'database-error',
+      lost ? `The connection to the database ${server} was lost: ${reason}` : `The database ${server} said: ${reason}`,
+    );
+    this.driverCode = driverCode;
+  }
+}
+
+export function isDatabaseError(error: unknown, driverCode: string): error is DatabaseError {
+  return error instanceof DatabaseError && error.driverCode === driverCode;
+}

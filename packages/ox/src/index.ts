@@ -1,0 +1,27 @@
+export { type ColumnType, type Encoding, parseColumnType } from './column-type.js';
+export type { Cell, Connection } from './connection.js';
+export type { Context, User } from './context.js';
+export { DatabaseError, isDatabaseError } from './database-error.js';
+export { inconsistency } from './inconsistency.js';
+export { type Installation, withInstallation } from './installation.js';
+export type { DatabaseTls, InstallationOptions } from './installation-options.js';
+export {
+  type LiveColumn,
+  type LiveSchema,
+  type LiveTable,
+  type SchemaVersion,
+  tablesWithoutTransactions,
+} from './live-schema.js';
+export { NamedLock } from './named-lock.js';
+export {
+  COUNTED_TABLES,
+  chargeContextStore,
+  checkObjectQuota,
+  checkStorageQuota,
+  type QuotaModule,
+  startPersonalUsage,
+  storageUsed,
+} from './quota.js';
+export { checkSequence, lastId, reserveIds, type Sequence } from './sequences.js';
+export { CONTEXT_STORE_OWNER, contextStore, personalStoreName, type Store, storeOfUser } from './stores.js';
+export type { ConfigTables, UserTables } from './tables.generated.js';
