@@ -82,7 +82,9 @@ export interface ImportOptions extends ArchiveInputOptions, ImportChoices {
   readonly allowRedacted?: boolean | undefined;
 }
 
-export interface VerifyOptions extends ArchiveInputOptions, Pick<ImportChoices, 'email' | 'displayName'> {
+export interface VerifyOptions
+  extends ArchiveInputOptions,
+    Pick<ImportChoices, 'email' | 'displayName' | 'dropTables'> {
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;
   readonly user: UserName;

@@ -68,7 +68,9 @@ export class Context {
       .execute();
     return locks.some(({ taskName, lastModified }) => {
       const key = `com.openexchange.groupware.update.${taskName.toLowerCase()}.idleMillis`;
-      const idle = Number(this.installation.configuration.property(key) ?? (taskName === 'LOCKED' ? DEFAULT_LOCK_IDLE_MS : 0));
+      const idle = Number(
+        this.installation.configuration.property(key) ?? (taskName === 'LOCKED' ? DEFAULT_LOCK_IDLE_MS : 0),
+      );
       return !(idle > 0) || Date.now() - Number(lastModified) <= idle;
     });
   }

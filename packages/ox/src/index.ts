@@ -1,7 +1,9 @@
+export { insertRows, maxAllowedPacket, packetSize } from './bulk-insert.js';
 export { type ColumnType, type Encoding, parseColumnType } from './column-type.js';
 export type { Cell, Connection } from './connection.js';
 export type { Context, User } from './context.js';
 export { DatabaseError, isDatabaseError } from './database-error.js';
+export { type FitCheck, fitCheck } from './fit.js';
 export { inconsistency } from './inconsistency.js';
 export { type Installation, withInstallation } from './installation.js';
 export type { DatabaseTls, InstallationOptions } from './installation-options.js';

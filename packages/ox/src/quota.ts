@@ -16,7 +16,11 @@ export const COUNTED_TABLES = {
 export type QuotaModule = keyof typeof COUNTED_TABLES;
 
 function usageOf(context: Context, owner: number) {
-  return context.db.selectFrom('filestore_usage').select('used').where('cid', '=', context.id).where('user', '=', owner);
+  return context.db
+    .selectFrom('filestore_usage')
+    .select('used')
+    .where('cid', '=', context.id)
+    .where('user', '=', owner);
 }
 
 export async function storageUsed(context: Context, owner: number): Promise<bigint | undefined> {
@@ -38,7 +42,8 @@ function checkRoom(context: Context, store: Store, used: string | undefined, byt
 
 /** Throws unless files of `bytes` fit. A personal store is new, and so empty. */
 export async function checkStorageQuota(context: Context, store: Store, bytes: number): Promise<void> {
-  const row = store.owner === CONTEXT_STORE_OWNER ? await usageOf(context, store.owner).executeTakeFirst() : { used: '0' };
+  const row =
+    store.owner === CONTEXT_STORE_OWNER ? await usageOf(context, store.owner).executeTakeFirst() : { used: '0' };
   checkRoom(context, store, row?.used, bytes);
 }
 

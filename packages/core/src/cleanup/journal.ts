@@ -1,0 +1,113 @@
+import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import * as z from 'zod/mini';
+import { codeOf, FailureError, messageOf } from '../../../errors/src/index.js';
+
+export const JOURNAL_FORMAT = 'usercopy-journal';
+export const JOURNAL_VERSION = 1;
+const SUFFIX = '.journal.json';
+
+const number = z.int().check(z.nonnegative());
+
+export const journalSchema = z.object({
+  format: z.literal(JOURNAL_FORMAT),
+  version: z.literal(JOURNAL_VERSION),
+  importId: z.uuid(),
+  startedAt: z.string(),
+  host: z.string(),
+  pid: number,
+  installation: z.string(),
+  contextId: number,
+  userId: number,
+  login: z.string(),
+  /** The filestore that `filestore2user` is to name. */
+  personalFilestoreId: z.optional(number),
+  /** With a file's number, the seed gives its location. */
+  seed: z.string().check(z.regex(/^[0-9a-f]{32}$/)),
+  stores: z.array(
+    z.object({
+      uri: z.string(),
+      name: z.string(),
+      /** Where the store was from the importing host, overrides included. */
+      resolved: z.string(),
+      existed: z.boolean(),
+      /** The numbers of its files, as ranges from first to last. */
+      files: z.array(z.tuple([number, number])),
+    }),
+  ),
+});
+
+/** What an import is about to write outside its transaction. */
+export type Journal = z.infer<typeof journalSchema>;
+
+export function stateDirectory(given: string | undefined): string {
+  return resolve(given ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'usercopy'));
+}
+
+export function journalPath(stateDir: string, { importId }: Pick<Journal, 'importId'>): string {
+  return join(stateDir, importId + SUFFIX);
+}
+
+async function sync(path: string, flags: string, content?: string): Promise<void> {
+  const file = await open(path, flags, 0o600);
+  try {
+    if (content) await file.writeFile(content);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+/** The journal appears whole or not at all, and survives a power cut. */
+export async function writeJournal(path: string, journal: Journal): Promise<void> {
+  const draft = `${path}.draft`;
+  try {
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await sync(draft, 'wx', `${JSON.stringify(journal, null, 2)}\n`);
+    await rename(draft, path);
+    await sync(dirname(path), 'r');
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => {});
+    const message = `Cannot write a journal to ${dirname(path)}: ${messageOf(cause)}. Name a writable directory with --state-dir.`;
+    throw new FailureError('journal-unwritable', message, { cause });
+  }
+}
+
+export async function listJournals(stateDir: string): Promise<string[]> {
+  try {
+    return (await readdir(stateDir))
+      .filter((name) => name.endsWith(SUFFIX))
+      .sort()
+      .map((name) => join(stateDir, name));
+  } catch (cause) {
+    if (codeOf(cause) === 'ENOENT') return [];
+    throw new FailureError('journal-unreadable', `Cannot read the state directory ${stateDir}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+/** Undefined if its import has ended in the meantime. */
+export async function readJournal(path: string): Promise<Journal | undefined> {
+  let content: { version?: unknown } | null;
+  try {
+    content = JSON.parse(await readFile(path, 'utf8'));
+  } catch (cause) {
+    if (codeOf(cause) === 'ENOENT') return undefined;
+    throw new FailureError('journal-unreadable', `The journal cannot be read: ${messageOf(cause)}`, { cause });
+  }
+  const journal = journalSchema.safeParse(content);
+  if (journal.success) return journal.data;
+  const newer = Number(content?.version) > JOURNAL_VERSION;
+  throw new FailureError(
+    'journal-unreadable',
+    newer
+      ? `The journal has version ${content?.version}. Clean up with the newer usercopy that wrote it.`
+      : 'The file is no journal of usercopy.',
+  );
+}
+
+export function dropJournal(path: string): Promise<void> {
+  return rm(path, { force: true });
+}

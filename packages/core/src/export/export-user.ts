@@ -1,0 +1,130 @@
+import type { ArchiveEnding, ArchiveWriter, Manifest, ReportItem } from '../../../archive/src/index.js';
+import { FailureError, RefusalError } from '../../../errors/src/index.js';
+import { type Context, withInstallation } from '../../../ox/src/index.js';
+import { ProblemList } from '../check/problem-list.js';
+import type { Source } from '../declare/kind.js';
+import { Report } from '../declare/report.js';
+import { createArchive } from '../io/archive-location.js';
+import { type OpenStore, withFilestores } from '../io/filestores.js';
+import { meter } from '../io/meter.js';
+import type { ExportOptions } from '../options.js';
+import type { ExportResult } from '../results.js';
+import { refuseDuringSchemaUpdate, requireUser } from '../select/preconditions.js';
+import { Scope } from '../select/scope.js';
+import { summarize } from '../summary.js';
+import { toolVersion } from '../version.js';
+import { chooseKinds } from './choose-kinds.js';
+import { describeSource } from './describe-source.js';
+import { FileQueue } from './file-queue.js';
+import { reportLeftBehind } from './left-behind.js';
+import { SourceRows } from './source-rows.js';
+
+type Options = Omit<ExportOptions, 'output'>;
+type KindTotals = Record<string, { version: number; files: { count: number; bytes: number } }>;
+
+async function writeRows(writer: ArchiveWriter, source: Source, rows: SourceRows, queue: FileQueue, options: Options) {
+  const { scope } = source;
+  const totals: KindTotals = Object.fromEntries(
+    scope.kinds.map(({ name, version }) => [name, { version, files: { count: 0, bytes: 0 } }]),
+  );
+  const advance = meter(options, 'export', 'rows', 'rows');
+  for (const ofKind of rows.tables) {
+    const { kind, table } = ofKind;
+    const columns = scope.schema.tables.get(table.name);
+    const check = rows.closure.begin(ofKind, columns ?? new Set());
+    const before = { count: queue.count, bytes: queue.bytes };
+    async function* lines() {
+      let line = 0;
+      for await (const batch of rows.read(table)) {
+        await queue.add(batch.files);
+        for (const row of batch.rows) check.row(row, ++line);
+        advance(batch.rows.length);
+        if (batch.rows.length > 0) yield batch.rows.map((row) => JSON.stringify(row));
+      }
+    }
+    if (columns) {
+      const types = Object.fromEntries([...columns].map(([name, { type }]) => [name, type.sql]));
+      await writer.addTable(kind.name, table.name, types, lines());
+    }
+    check.end();
+    const { files } = totals[kind.name] as KindTotals[string];
+    files.count += queue.count - before.count;
+    files.bytes += queue.bytes - before.bytes;
+  }
+  rows.closure.finish();
+  return totals;
+}
+
+function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, faults: ProblemList): void {
+  const user = `user "${who.login}" in context ${who.contextId}`;
+  if (faults.count > 0) {
+    const message = `The data of ${user} is inconsistent, and no import would take it: ${faults.summary} Repair it in the source.`;
+    throw new RefusalError('source-inconsistent', message, { problems: faults.listed });
+  }
+  if (missing.length > 0) {
+    const files = missing.length === 1 ? '1 stored file' : `${missing.length} stored files`;
+    throw new FailureError(
+      'file-missing',
+      `The filestore is missing ${files} of ${user}, such as ${missing[0]?.message}. ` +
+        'Restore them, check --filestore-path, or go on without them with --skip-missing-files.',
+      { problems: missing },
+    );
+  }
+}
+
+/** Everything that needs the database happens in one snapshot, which ends before the first file is read. */
+async function snapshotRows(
+  writer: ArchiveWriter,
+  context: Context,
+  openStore: OpenStore,
+  queue: FileQueue,
+  report: Report,
+  options: Options,
+) {
+  await refuseDuringSchemaUpdate(context);
+  const user = await requireUser(context, options.user);
+  const scope = new Scope(context, await context.schema(), user.id, chooseKinds(options));
+  const source: Source = { scope, report, choices: options };
+  for (const kind of scope.kinds) await kind.admit?.(source);
+
+  const who = await describeSource(scope, user.login);
+  const faults = new ProblemList();
+  const rows = new SourceRows(source, who, openStore, faults.add, options.signal);
+  const kinds = await writeRows(writer, source, rows, queue, options);
+  refuseIfIncomplete(who, rows, faults);
+  await reportLeftBehind(source);
+  return { source: who, kinds };
+}
+
+/** Fills an archive with a user. Without `content`, files are given by their size alone and never read. */
+export function writeUser(writer: ArchiveWriter, options: Options, content = true): Promise<ArchiveEnding> {
+  const { signal } = options;
+  const report = new Report();
+  return withInstallation(
+    options.installation,
+    (installation) =>
+      withFilestores(installation, (openStore) =>
+        FileQueue.use(report, async (queue) => {
+          const head = await installation.withContext(options.context, (context) =>
+            context.inSnapshot(signal, () => snapshotRows(writer, context, openStore, queue, report, options)),
+          );
+          const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
+          await writer.addBlobs(content ? queue.contents(advance, signal) : queue.sizes());
+          return { head: { ...head, toolVersion: toolVersion(), redacted: !content }, report: report.items };
+        }),
+      ),
+    signal,
+  );
+}
+
+export async function exportUser(options: ExportOptions): Promise<ExportResult> {
+  // A wrong kind is wrong usage, whatever else is.
+  chooseKinds(options);
+  let report: readonly ReportItem[] = [];
+  const { manifest, bytes } = await createArchive(options, async (writer) => {
+    const ending = await writeUser(writer, options);
+    report = ending.report;
+    return ending;
+  });
+  return { ...summarize(manifest, report), bytes };
+}

@@ -1,0 +1,74 @@
+import { sql } from 'kysely';
+import type { Source } from '../declare/kind.js';
+import { leftBehind, note } from '../declare/report.js';
+import type { TableName } from '../declare/table.js';
+import { KINDS } from '../kinds/index.js';
+import { uncoveredEntry } from '../kinds/uncovered-tables.js';
+import { Scope } from '../select/scope.js';
+
+const UNKNOWN_COLUMN = note(
+  'unknown-column',
+  'A column that this usercopy does not know. It travels as it is: an ID in it is not renumbered.',
+);
+const UNKNOWN_TABLE = 'A table that this usercopy does not know, perhaps of a plug-in or of an older release.';
+
+/** How a table that we do not know would name a user. */
+const USER_COLUMN = /^(user|user_?id|uid|owner|created_(by|from)|createdBy|member_uid)$/i;
+
+async function reportKindsNotChosen({ scope, report }: Source): Promise<void> {
+  for (const kind of KINDS.filter((candidate) => !scope.kinds.includes(candidate))) {
+    const finding =
+      kind.carried === 'on-request'
+        ? leftBehind(
+            'kind-not-included',
+            `The kind "${kind.name}" is carried only on request.`,
+            `--include ${kind.name}`,
+          )
+        : leftBehind(
+            'kind-excluded',
+            `The kind "${kind.name}" was left out with --exclude, and its attachments with it.`,
+          );
+    const withKind = new Scope(scope.context, scope.schema, scope.user, [...scope.kinds, kind]);
+    for (const table of kind.tables) {
+      const rows = await withKind.count(table.name, await table.rows(withKind));
+      report.add(finding, kind.name, `${rows} in ${table.name}`, rows);
+    }
+  }
+}
+
+async function reportUncoveredTables({ scope, report }: Source): Promise<void> {
+  const declared = new Set<string>(KINDS.flatMap(({ tables }) => tables.map(({ name }) => name)));
+  for (const [name, columns] of scope.schema.tables) {
+    if (declared.has(name) || !columns.has('cid')) continue;
+    const known = uncoveredEntry(name);
+    const userColumns = [...columns.values()].filter((column) =>
+      known
+        ? known.userColumns?.includes(column.name)
+        : USER_COLUMN.test(column.name) && column.type.base.endsWith('int'),
+    );
+    if (userColumns.length === 0) continue;
+    const where = sql.join(
+      userColumns.map((column) => sql`${sql.id(column.name)} = ${scope.user}`),
+      sql` OR `,
+    );
+    const finding = known ? leftBehind('table-not-covered', known.reason) : leftBehind('table-unknown', UNKNOWN_TABLE);
+    report.add(finding, name, undefined, await scope.count(name as TableName, { where }));
+  }
+}
+
+function reportUnknownColumns({ scope, report }: Source): void {
+  const tables = new Map(scope.kinds.flatMap((kind) => kind.tables.map((table) => [table.name, table])));
+  for (const [name, { roles }] of tables) {
+    for (const column of scope.schema.tables.get(name)?.keys() ?? []) {
+      if (!roles.has(column)) report.add(UNKNOWN_COLUMN, `${name}.${column}`);
+    }
+  }
+}
+
+/** Counts what no selection has seen. */
+export async function reportLeftBehind(source: Source): Promise<void> {
+  for (const kind of source.scope.kinds) await kind.reportLeftBehind?.(source);
+  await reportKindsNotChosen(source);
+  await reportUncoveredTables(source);
+  reportUnknownColumns(source);
+}

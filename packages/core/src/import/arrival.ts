@@ -1,0 +1,57 @@
+import type { Manifest } from '../../../archive/src/index.js';
+import { UsageError } from '../../../errors/src/index.js';
+import type { Context } from '../../../ox/src/index.js';
+import type { Arrival } from '../declare/kind.js';
+import { converted, type Report } from '../declare/report.js';
+import type { ImportChoices, NewNames } from '../options.js';
+import type { Landing } from './landing.js';
+
+const RENAMED = converted('renamed', 'The copy has another name than the original, wherever the name is repeated.');
+
+const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
+const ADDRESS = /^[^\s\p{Cc}<>]+@[^\s\p{Cc}<>@]+$/u;
+
+export function checkNewNames({ login, email, displayName }: NewNames): void {
+  const checks = [
+    ['--login', login, NAME, 'a login'],
+    ['--email', email, ADDRESS, 'a mail address'],
+    ['--display-name', displayName, NAME, 'a name'],
+  ] as const;
+  for (const [flag, value, pattern, what] of checks) {
+    if (value === undefined || (pattern.test(value) && value.isWellFormed())) continue;
+    throw new UsageError(
+      'name-invalid',
+      `${flag} needs ${what} without control characters or outer spaces, but got ${JSON.stringify(value)}.`,
+    );
+  }
+}
+
+/** All of an arrival that is known before the rows are checked and IDs are reserved. */
+export async function plannedArrival(
+  manifest: Manifest,
+  context: Context,
+  landings: readonly Landing[],
+  choices: ImportChoices,
+): Promise<Omit<Arrival, 'facts'>> {
+  const { login, email, displayName, schemaVersion } = manifest.source;
+  return {
+    contextId: context.id,
+    userId: 0,
+    from: { login, email, displayName, schemaVersion },
+    to: {
+      login: choices.login ?? login,
+      email: choices.email ?? email,
+      displayName: choices.displayName ?? displayName,
+      schemaVersion: (await context.schema()).version,
+    },
+    filestoreId: choices.filestore ?? context.record.filestore_id ?? 0,
+    redacted: manifest.redacted,
+    droppedTables: new Set(landings.filter(({ written }) => !written).map(({ table }) => table.name)),
+  };
+}
+
+export function reportNewNames({ from, to }: Arrival, report: Report): void {
+  for (const name of ['login', 'email', 'displayName'] as const) {
+    if (to[name] !== from[name]) report.add(RENAMED, name, `"${from[name]}" is now "${to[name]}"`);
+  }
+}

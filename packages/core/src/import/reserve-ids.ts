@@ -1,0 +1,73 @@
+import { sql } from 'kysely';
+import { type Context, inconsistency, reserveIds, type Sequence } from '../../../ox/src/index.js';
+import type { CheckedArchive } from '../check/check-archive.js';
+import type { DeclaredIds } from '../check/closure-check.js';
+import { familyOf } from '../declare/id-space.js';
+import type { Arrival, Renumbered } from '../declare/kind.js';
+import type { TableName } from '../declare/table.js';
+import type { Landing } from './landing.js';
+import { type Numbering, numbering, renumbered } from './renumbering.js';
+
+export const USER_IDS: Sequence = { table: 'sequence_principal' };
+
+function declaringColumns(landings: readonly Landing[], family: string) {
+  return landings.flatMap(({ table, written }) =>
+    table.active
+      .filter(([, role]) => written && role.declares?.name === family && !role.reserves)
+      .map(([column]) => ({ table, column })),
+  );
+}
+
+/** The spaces whose rows are loaded, those within another's objects last. */
+export function spacesToNumber({ directory }: CheckedArchive, landings: readonly Landing[]): DeclaredIds[] {
+  return [...directory.spaces.values()]
+    .filter(({ space }) => declaringColumns(landings, familyOf(space)).length > 0)
+    .sort((a, b) => Number(!!a.space.within) - Number(!!b.space.within));
+}
+
+/** Some keys would let a second row have the same ID, and a taken user ID would pass for a commit. */
+async function refuseIfInUse(
+  context: Context,
+  sequence: Sequence,
+  table: TableName,
+  column: string,
+  first: number,
+  last: number,
+) {
+  const part = sequence.key?.column === 'account' ? sql`AND account = ${sequence.key.value}` : sql``;
+  const { rows } = await sql<{ id: number }>`SELECT ${sql.id(column)} AS id FROM ${sql.id(table)}
+    WHERE cid = ${context.id} ${part} AND ${sql.id(column)} BETWEEN ${first} AND ${last} LIMIT 1`.execute(context.db);
+  if (rows[0])
+    throw inconsistency(
+      `${sequence.table} of context ${context.id} hands out ${rows[0].id}, which ${table} already has.`,
+    );
+}
+
+/** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
+export async function reserveAllIds(
+  context: Context,
+  checked: CheckedArchive,
+  landings: readonly Landing[],
+  planned: Arrival,
+): Promise<{ arrival: Arrival; references: Renumbered }> {
+  const userId = await reserveIds(context, USER_IDS, 1);
+  await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
+  const arrival = { ...planned, userId };
+  const numberings = new Map<string, Numbering>();
+  const references = renumbered(checked, arrival, numberings);
+  for (const declared of spacesToNumber(checked, landings)) {
+    const { space, ids } = declared;
+    const owner = space.within ? references.id(space.within.space, space.within.id) : 0;
+    if (owner === undefined) continue;
+    const sequence = space.sequence(owner);
+    const first = await reserveIds(context, sequence, ids.size);
+    for (const { table, column } of declaringColumns(landings, familyOf(space))) {
+      await refuseIfInUse(context, sequence, table.name, column, first, first + ids.size - 1);
+    }
+    numberings.set(
+      space.name,
+      numbering(declared, checked.facts, (rank) => first + rank),
+    );
+  }
+  return { arrival, references };
+}

@@ -1,0 +1,114 @@
+import { LosslessNumber } from 'lossless-json';
+import type { Row } from '../../../../archive/src/index.js';
+import { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob } from '../../codecs/ascii-json.js';
+import { mapDecimal } from '../../codecs/folder-id.js';
+import { parseId } from '../../declare/id-set.js';
+import { converted, leftBehind } from '../../declare/report.js';
+import { OUTSIDE, type References } from '../../declare/role.js';
+import { context, embedded, newId, owner, word } from '../../declare/roles.js';
+import { table } from '../../declare/table.js';
+import type { Scope } from '../../select/scope.js';
+import { ids } from '../ids.js';
+
+const CACHE_RESET = converted(
+  'calendar-cache-reset',
+  'A subscribed calendar comes without its cached events. OX fetches them again.',
+);
+const UNREADABLE = leftBehind(
+  'calendar-account-unreadable',
+  'A Google calendar whose configuration is no JSON, so that its IDs cannot be mapped.',
+);
+
+const GOOGLE = 'google';
+const WITH_PASSWORD = ['ical', 'xctx2'];
+
+/** With these keys OX would believe that it has the events already. */
+const CACHE_STATE: Readonly<Record<string, readonly string[]>> = {
+  ical: ['caching', 'lastError', 'ical/etag', 'ical/lastLastModified'],
+  google: ['caching', 'lastError', 'syncToken'],
+  schedjoules: ['caching', 'lastError', 'etag', 'lastModified'],
+};
+
+const CACHING_PROVIDERS = Object.keys(CACHE_STATE);
+
+export async function grantsOfCalendars(scope: Scope): Promise<number[]> {
+  const grants: (number | undefined)[] = [];
+  await scope.each(
+    'calendar_account',
+    { user: scope.user, provider: GOOGLE },
+    ['internalConfig', 'userConfig'],
+    (row) => {
+      for (const config of [row.internalConfig, row.userConfig]) {
+        grants.push(parseId(String(readJsonBlob(config?.toString('base64') ?? '')?.oauthId)));
+      }
+    },
+  );
+  return grants.filter((id) => id !== undefined);
+}
+
+function mapGoogleConfig(config: JsonObject, references: References): void {
+  // OX deletes the folder with this number on the next access, whichever folder that is by then.
+  if ('oldSubscriptionFolder' in config) {
+    delete config.oldSubscriptionFolder;
+    references.dropped('oldSubscriptionFolder');
+  }
+  if (config.oauthId === undefined || config.oauthId === null) return;
+  const mapped = mapDecimal(ids.oauthAccount, String(config.oauthId), references);
+  if (mapped !== undefined) {
+    config.oauthId = typeof config.oauthId === 'string' ? mapped : new LosslessNumber(mapped);
+    return;
+  }
+  references.dropped(`oauthId ${config.oauthId}`);
+  delete config.oauthId;
+}
+
+const config = embedded(
+  'JSON with an OAuth account ID or a stored password',
+  (value, references, { provider, id }) => {
+    if (provider === GOOGLE && value !== '' && !readJsonBlob(value)) return OUTSIDE;
+    return editJsonBlob(value, (json) => {
+      if (provider === GOOGLE) mapGoogleConfig(json, references);
+      if (WITH_PASSWORD.includes(String(provider)) && typeof json.password === 'string' && json.password !== '') {
+        json.password = references.secret(json.password, `${provider} calendar ${id}`);
+      }
+    });
+  },
+  { secret: true, finding: UNREADABLE },
+);
+
+function withoutCacheState(row: Row, paths: readonly string[]): Row {
+  if (row.internalConfig === undefined) return row;
+  // Unreadable state is better gone than believed.
+  const readable = readJsonBlob(String(row.internalConfig)) ? String(row.internalConfig) : btoa('{}');
+  const internalConfig = editJsonBlob(readable, (json) => {
+    for (const [outer = '', inner] of paths.map((path) => path.split('/'))) {
+      const nested = json[outer];
+      if (inner === undefined) delete json[outer];
+      else if (isJsonObject(nested)) delete nested[inner];
+    }
+  });
+  return { ...row, internalConfig };
+}
+
+export const accounts = table('calendar_account', {
+  about: { noun: 'calendar account', name: 'provider', item: 'id' },
+  rows: ({ user }) => ({ user }),
+  key: ['id'],
+  columns: {
+    cid: context(),
+    user: owner(),
+    id: newId(ids.calendarAccount),
+    provider: word(/chronos|birthdays|ical|google|schedjoules|xctx2/),
+    internalConfig: config,
+    userConfig: config,
+  },
+  plain: ['modified'],
+  settle: ({ report }) => ({
+    row(row) {
+      const provider = String(row.provider);
+      if (!CACHING_PROVIDERS.includes(provider)) return row;
+      report.add(CACHE_RESET, 'calendar_account', `${provider} calendar ${row.id}`);
+      return withoutCacheState(row, CACHE_STATE[provider] ?? []);
+    },
+  }),
+});

@@ -1,0 +1,91 @@
+import { sql } from 'kysely';
+import type { Row } from '../../../../archive/src/index.js';
+import { mapDecimal } from '../../codecs/folder-id.js';
+import type { IdSet } from '../../declare/id-set.js';
+import { leftBehind } from '../../declare/report.js';
+import { OUTSIDE } from '../../declare/role.js';
+import { choice, context, embedded, fixed, newId, owner, ref, sensitive, word } from '../../declare/roles.js';
+import { table } from '../../declare/table.js';
+import type { Loader } from '../../select/scope.js';
+import { SYSTEM_FOLDER } from '../folders/constants.js';
+import { alarmIds, alarmsOf, INTERNAL_CALENDAR, ids } from '../ids.js';
+import { words } from '../vocabulary.js';
+
+const FOREIGN_ALARM = leftBehind('alarm-of-foreign-event', 'An alarm on an event or a birthday that is not copied.');
+
+const birthdayAccounts: Loader<IdSet> = (scope) =>
+  scope.column('calendar_account', { user: scope.user, provider: 'birthdays' }, 'id');
+
+const isInternal = (row: Row) => row.account === INTERNAL_CALENDAR;
+const ofAccount = (row: Row) => alarmsOf(Number(row.account));
+
+/** A birthday is computed from a contact, and its ID is `<folder>-<contact>`. */
+const birthday = embedded(
+  'folder ID and contact ID',
+  (value, references) => {
+    const [, folder, contact] = /^(\d+)-(\d+)$/.exec(value) ?? [];
+    const isOwn = folder === String(SYSTEM_FOLDER.globalAddressBook);
+    const mapped = [
+      isOwn ? folder : mapDecimal(ids.folder, folder, references),
+      mapDecimal(ids.contact, contact, references),
+    ];
+    return mapped.includes(undefined) ? OUTSIDE : mapped.join('-');
+  },
+  { required: true, privacy: { keepIf: /^\d+-\d+$/ }, finding: FOREIGN_ALARM },
+);
+
+const event = choice(isInternal, [[true, ref(ids.event, { decimal: true, finding: FOREIGN_ALARM })]], birthday);
+const ofUser = { cid: context(), user: owner(), account: ref(ids.calendarAccount) };
+
+/** Alarms are personal: those of colleagues on the same event stay behind. */
+export const alarms = table('calendar_alarm', {
+  about: { noun: 'alarm', item: 'event' },
+  rows: async (scope) => [
+    { account: INTERNAL_CALENDAR, user: scope.user, event: await scope.ids(ids.event) },
+    { account: await scope.once(birthdayAccounts), user: scope.user },
+  ],
+  key: ['account', 'id'],
+  columns: {
+    ...ofUser,
+    id: newId(alarmIds, { part: ofAccount }),
+    event,
+    action: words.alarmAction,
+    repetition: words.duration,
+    triggerDuration: words.duration,
+    triggerRelated: word(/START|END/),
+    extendedProperties: sensitive(),
+  },
+  personal: ['uid', 'relatedTo'],
+  plain: ['acknowledged', 'triggerDate', 'timestamp'],
+});
+
+/** OX reads due alarms from this table alone. */
+export const triggers = table('calendar_alarm_trigger', {
+  about: { noun: 'alarm trigger', item: 'eventId' },
+  rows: async (scope) => [
+    { account: INTERNAL_CALENDAR, user: scope.user },
+    { account: await scope.once(birthdayAccounts), user: scope.user },
+  ],
+  key: ['account', 'alarm'],
+  columns: {
+    ...ofUser,
+    alarm: ref(ofAccount, { finding: FOREIGN_ALARM }),
+    eventId: event,
+    folder: choice(isInternal, [[true, ref(ids.folder, { decimal: true, finding: FOREIGN_ALARM })]], fixed('0')),
+    // A claim of a delivery worker in the source would keep the alarm from firing.
+    processed: fixed('0'),
+    claim: fixed(undefined),
+    action: words.alarmAction,
+    recurrence: words.recurrenceIds,
+    floatingTimezone: words.timeZone,
+  },
+  plain: ['triggerDate', 'relatedTime', 'pushed'],
+  settle: () => ({
+    lookups: {
+      seenIn: sql`(SELECT a.folder FROM calendar_attendee AS a WHERE a.cid = calendar_alarm_trigger.cid
+        AND a.account = ${INTERNAL_CALENDAR} AND a.entity = calendar_alarm_trigger.user AND a.event =
+          CAST(IF(calendar_alarm_trigger.account = ${INTERNAL_CALENDAR}, calendar_alarm_trigger.eventId, 0) AS UNSIGNED))`,
+    },
+    row: (row, { seenIn }) => (typeof seenIn === 'string' ? { ...row, folder: seenIn } : row),
+  }),
+});

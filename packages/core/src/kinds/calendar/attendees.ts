@@ -1,0 +1,143 @@
+import { sql } from 'kysely';
+import type { Row } from '../../../../archive/src/index.js';
+import { IdSet } from '../../declare/id-set.js';
+import type { Source } from '../../declare/kind.js';
+import { converted, type Finding, leftBehind } from '../../declare/report.js';
+import { OUTSIDE, type Role } from '../../declare/role.js';
+import { context, embedded, fixed, ref, sensitive, word } from '../../declare/roles.js';
+import { type Settler, table } from '../../declare/table.js';
+import type { Scope } from '../../select/scope.js';
+import { INTERNAL_CALENDAR, ids } from '../ids.js';
+import { lookUpPeople } from '../people.js';
+import { rename } from '../rename.js';
+import { addressIn, mailto } from './mailto.js';
+import { renameUri } from './organizer.js';
+import { parseResourceId } from './resource-id.js';
+
+const MADE_EXTERNAL = converted(
+  'attendee-made-external',
+  'A colleague who attends an event is now an external attendee.',
+);
+const GROUP = leftBehind('group-attendee', 'A group that was invited to an event. Its members stay, one by one.');
+const RESOURCE = leftBehind(
+  'resource-attendee',
+  'A room or other resource that was booked for an event. Book it again in the target.',
+);
+const NO_ADDRESS = leftBehind('attendee-without-address', 'An attendee who no longer exists and left no address.');
+const TWICE = leftBehind(
+  'duplicate-attendee',
+  'A colleague whose address is also that of another attendee of the event.',
+);
+
+const account = INTERNAL_CALENDAR;
+const OTHER_ENTITIES: Readonly<Record<string, Finding>> = { GROUP, RESOURCE, ROOM: RESOURCE };
+
+/** `cuType` alone decides whether the number is that of a user, a group or a resource. */
+const otherEntity = (row: Row) => OTHER_ENTITIES[String(row.cuType).toUpperCase()];
+const isInternal = (row: Row) => Number(row.entity) > 0 || (row.entity === 0 && otherEntity(row) === GROUP);
+
+/** The user's primary address, and all addresses in lower case. */
+async function ownAddresses(scope: Scope) {
+  const primary = (await lookUpPeople(scope, new IdSet([scope.user]))).get(scope.user)?.mail ?? '';
+  const all = new Set<string | undefined>([primary.toLowerCase()]);
+  await scope.each('user_alias', { user: scope.user }, ['alias'], ({ alias }) => all.add(alias.toLowerCase()));
+  return { primary, all };
+}
+
+/** Relies on the order of the rows: by event, and so each event's externals, with their negative numbers, first. */
+async function settleAttendees({ scope, report }: Source): Promise<Settler> {
+  const internal = { account, event: await scope.ids(ids.event), where: sql`entity > 0` };
+  const people = await lookUpPeople(scope, await scope.column('calendar_attendee', internal, 'entity'));
+  const own = await ownAddresses(scope);
+  let event: unknown;
+  const uris = new Set<string>();
+  const entities = new Set<unknown>();
+  let lastGiven = 0;
+
+  const makeExternal = (row: Row): Finding => {
+    const person = people.get(Number(row.entity));
+    const uri = addressIn(String(row.uri)) ? String(row.uri) : person?.mail && mailto(person.mail);
+    if (!uri) return NO_ADDRESS;
+    if (uris.has(uri.toLowerCase())) return TWICE;
+    do lastGiven--;
+    while (entities.has(lastGiven));
+    row.entity = lastGiven;
+    row.uri = uri;
+    row.cn ||= person?.displayName ?? row.cn;
+    row.folder = row.member = row.hidden = undefined;
+    return MADE_EXTERNAL;
+  };
+
+  return {
+    row(row) {
+      if (row.event !== event) {
+        event = row.event;
+        uris.clear();
+        entities.clear();
+        lastGiven = 0;
+      }
+      if (!isInternal(row)) {
+        entities.add(row.entity);
+      } else if (row.entity === scope.user && !otherEntity(row)) {
+        row.member = undefined;
+        if (!own.all.has(addressIn(String(row.uri)))) row.uri = mailto(own.primary);
+      } else {
+        const entity = row.entity;
+        const finding = otherEntity(row) ?? makeExternal(row);
+        const who = () => addressIn(String(row.uri)) ?? `number ${entity}`;
+        report.add(finding, 'calendar_attendee', () => `${who()} in event ${event}`);
+        if (finding !== MADE_EXTERNAL) return undefined;
+      }
+      uris.add(String(row.uri).toLowerCase());
+      return row;
+    },
+  };
+}
+
+/** The user, or any number that is not positive, which marks an external attendee. */
+const entity: Role = {
+  name: 'user ID, or negative',
+  privacy: 'keep',
+  required: true,
+  map(value, { source, userId }, row) {
+    if (typeof value !== 'number') return OUTSIDE;
+    if (!isInternal(row)) return value;
+    return value === source.userId && !otherEntity(row) ? userId : OUTSIDE;
+  },
+};
+
+/** The groups through which someone was invited. Those of the source context mean nothing in the target. */
+const member = embedded(
+  'URIs of external groups',
+  (value) => (value.split(',').some((uri) => parseResourceId(uri.trim())) ? OUTSIDE : value),
+  {
+    dangling: 'null',
+  },
+);
+
+export const attendees = table('calendar_attendee', {
+  about: { noun: 'attendee', name: 'uri', item: 'event', folder: 'folder' },
+  rows: async (scope) => ({ account, event: await scope.ids(ids.event) }),
+  key: ['event', 'entity'],
+  orderBy: ['event', 'entity'],
+  columns: {
+    cid: context(),
+    account: fixed(account),
+    event: ref(ids.event),
+    entity,
+    folder: ref(ids.folder, { decimal: true, dangling: 'null' }),
+    member,
+    cuType: word(/INDIVIDUAL|GROUP|RESOURCE|ROOM|UNKNOWN/),
+    role: word(/CHAIR|(?:REQ|OPT|NON)-PARTICIPANT/),
+    partStat: word(/NEEDS-ACTION|ACCEPTED|DECLINED|TENTATIVE|DELEGATED/),
+    extendedParameters: sensitive(),
+  },
+  personal: ['uri', 'cn', 'comment'],
+  plain: ['hidden', 'rsvp', 'transp', 'timestamp', 'sequence'],
+  settle: settleAttendees,
+  adapt(row, arrival) {
+    if (!isInternal(row)) return row;
+    if (typeof row.uri === 'string') row.uri = renameUri(row.uri, arrival);
+    return rename(row, arrival, { cn: 'displayName' });
+  },
+});

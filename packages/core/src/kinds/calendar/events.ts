@@ -1,0 +1,164 @@
+import { sql } from 'kysely';
+import type { Row } from '../../../../archive/src/index.js';
+import { IdSet, isId } from '../../declare/id-set.js';
+import type { Source } from '../../declare/kind.js';
+import { converted } from '../../declare/report.js';
+import { author, context, fixed, newId, ref, reservedId, sensitive, word } from '../../declare/roles.js';
+import { type Settler, table } from '../../declare/table.js';
+import type { Loader, Scope } from '../../select/scope.js';
+import { pimFolders } from '../folders/own-folders.js';
+import { INTERNAL_CALENDAR, ids } from '../ids.js';
+import { lookUpPeople } from '../people.js';
+import { words } from '../vocabulary.js';
+import { adaptOrganizer, organizer, type SettledOrganizer, settleOrganizer, usersInOrganizer } from './organizer.js';
+import { formatRecurrenceIds, instantOf, parseRecurrenceIds } from './recurrence-ids.js';
+
+const OCCURRENCE_REMOVED = converted(
+  'occurrence-removed',
+  'The user does not take part in a changed occurrence of a series, so the copy of the series skips it.',
+);
+
+const account = INTERNAL_CALENDAR;
+
+/** A meeting is one row for all its attendees, and each attendee's row names the folder in which they see it. */
+const eventsInOwnFolders: Loader<IdSet> = async (scope) => {
+  const folder = (await scope.once(pimFolders)).ids;
+  const events = await scope.column('calendar_attendee', { account, entity: scope.user, folder }, 'event');
+  await scope.each('calendar_event', { account, folder }, ['id'], ({ id }) => events.add(id));
+  return events;
+};
+
+/** For each series, the occurrences whose changed version is not the user's. */
+async function foreignOccurrences(scope: Scope, series: IdSet): Promise<Map<number, string[]>> {
+  const own = await scope.ids(ids.event);
+  const occurrences = new Map<number, string[]>();
+  await scope.each(
+    'calendar_event',
+    { account, series, where: sql`id <> series` },
+    ['id', 'series', 'recurrence'],
+    (event) => {
+      if (own.has(event.id) || event.series === null || event.recurrence === null) return;
+      occurrences.set(event.series, [...(occurrences.get(event.series) ?? []), event.recurrence]);
+    },
+  );
+  return occurrences;
+}
+
+/** Just dropping a date from `overriddenDate` would bring the occurrence back. */
+function skipOccurrences(master: Row, occurrences: readonly string[]): void {
+  const skipped = new Set(occurrences.map(instantOf));
+  const overridden = parseRecurrenceIds(master.overriddenDate?.toString());
+  const excluded = parseRecurrenceIds(master.exDate?.toString());
+  for (const id of [...overridden, ...occurrences]) {
+    const instant = instantOf(id);
+    if (skipped.has(instant) && !excluded.some((other) => instantOf(other) === instant)) excluded.push(id);
+  }
+  master.overriddenDate = formatRecurrenceIds(overridden.filter((id) => !skipped.has(instantOf(id))));
+  master.exDate = formatRecurrenceIds(excluded);
+}
+
+async function settleEvents({ scope, report }: Source): Promise<Settler> {
+  const selected = { account, id: await scope.ids(ids.event) };
+  const organizers = new IdSet();
+  const masters = new IdSet();
+  // A collation that ignores case would merge different resource IDs.
+  const distinct = [sql`IF(id = series, id, NULL)`, sql`CAST(organizer AS BINARY)`];
+  for await (const batch of scope.select('calendar_event', selected, distinct, { distinct: true })) {
+    for (const [master, text] of batch) {
+      if (master !== null) masters.add(Number(master));
+      for (const user of text ? usersInOrganizer(text.toString()) : []) if (isId(user)) organizers.add(user);
+    }
+  }
+  const people = await lookUpPeople(scope, organizers);
+  const skipped = await foreignOccurrences(scope, masters);
+  const self = { contextId: scope.context.id, userId: scope.user };
+  let last: { text: string; settled: SettledOrganizer } | undefined;
+
+  return {
+    row(row) {
+      const example = () => `event ${row.id} "${row.summary ?? ''}"`;
+      if (typeof row.organizer === 'string') {
+        if (last?.text !== row.organizer)
+          last = { text: row.organizer, settled: settleOrganizer(row.organizer, self, people) };
+        row.organizer = last.settled.value;
+        for (const finding of last.settled.findings) report.add(finding, 'calendar_event.organizer', example);
+      }
+      const occurrences = skipped.get(Number(row.id));
+      if (occurrences) {
+        skipOccurrences(row, occurrences);
+        report.add(OCCURRENCE_REMOVED, 'calendar_event', example, occurrences.length);
+      }
+      return row;
+    },
+  };
+}
+
+export const events = table('calendar_event', {
+  about: { noun: 'event', name: 'summary', item: 'id', folder: 'folder' },
+  rows: async (scope) => ({ account, id: await scope.once(eventsInOwnFolders) }),
+  key: ['id'],
+  quota: 'calendar',
+  columns: {
+    cid: context(),
+    account: fixed(account),
+    id: newId(ids.event),
+    // The user can be invited to one occurrence only. OX keeps an ID free for its series, and so do we.
+    series: reservedId(ids.event),
+    folder: ref(ids.folder, { decimal: true, dangling: 'null' }),
+    user: author({ optional: true }),
+    createdBy: author({ optional: true }),
+    modifiedBy: author({ optional: true }),
+    organizer,
+    startTimezone: words.timeZone,
+    endTimezone: words.timeZone,
+    rrule: words.recurrenceRule,
+    rDate: words.recurrenceIds,
+    exDate: words.recurrenceIds,
+    overriddenDate: words.recurrenceIds,
+    recurrence: words.recurrenceIds,
+    class: word(/PUBLIC|PRIVATE|CONFIDENTIAL/),
+    status: word(/CONFIRMED|TENTATIVE|CANCELLED/),
+    color: word(/#[0-9A-Fa-f]{6}/),
+    location: sensitive(),
+    url: sensitive(),
+    geo: sensitive(),
+    extendedProperties: sensitive(),
+  },
+  personal: ['uid', 'relatedTo', 'filename', 'summary', 'description', 'categories'],
+  plain: [
+    'timestamp',
+    'dtstamp',
+    'created',
+    'modified',
+    'start',
+    'end',
+    'allDay',
+    'sequence',
+    'transp',
+    'attendeePrivileges',
+    'rangeFrom',
+    'rangeUntil',
+  ],
+  settle: settleEvents,
+  adapt(row, arrival) {
+    if (typeof row.organizer === 'string') row.organizer = adaptOrganizer(row.organizer, arrival);
+    return row;
+  },
+});
+
+export const conferences = table('calendar_conference', {
+  about: { noun: 'conference', name: 'label', item: 'event' },
+  rows: async (scope) => ({ account, event: await scope.ids(ids.event) }),
+  key: ['id'],
+  columns: {
+    cid: context(),
+    account: fixed(account),
+    id: newId(ids.conference),
+    event: ref(ids.event),
+    // It often holds the meeting's password.
+    uri: { ...sensitive(), secret: true },
+    features: word(/(?:(?:AUDIO|CHAT|FEED|MODERATOR|PHONE|SCREEN|VIDEO),?)+/),
+    extendedParameters: sensitive(),
+  },
+  personal: ['label'],
+});

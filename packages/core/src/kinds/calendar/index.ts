@@ -1,0 +1,55 @@
+import { sql } from 'kysely';
+import { IdSet } from '../../declare/id-set.js';
+import type { Kind, Source } from '../../declare/kind.js';
+import { leftBehind } from '../../declare/report.js';
+import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { INTERNAL_CALENDAR, ids } from '../ids.js';
+import { accounts } from './accounts.js';
+import { alarms, triggers } from './alarms.js';
+import { attendees } from './attendees.js';
+import { conferences, events } from './events.js';
+
+const CACHED_ALARM = leftBehind(
+  'alarm-of-cached-event',
+  "An alarm on an event of a subscribed calendar. OX sets the account's default alarms again.",
+);
+const ALARM_OF_OTHERS = leftBehind('alarm-of-colleague', "A colleague's own alarm on one of the user's events.");
+
+const account = INTERNAL_CALENDAR;
+
+async function reportForeignEvents({ scope, report }: Source): Promise<void> {
+  const { user } = scope;
+  const folders = await scope.once(foreignFolders);
+  const owners = await scope.column(
+    'oxfolder_tree',
+    { fuid: folders, where: sql`created_from <> ${user}` },
+    'created_from',
+  );
+  const attended = { account, entity: user, where: sql`COALESCE(cuType, '') NOT IN ('GROUP', 'RESOURCE', 'ROOM')` };
+  const involved = await scope.column('calendar_attendee', attended, 'event');
+  // An event in a public folder names the folder, and one in a shared folder that folder's owner.
+  for (const place of [{ folder: folders }, { user: owners }]) {
+    await scope.each('calendar_event', { account, createdBy: user, ...place }, ['id'], ({ id }) => involved.add(id));
+  }
+  const copied = await scope.ids(ids.event);
+  const missed = new IdSet(involved.values.filter((id) => !copied.has(id)));
+  await scope.each('calendar_event', { account, id: missed }, ['id'], ({ id }) =>
+    report.add(IN_FOREIGN_FOLDER, 'calendar_event', `event ${id}`),
+  );
+}
+
+export const calendar: Kind = {
+  name: 'calendar',
+  version: 1,
+  carried: 'by-default',
+  tables: [accounts, events, attendees, conferences, alarms, triggers],
+  async reportLeftBehind(source) {
+    const { scope, report } = source;
+    await reportForeignEvents(source);
+    const subscribed = { user: scope.user, where: sql`id <> ${account} AND provider <> 'birthdays'` };
+    const cached = { account: await scope.column('calendar_account', subscribed, 'id'), user: scope.user };
+    report.add(CACHED_ALARM, 'calendar_alarm', undefined, await scope.count('calendar_alarm', cached));
+    const ofOthers = { account, event: await scope.ids(ids.event), where: sql`user <> ${scope.user}` };
+    report.add(ALARM_OF_OTHERS, 'calendar_alarm', undefined, await scope.count('calendar_alarm', ofOthers));
+  },
+};

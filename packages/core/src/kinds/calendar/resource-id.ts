@@ -1,0 +1,24 @@
+/** OX's URN for a user, group or resource of a context. It only looks like a UUID. */
+export interface ResourceId {
+  readonly entity: number;
+  readonly isUser: boolean;
+}
+
+const USER = 1;
+const PATTERN = /^(?:urn:uuid:|uuid:)?([0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})$/;
+
+/** OX ignores the context in a resource ID when it reads one, and so does this. */
+export function parseResourceId(text: string): ResourceId | undefined {
+  const digits = PATTERN.exec(text)?.[1]?.replaceAll('-', '');
+  if (!digits) return undefined;
+  const number = (from: number, to: number) => Number.parseInt(digits.slice(from, to), 16);
+  const oldLayout = number(16, 24) === 0;
+  const type = oldLayout ? number(12, 16) : number(24, 32) - 0x1e000000;
+  if (type < 1 || type > 3) return undefined;
+  return { entity: oldLayout ? number(24, 32) : number(8, 16), isUser: type === USER };
+}
+
+export function userResourceId(contextId: number, userId: number): string {
+  const [context, user] = [contextId, userId].map((id) => id.toString(16).padStart(8, '0')) as [string, string];
+  return `urn:uuid:${context}-${user.slice(0, 4)}-${user.slice(4)}-00fc-c0e11e000001`;
+}

@@ -1,0 +1,31 @@
+/** Folders that every context has. */
+export const SYSTEM_FOLDER = {
+  private: 1,
+  public: 2,
+  globalAddressBook: 6,
+  drive: 9,
+  userStore: 10,
+  publicFiles: 15,
+} as const;
+
+export const MODULE = { tasks: 1, calendar: 2, contacts: 3, drive: 8 } as const;
+
+/** Ordinary Drive folders, "My files" included, have the type `public`. */
+export const TYPE = { private: 1, public: 2, trash: 16 } as const;
+
+export const PERMISSION_FLAG = { private: 1, custom: 3 } as const;
+
+export const ALL_USERS_GROUP = 0;
+
+const FIRST_ORDINARY_FOLDER = 20;
+
+export function isSystemFolder(id: number): boolean {
+  return id < FIRST_ORDINARY_FOLDER;
+}
+
+/** The folders from which a user's trees hang, each created by that user. */
+export const ROOTS = {
+  pim: { parent: SYSTEM_FOLDER.private, type: TYPE.private },
+  myFiles: { parent: SYSTEM_FOLDER.userStore, module: MODULE.drive, type: TYPE.public, default_flag: 1 },
+  trash: { parent: SYSTEM_FOLDER.drive, module: MODULE.drive, type: TYPE.trash, default_flag: 1 },
+} as const;

@@ -1,0 +1,39 @@
+import type { IdSet } from '../../declare/id-set.js';
+import { fixed, owner } from '../../declare/roles.js';
+import { table } from '../../declare/table.js';
+import type { Loader, Scope } from '../../select/scope.js';
+import { contactColumns, contactImages } from '../contacts/contact-columns.js';
+import { SYSTEM_FOLDER } from '../folders/constants.js';
+import { rename } from '../rename.js';
+import { accountRow, exactlyOneRow } from './account.js';
+
+export const ownContactRows = ({ user }: Scope) => ({ fid: SYSTEM_FOLDER.globalAddressBook, userid: user });
+
+export const ownContactId: Loader<IdSet> = (scope) => scope.column('prg_contacts', ownContactRows(scope), 'intfield01');
+
+/** The user's entry in the global address book. OX takes the user's names from it. */
+export const ownContact = table('prg_contacts', {
+  ...contactColumns,
+  rows: ownContactRows,
+  columns: { ...contactColumns.columns, fid: fixed(SYSTEM_FOLDER.globalAddressBook), userid: owner() },
+  rules: (facts, source) => ({
+    row(row) {
+      if (row.intfield01 !== facts.get(accountRow).row?.contactId)
+        return 'it is not the contact that the account names';
+      if ((row.field01 ?? '') !== source.displayName) return 'its display name is not the one in the manifest';
+    },
+    end: exactlyOneRow,
+  }),
+  adapt(row, arrival) {
+    if (arrival.from.displayName === '' && arrival.to.displayName !== '') row.field01 = arrival.to.displayName;
+    return rename(row, arrival, {
+      field01: 'displayName',
+      field90: 'displayName',
+      field65: 'email',
+      field66: 'email',
+      field67: 'email',
+    });
+  },
+});
+
+export const ownPicture = contactImages((scope) => scope.once(ownContactId));

@@ -1,0 +1,125 @@
+import { type Compilable, type RawBuilder, sql } from 'kysely';
+import type { Cell, Context, LiveSchema, UserTables } from '../../../ox/src/index.js';
+import { IdSet, isId, parseId } from '../declare/id-set.js';
+import type { IdSpace } from '../declare/id-space.js';
+import type { Kind } from '../declare/kind.js';
+import type { ColumnOf, TableName } from '../declare/table.js';
+import { type Selections, whereClauses } from './selection.js';
+
+/** Works something out about a user's data. `Scope.once` runs each loader one time. */
+export type Loader<T> = (scope: Scope) => Promise<T>;
+
+interface SelectOptions {
+  readonly distinct?: boolean;
+  readonly orderBy?: readonly string[] | undefined;
+}
+
+/** One user in one context, and the kinds in question: all that a selection may depend on. */
+export class Scope {
+  readonly context: Context;
+  readonly schema: LiveSchema;
+  readonly user: number;
+  readonly kinds: readonly Kind[];
+  readonly #loaded = new Map<Loader<unknown> | string, Promise<unknown>>();
+
+  constructor(context: Context, schema: LiveSchema, user: number, kinds: readonly Kind[]) {
+    this.context = context;
+    this.schema = schema;
+    this.user = user;
+    this.kinds = kinds;
+  }
+
+  carries(kind: string): boolean {
+    return this.kinds.some(({ name }) => name === kind);
+  }
+
+  once<T>(loader: Loader<T>): Promise<T> {
+    return this.#remember(loader, loader);
+  }
+
+  /** The IDs of the selected rows of a space. None, if its kind is not in question. */
+  ids(space: IdSpace): Promise<IdSet> {
+    return this.#remember(space.name, async () => {
+      const ids = new IdSet();
+      for (const table of this.kinds.flatMap(({ tables }) => tables)) {
+        for (const [column, role] of table.active) {
+          if (role.declares !== space || role.reserves) continue;
+          await this.#collect(ids, table.name, await table.rows(this), column);
+        }
+      }
+      return ids;
+    });
+  }
+
+  /** The distinct IDs in one column of some rows. */
+  async column<Name extends TableName>(
+    name: Name,
+    selections: Selections<Name>,
+    column: ColumnOf<Name>,
+  ): Promise<IdSet> {
+    const ids = new IdSet();
+    await this.#collect(ids, name, selections, column, { distinct: true });
+    return ids;
+  }
+
+  /** Calls `visit` with some columns of each row. */
+  async each<Name extends TableName, Column extends ColumnOf<Name>>(
+    name: Name,
+    selections: Selections<Name>,
+    columns: readonly Column[],
+    visit: (row: Pick<UserTables[Name], Column>) => void,
+    options?: SelectOptions,
+  ): Promise<void> {
+    const expressions = columns.map((column) => sql.id(column));
+    for await (const batch of this.select(name, selections, expressions, options)) {
+      for (const cells of batch) {
+        const row: Record<string, unknown> = {};
+        for (const [index, column] of columns.entries()) row[column] = cells[index];
+        visit(row as Pick<UserTables[Name], Column>);
+      }
+    }
+  }
+
+  async count<Name extends TableName>(name: Name, selections: Selections<Name>): Promise<number> {
+    let count = 0;
+    for await (const batch of this.select(name, selections, [sql`COUNT(*)`])) count += Number(batch[0]?.[0]);
+    return count;
+  }
+
+  /** Streams the rows. A table that the schema lacks has none. */
+  async *select<Name extends TableName>(
+    name: Name,
+    selections: Selections<Name>,
+    expressions: readonly RawBuilder<unknown>[],
+    { distinct, orderBy }: SelectOptions = {},
+  ): AsyncGenerator<Cell[][]> {
+    const columns = this.schema.tables.get(name);
+    if (!columns) return;
+    const head = sql`SELECT ${sql.raw(distinct ? 'DISTINCT ' : '')}${sql.join(expressions)} FROM ${sql.id(name)}`;
+    const order = orderBy ? sql` ORDER BY ${sql.join(orderBy.map((column) => sql.id(column)))}` : sql``;
+    for (const where of whereClauses(this.context.id, columns, selections)) {
+      const query: Compilable = { compile: () => sql`${head} WHERE ${where}${order}`.compile(this.context.db) };
+      yield* this.context.connection.stream(query);
+    }
+  }
+
+  async #collect(
+    ids: IdSet,
+    name: TableName,
+    selections: Selections<TableName>,
+    column: string,
+    options?: SelectOptions,
+  ) {
+    for await (const batch of this.select(name, selections, [sql.id(column)], options)) {
+      for (const [cell] of batch) {
+        const id = parseId(cell) ?? cell;
+        if (isId(id)) ids.add(id);
+      }
+    }
+  }
+
+  #remember<T>(key: Loader<T> | string, load: Loader<T>): Promise<T> {
+    if (!this.#loaded.has(key)) this.#loaded.set(key, load(this));
+    return this.#loaded.get(key) as Promise<T>;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Manifest } from '../../../archive/src/index.js';
+import { contextStore, storeOfUser } from '../../../ox/src/index.js';
+import { fileColumnsOf } from '../check/file-uses.js';
+import { Report } from '../declare/report.js';
+import type { Table } from '../declare/table.js';
+import { SourceRows } from '../export/source-rows.js';
+import type { OpenStore } from '../io/filestores.js';
+import type { Scope } from '../select/scope.js';
+import { storedRows } from '../select/stored-rows.js';
+import { digestFiles, type NamedFile, type Side } from './side.js';
+
+export interface Reading {
+  readonly scope: Scope;
+  readonly openStore: OpenStore;
+  readonly onBytes: (bytes: number) => void;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** A copy's rows as they are stored, so that no conversion can hide a wrong permission or user ID. */
+export async function copySide({ scope, openStore, onBytes, signal }: Reading): Promise<Side> {
+  const stores = { context: await contextStore(scope.context), drive: await storeOfUser(scope.context, scope.user) };
+  return async function* (table, wanted) {
+    const fileColumns = fileColumnsOf(table);
+    for await (const batch of storedRows(scope, table)) {
+      const rows = batch.rows.filter(wanted);
+      const files: NamedFile[] = [];
+      for (const row of rows) {
+        for (const { column, file } of fileColumns(row))
+          files.push({ row, column, filestore: await openStore(stores[file.store]) });
+      }
+      await digestFiles(files, onBytes, signal);
+      yield rows;
+    }
+  };
+}
+
+/** The original's rows as an export would write them now. */
+export function sourceSide(
+  { scope, openStore, onBytes, signal }: Reading,
+  who: Manifest['source'],
+  allowUnifiedQuota: boolean,
+): Side {
+  const choices = { skipMissingFiles: true, allowUnifiedQuota };
+  const source = new SourceRows({ scope, report: new Report(), choices }, who, openStore, () => {}, signal);
+  const seen = new Set<Table>();
+  return async function* (table, wanted) {
+    const ofKind = source.tables.find((candidate) => candidate.table === table);
+    const check = ofKind && !seen.has(table) ? source.closure.begin(ofKind, new Set()) : undefined;
+    seen.add(table);
+    for await (const { rows, files } of source.read(table)) {
+      for (const row of rows) check?.row(row, 0);
+      await digestFiles(
+        files.filter(({ row }) => wanted(row)),
+        onBytes,
+        signal,
+      );
+      yield rows.filter(wanted);
+    }
+    check?.end();
+  };
+}
