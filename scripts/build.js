@@ -1,9 +1,13 @@
-// Compiles packages/ into dist/.
+// Compiles packages/ into dist/, and writes the man page.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 
 rmSync('dist', { recursive: true, force: true });
 const compiler = ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json'];
 const { status } = spawnSync(process.execPath, compiler, { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 chmodSync('dist/cli/src/bin.js', 0o755);
+
+const { manPage } = await import(pathToFileURL('dist/cli/src/reference/man-page.js').href);
+writeFileSync('dist/usercopy.1', manPage());

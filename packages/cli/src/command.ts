@@ -1,0 +1,60 @@
+import type { StepOptions } from '../../core/src/options.js';
+import type { Input } from './input.js';
+import type { Terminal } from './output/terminal.js';
+
+export interface Option {
+  /** Without dashes. `Input` finds the value under this name. */
+  readonly name: string;
+  readonly short?: string;
+  /** What the value is called, such as `FILE`. Without it the option is a flag. */
+  readonly value?: string;
+  readonly required?: boolean;
+  readonly repeatable?: boolean;
+  /** The environment variable that stands in when the option is absent. */
+  readonly env?: string;
+  readonly description: string;
+}
+
+export interface Argument {
+  /** In capitals, such as `FILE`. Every argument is required. */
+  readonly name: string;
+  readonly description: string;
+}
+
+export interface Example {
+  readonly description: string;
+  readonly command: string;
+}
+
+export interface Invocation {
+  readonly input: Input;
+  readonly terminal: Terminal;
+  /** Spread into a step's options: the interrupt signal and the progress display. */
+  readonly step: Pick<StepOptions, 'onProgress'> & { readonly signal: AbortSignal };
+}
+
+export interface Outcome {
+  /** The fields of the `--json` object, beside `ok`. */
+  readonly data: object;
+  /** The same for people. Lines may hold any text: the terminal makes them harmless. */
+  readonly lines: Iterable<string>;
+  /** Set when there is a result to show although the command did not succeed. It decides the exit code. */
+  readonly error?: Error | undefined;
+}
+
+/** What `--help`, the man page and docs/commands.md say about a command. */
+export interface Description {
+  readonly name: string;
+  readonly summary: string;
+  /** What follows the command's name in the usage line, before `[options]`. */
+  readonly usage: string;
+  readonly paragraphs: readonly string[];
+  readonly arguments?: readonly Argument[];
+  readonly options: readonly Option[];
+  readonly examples: readonly Example[];
+}
+
+/** `--help` loads every command's file, so `run` imports the library and its view with `await import`. */
+export interface Command extends Description {
+  run(invocation: Invocation): Promise<Outcome>;
+}

@@ -1,0 +1,63 @@
+import type { Command } from '../command.js';
+import { limitOption, readLimits } from '../options/archive.js';
+import {
+  contextOption,
+  exportChoiceOptions,
+  importChoiceOptions,
+  readExportChoices,
+  readImportChoices,
+  readUser,
+  userOptions,
+} from '../options/choices.js';
+import {
+  installationOptions,
+  readInstallation,
+  readTargetInstallation,
+  targetInstallationOptions,
+} from '../options/installation.js';
+
+export const copyCommand: Command = {
+  name: 'copy',
+  summary: 'Export, import and verify in one go.',
+  usage: '--from-context CTX --to-context CTX (--user LOGIN | --user-id ID)',
+  paragraphs: [
+    'Copies a user within one installation, or to another one that this host can reach. The original is never ' +
+      'changed. If the copy does not verify, it stays in the target, the differences are listed, and the exit code is 5.',
+  ],
+  options: [
+    contextOption('from-context', "The user's context"),
+    contextOption('to-context', 'The target context'),
+    ...userOptions,
+    ...exportChoiceOptions,
+    ...importChoiceOptions,
+    limitOption,
+    ...installationOptions,
+    ...targetInstallationOptions,
+  ],
+  examples: [
+    { description: 'Copy to another context', command: 'usercopy copy --from-context 1 --to-context 2 --user anna' },
+    {
+      description: 'Copy to another installation',
+      command: 'usercopy copy --from-context 1 --to-context 42 --user anna --to-ox-config /mnt/ox2/etc',
+    },
+  ],
+  async run(invocation) {
+    const { input, step } = invocation;
+    const options = {
+      ...step,
+      installation: readInstallation(invocation),
+      toInstallation: readTargetInstallation(invocation),
+      fromContext: input.required('from-context'),
+      toContext: input.required('to-context'),
+      user: readUser(input),
+      limits: readLimits(input),
+      ...readExportChoices(input),
+      ...readImportChoices(input),
+    };
+    const { copyUser } = await import('../../../core/src/index.js');
+    const { copyLines, differencesError } = await import('../views/target.js');
+    const result = await copyUser(options);
+    const error = result.verification && differencesError(result.verification);
+    return { data: result, lines: copyLines(result), error };
+  },
+};

@@ -1,0 +1,48 @@
+import type { Command } from '../command.js';
+import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
+import { contextOption, importChoiceOptions, readImportChoices } from '../options/choices.js';
+import { installationOptions, readInstallation } from '../options/installation.js';
+
+export const importCommand: Command = {
+  name: 'import',
+  summary: 'Create the user of an archive in a context.',
+  usage: 'FILE --context CTX',
+  paragraphs: [
+    'Checks the archive and the target, and lists all obstacles at once. Then it writes the files, and all rows in ' +
+      'one transaction. The user and every item get new IDs. After a failure the target is as it was; after a crash, ' +
+      'run cleanup.',
+  ],
+  arguments: [archiveArgument],
+  options: [
+    contextOption('context', 'The target context'),
+    ...importChoiceOptions,
+    {
+      name: 'allow-redacted',
+      description: 'Load a redacted archive, with placeholder files and a disabled account.',
+    },
+    ...archiveInputOptions,
+    ...installationOptions,
+  ],
+  examples: [
+    { description: 'Ask whether it would work', command: 'usercopy import anna.zip --context 42 --dry-run' },
+    { description: 'Import', command: 'usercopy import anna.zip --context 42' },
+    {
+      description: 'Settle a clash of names',
+      command: 'usercopy import anna.zip --context 42 --login anna.b --email anna.b@example.com',
+    },
+  ],
+  async run(invocation) {
+    const { input } = invocation;
+    const options = {
+      installation: readInstallation(invocation),
+      context: input.required('context'),
+      allowRedacted: input.flag('allow-redacted'),
+      ...readImportChoices(input),
+      ...(await readArchiveInput(invocation)),
+    };
+    const { importUser } = await import('../../../core/src/index.js');
+    const { importLines } = await import('../views/target.js');
+    const result = await importUser(options);
+    return { data: result, lines: importLines(result) };
+  },
+};

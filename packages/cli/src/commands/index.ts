@@ -1,0 +1,21 @@
+import type { Command } from '../command.js';
+import { cleanupCommand } from './cleanup.js';
+import { copyCommand } from './copy.js';
+import { exportCommand } from './export.js';
+import { importCommand } from './import.js';
+import { inspectCommand } from './inspect.js';
+import { serveCommand } from './serve.js';
+import { validateCommand } from './validate.js';
+import { verifyCommand } from './verify.js';
+
+/** In the order of the help. After changing a command, run `npx tsx scripts/generate-commands-page.ts`. */
+export const commands: readonly Command[] = [
+  exportCommand,
+  inspectCommand,
+  validateCommand,
+  importCommand,
+  verifyCommand,
+  copyCommand,
+  cleanupCommand,
+  serveCommand,
+];

@@ -1,0 +1,89 @@
+import type { ExportChoices, ImportChoices, UserName } from '../../../core/src/options.js';
+import { UsageError } from '../../../errors/src/index.js';
+import type { Option } from '../command.js';
+import type { Input } from '../input.js';
+
+export function contextOption(name: string, role: string): Option {
+  return { name, value: 'CTX', required: true, description: `${role}, by ID or name.` };
+}
+
+export const userOptions: readonly Option[] = [
+  { name: 'user', value: 'LOGIN', description: "The user's login, without @context. Digits are a login too." },
+  { name: 'user-id', value: 'ID', description: "The user's ID, instead of --user." },
+];
+
+export function readUser(input: Input): UserName {
+  const login = input.text('user');
+  const id = input.integer('user-id');
+  if (login !== undefined && id !== undefined) {
+    throw new UsageError('conflicting-options', 'Name the user with --user or with --user-id, not with both.');
+  }
+  const user = login ?? id;
+  if (user === undefined) throw new UsageError('missing-option', 'Name the user with --user LOGIN or --user-id ID.');
+  return user;
+}
+
+export const includeOption: Option = {
+  name: 'include',
+  value: 'KINDS',
+  repeatable: true,
+  description: 'Also carry these kinds, separated by commas: ui-settings, signatures, external-accounts, or all.',
+};
+
+export const exportChoiceOptions: readonly Option[] = [
+  includeOption,
+  { name: 'exclude', value: 'KINDS', repeatable: true, description: 'Leave these kinds behind, such as drive.' },
+  { name: 'skip-missing-files', description: 'Go on when a stored file is missing, and report each gap.' },
+  {
+    name: 'allow-foreign-filestore',
+    description: "Take a user whose files are in another user's filestore. The copy uses the target context's store.",
+  },
+  { name: 'allow-unified-quota', description: 'Take a user with unified quota. The copy gets ordinary quota.' },
+];
+
+export function readExportChoices(input: Input): ExportChoices {
+  return {
+    include: input.list('include'),
+    exclude: input.list('exclude'),
+    skipMissingFiles: input.flag('skip-missing-files'),
+    allowForeignFilestore: input.flag('allow-foreign-filestore'),
+    allowUnifiedQuota: input.flag('allow-unified-quota'),
+  };
+}
+
+export const importChoiceOptions: readonly Option[] = [
+  { name: 'dry-run', description: 'Check everything, list every obstacle, and change nothing.' },
+  { name: 'login', value: 'NAME', description: 'Give the copy another login.' },
+  { name: 'email', value: 'ADDRESS', description: 'Give the copy another primary address.' },
+  { name: 'display-name', value: 'NAME', description: 'Give the copy another display name.' },
+  {
+    name: 'filestore',
+    value: 'ID',
+    description: "The filestore that gets the user's personal store, if they have one. Default: the target context's.",
+  },
+  {
+    name: 'drop-column',
+    value: 'TABLE.COLUMN',
+    repeatable: true,
+    description: 'Consent to losing the values of a column that the target lacks.',
+  },
+  {
+    name: 'drop-table',
+    value: 'TABLE',
+    repeatable: true,
+    description: 'Consent to losing the rows of a table that the target lacks.',
+  },
+];
+
+export function readImportChoices(input: Input): ImportChoices {
+  return {
+    dryRun: input.flag('dry-run'),
+    login: input.text('login'),
+    email: input.text('email'),
+    displayName: input.text('display-name'),
+    filestore: input.integer('filestore'),
+    dropColumns: input.list('drop-column'),
+    dropTables: input.list('drop-table'),
+    stateDir: input.text('state-dir'),
+  };
+}

@@ -1,0 +1,17 @@
+/** What holds for every command, for the man page and the manual. */
+export const generalParagraphs = [
+  'CTX is the ID or the name of a context. On an OX host nothing needs setting up: usercopy reads the databases and ' +
+    'filestores from /opt/open-xchange/etc. Elsewhere, name the installation with --ox-config or --configdb. ' +
+    'An option wins over its environment variable.',
+  'Results go to stdout and progress to stderr: a bar on a terminal, and otherwise a line every ten seconds. ' +
+    'Nothing prompts, and no file is replaced without --force. Values are taken as typed, so the login 007 stays 007. ' +
+    'Write a value that starts with a dash as --option=VALUE.',
+  'SIGINT, SIGTERM and SIGHUP stop a command, which first undoes what it has begun. A command that is already past ' +
+    'its last step ends as usual.',
+];
+
+export const jsonParagraph =
+  'With --json, a command prints exactly one object, whatever happens. It has "ok": true and the fields of the ' +
+  'result, such as "userId" and "contextId" after an import; or "ok": false and an "error" with a stable "code", a ' +
+  '"message" and the list "problems". When verify, copy or cleanup runs to its end and fails, the object has both ' +
+  'the error and the result.';
