@@ -126,12 +126,13 @@ async function fillWithStrangers(context: Context, cast: Cast): Promise<void> {
 
 async function advanceSequences({ id: cid, installation }: Context): Promise<void> {
   const { event, alarm, conference, oauth, fileAccount, snippet, ...plain } = TARGET_SEQUENCES;
-  const set = (table: string, id: number, key: object = { cid }) =>
-    installation.write('UPDATE ?? SET id = ? WHERE cid = ? AND ?', [table, id, cid, key]);
+  const set = (table: string, id: number, only = '') =>
+    installation.write(`UPDATE ?? SET id = ? WHERE cid = ? ${only}`, [table, id, cid]);
   for (const [name, id] of Object.entries(plain)) await set(`sequence_${name}`, id);
-  for (const [name, id] of Object.entries({ event, alarm, conference }))
-    await set(`calendar_${name}_sequence`, id, { account: 0 });
-  await set('sequenceIds', oauth, { type: 'com.openexchange.oauth.account' });
-  await set('sequenceIds', fileAccount, { type: 'com.openexchange.file.storage.account' });
-  await set('sequenceIds', snippet, { type: 'com.openexchange.snippet.mime' });
+  for (const [name, id] of Object.entries({ event, alarm, conference })) {
+    await set(`calendar_${name}_sequence`, id, 'AND account = 0');
+  }
+  await set('sequenceIds', oauth, "AND type = 'com.openexchange.oauth.account'");
+  await set('sequenceIds', fileAccount, "AND type = 'com.openexchange.file.storage.account'");
+  await set('sequenceIds', snippet, "AND type = 'com.openexchange.snippet.mime'");
 }
