@@ -19,8 +19,12 @@ export interface TlsSettings {
 export async function parseConnectorFile(file: ConfigFile | undefined): Promise<DriverOptions> {
   if (!file) return new Map();
   const { parseDocument } = await import('yaml');
-  // OX's parser lets the last of two equal keys win.
-  const document = parseDocument(file.text, { version: '1.1', uniqueKeys: false, logLevel: 'error' });
+  // OX's parser lets the last of two equal keys win, and takes a lone CR for the end of a line.
+  const document = parseDocument(file.text.replace(/\r\n?/g, '\n'), {
+    version: '1.1',
+    uniqueKeys: false,
+    logLevel: 'error',
+  });
   const [error] = document.errors;
   if (error || file.text.includes('\0')) {
     // The parser's message quotes the line, which may hold a password.

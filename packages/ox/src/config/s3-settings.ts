@@ -14,6 +14,9 @@ type Properties = ReadonlyMap<string, string>;
 export function s3SettingsOf(filestoreId: string, properties: Properties): S3Settings {
   const own = new Section(`${FILESTORE_PREFIX}${filestoreId}.`, properties);
   const named = own.text('bucketName');
+  if (named && !/^[\w.:-]+$/.test(named)) {
+    throw own.invalid('bucketName', 'has quotes, spaces or other characters that no bucket name has');
+  }
   const bucket = named || (isBucketName(filestoreId) ? filestoreId : undefined);
   const client = bucket === undefined ? undefined : clientOf(bucket, properties);
   if (bucket === undefined || (!client && !named)) {

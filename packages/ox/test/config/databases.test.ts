@@ -180,6 +180,11 @@ describe('TLS and timeout', () => {
     expect(configuration.userDatabase(pool('jdbc:mysql://db.example'), 's').tls).toEqual(tls);
   });
 
+  test.each(['\r', '\r\n'])('dbconnector.yaml may have a byte-order mark and end its lines with %j', async (end) => {
+    const text = ['\uFEFF# TLS', 'com.mysql.jdbc:', '  useSSL: true', ''].join(end);
+    expect((await load({ 'dbconnector.yaml': text })).configdb.tls).toEqual({ verify: false });
+  });
+
   test('writeProperty wins over dbconnector.yaml, for the configdb alone', async () => {
     const configuration = await load({
       ...connector(['connectTimeout: 2000'], 'com.mysql.cj.jdbc'),

@@ -142,6 +142,7 @@ describe('S3 stores', () => {
 
   test.each([
     [`${OWN}${STORE}.secretKey=`, 'secretKey is not set'],
+    [`${OWN}${STORE}.bucketName="ox-files"`, 'bucketName has quotes'],
     [`${OWN}${STORE}.chunkSize=5 bananas`, 'chunkSize is not a size'],
     [`${OWN}${STORE}.endpoint=http://own:hunter2@s3.example`, 'endpoint is neither'],
     [`\uFEFF${STORE}.endpoint=s3.example\n${OWN}`, 'endpoint follows a byte-order mark'],
