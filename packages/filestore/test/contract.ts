@@ -45,6 +45,16 @@ export function filestoreContract(open) {
     expect(await store.sizes(['absent', ...locations])).toEqual([undefined, ...locations.keys()]);
   });
 
+  test('large files that are written at once keep their own bytes', async () => {
+    const { store } = await open();
+    const bytes = noise(7 * MIB);
+    const files = Array.from({ length: 10 }, (_, index) => bytes.subarray(index * 1000));
+    await Promise.all(files.map((file, index) => store.write(`file${index}`, contentOf(file))));
+    for (const [index, file] of files.entries()) {
+      expect(sha256(await buffer(store.read(`file${index}`)))).toBe(sha256(file));
+    }
+  });
+
   test('a missing file has no size, and reading it names it', async () => {
     const { store } = await open();
     expect(await store.sizes(['00/00/01'])).toEqual([undefined]);

@@ -45,6 +45,13 @@ describe('a missing bucket', () => {
     expect(await stored()).toEqual(['a', 'b']);
   });
 
+  test('gets a policy that the server accepts, with sse-s3', async () => {
+    const { proxy, store } = await open({ serverSideEncryption: true }, { create: false });
+    proxy.failNext(/^PUT.*1ctxstore/, { status: 400, code: 'ReachedTheObject' });
+    await expect(store.write('a', contentOf('a'))).rejects.toThrow('ReachedTheObject');
+    expect(proxy.requests.filter(({ url }) => url.includes('?policy'))).toHaveLength(1);
+  });
+
   test('is not taken for missing files', async () => {
     const { store } = await open({}, { create: false });
     await expect(store.sizes(['a'])).rejects.toMatchObject({ code: 's3-bucket-missing' });
@@ -52,7 +59,7 @@ describe('a missing bucket', () => {
   });
 });
 
-test('with sse-s3 a new bucket gets a policy, and each new object the header', async () => {
+test('with sse-s3 each new object asks for encryption', async () => {
   // Ceph offers sse-s3 only together with a key server.
   const server = await startS3Server({ builtIn: true });
   const { proxy, store } = await open({ serverSideEncryption: true }, { create: false, server });
@@ -60,7 +67,6 @@ test('with sse-s3 a new bucket gets a policy, and each new object the header', a
   await store.write('large', contentOf(noise(6 * MIB)));
   const encrypted = proxy.requests.filter(({ headers }) => headers['x-amz-server-side-encryption'] === 'AES256');
   expect(encrypted.map(({ method, url }) => `${method} ${/\w+(?=\?)/.exec(url)}`)).toEqual(['PUT small', 'POST large']);
-  expect(proxy.requests.filter(({ url }) => url.includes('?policy'))).toHaveLength(1);
 });
 
 test.each(['x-amz-key', 'x-amz-key-v2'])('an object with the metadata %s is refused as encrypted', async (name) => {

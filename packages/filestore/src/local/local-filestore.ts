@@ -22,6 +22,7 @@ export class LocalFilestore implements Filestore {
   readonly #directory: StoreDirectory;
   readonly #unsyncedDirectories = new Set<string>();
   #unsyncedFiles = 0;
+  #flushed = Promise.resolve();
   #turnEnd = 0;
 
   constructor(directory: string) {
@@ -125,7 +126,13 @@ export class LocalFilestore implements Filestore {
     this.#unsyncedFiles++;
   }
 
-  async flush(): Promise<void> {
+  /** After one failure every flush fails: the kernel reports a lost write only once. */
+  flush(): Promise<void> {
+    this.#flushed = this.#flushed.then(() => this.#sync());
+    return this.#flushed;
+  }
+
+  async #sync(): Promise<void> {
     const [directories, files] = [[...this.#unsyncedDirectories], this.#unsyncedFiles];
     if (files === 0) return;
     this.#unsyncedDirectories.clear();

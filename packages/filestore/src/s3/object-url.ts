@@ -2,9 +2,9 @@ import { PassThrough, type Writable } from 'node:stream';
 import { HeadObjectCommand } from '@aws-sdk/client-s3';
 import { UsageError } from '../../../errors/src/index.js';
 import { bucketExists } from './bucket-creation.js';
-import { ByteBudget } from './byte-budget.js';
 import { type Bucket, type ConnectionSettings, createClient } from './client.js';
 import { download } from './download.js';
+import { PartBuffers } from './part-buffers.js';
 import { explainS3Error, statusOf, unlessNotFound } from './s3-errors.js';
 import { upload } from './upload.js';
 
@@ -79,7 +79,7 @@ export async function uploadToUrl<T>(
       await producing;
       await checkFree();
     }
-    const plan = { partSize, budget: new ByteBudget(UPLOAD_MEMORY), serverSideEncryption: false, signal };
+    const plan = { partSize, buffers: new PartBuffers(UPLOAD_MEMORY), serverSideEncryption: false, signal };
     try {
       await upload(bucket, key, chunks(), plan);
     } catch (error) {

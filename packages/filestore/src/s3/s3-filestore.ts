@@ -6,9 +6,9 @@ import type { Content, Filestore, S3Settings } from '../filestore.js';
 import { checkLocation, flatLocation } from '../location.js';
 import { missingFileError } from '../store-errors.js';
 import { bucketExists, ensureBucket } from './bucket-creation.js';
-import { ByteBudget } from './byte-budget.js';
 import { type Bucket, createClient } from './client.js';
 import { download } from './download.js';
+import { PartBuffers } from './part-buffers.js';
 import { explainS3Error, nameOf, refuseEncrypted, unlessNotFound } from './s3-errors.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 import { upload } from './upload.js';
@@ -29,7 +29,7 @@ export class S3Filestore implements Filestore {
   readonly #prefix: string;
   readonly #settings: S3Settings;
   readonly #bucket: Bucket;
-  readonly #budget = new ByteBudget(UPLOAD_MEMORY);
+  readonly #buffers = new PartBuffers(UPLOAD_MEMORY);
   #bucketReady: Promise<void> | undefined;
 
   constructor(prefix: string, settings: S3Settings) {
@@ -101,7 +101,7 @@ export class S3Filestore implements Filestore {
         await this.#ensureBucket(signal);
         return await upload(this.#bucket, key, reader.open(signal), {
           partSize,
-          budget: this.#budget,
+          buffers: this.#buffers,
           serverSideEncryption,
           signal,
         });

@@ -5,8 +5,8 @@ import {
   PutObjectCommand,
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
-import type { ByteBudget } from './byte-budget.js';
 import type { Bucket } from './client.js';
+import type { PartBuffers } from './part-buffers.js';
 import { PartReader } from './part-reader.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 
@@ -16,7 +16,7 @@ const GRACE_MS = 2000;
 export interface UploadPlan {
   /** The length of a part, counted from 1. The last one may turn out shorter. */
   partSize(number: number): number;
-  readonly budget: ByteBudget;
+  readonly buffers: PartBuffers;
   readonly serverSideEncryption: boolean;
   readonly signal?: AbortSignal | undefined;
 }
@@ -69,14 +69,14 @@ class Transfer {
   }
 
   async send(reader: PartReader): Promise<void> {
-    const { budget } = this.#plan;
+    const { buffers } = this.#plan;
     for (let number = 1, isLast = false; !isLast; number++) {
       const size = this.#plan.partSize(number);
-      await budget.take(size);
+      const buffer = await buffers.take(size);
       let sending: Promise<unknown> = Promise.resolve();
       try {
         this.#checkAlive();
-        const body = await reader.fill(Buffer.allocUnsafe(size));
+        const body = await reader.fill(buffer.subarray(0, size));
         isLast = await reader.isAtEnd();
         this.#checkAlive();
         if (number === 1 && isLast) return await this.#put(body);
@@ -87,7 +87,7 @@ class Transfer {
           .catch((error: unknown) => {
             this.#failure ??= { error };
           })
-          .finally(() => budget.giveBack(size));
+          .finally(() => buffers.giveBack(buffer));
       }
     }
     const MultipartUpload = { Parts: await Promise.all(this.#parts) };
