@@ -10,7 +10,7 @@ const UCP_CODES: readonly (readonly [ours: RegExp, theirs: string])[] = [
   [/^foreign-filestore$/, 'UCP-0012 Categories=USER_INPUT'],
   [/^unified-quota$/, 'UCP-0013 Categories=USER_INPUT'],
   [/^(email-taken|display-name-taken|guest-user)$/, 'UCP-0004 Categories=ERROR'],
-  [/file|quota/, 'UCP-0007 Categories=ERROR'],
+  [/file|quota|s3|bucket|encryption/, 'UCP-0007 Categories=ERROR'],
   [/unreachable|connection|denied/, 'UCP-0006 Categories=ERROR'],
   [/database/, 'UCP-0002 Categories=ERROR'],
 ];
