@@ -2,13 +2,15 @@ import type { Fact } from '../declare/facts.js';
 import { parseId } from '../declare/id-set.js';
 import type { IdSpace } from '../declare/id-space.js';
 import type { References } from '../declare/role.js';
+import { accountIds } from '../kinds/external-accounts/ids.js';
 import { isSystemFolder } from '../kinds/folders/constants.js';
-import { INTERNAL_CALENDAR, ids } from '../kinds/ids.js';
+import { ids } from '../kinds/ids.js';
 
 /** The mail accounts whose folders are named after those of other accounts. */
 export const unifiedMailAccounts: Fact<Set<number>> = () => new Set();
 
-const INTERNAL_ADDRESS_BOOK = '0';
+/** The groupware calendar and address book, and storage that the server offers to everyone, such as mail attachments. */
+const BUILT_IN_ACCOUNT = '0';
 
 /** Maps an ID that is written in decimal. */
 export function mapDecimal(space: IdSpace, text: string | undefined, references: References): string | undefined {
@@ -32,22 +34,39 @@ function mapMailFolder(account: string, path: string, references: References): s
   return mappedInner && `default${mapped}${head}${mappedInner}${tail ?? ''}`;
 }
 
+function mapAccountFolder(service: string, account: string, path: string, references: References): string | undefined {
+  if (account === BUILT_IN_ACCOUNT) {
+    const number = (service === 'cal' || service === 'con') && /^\/(\d+)$/.exec(path)?.[1];
+    const mapped = number ? mapFolderNumber(number, references) : path.slice(1);
+    return mapped === undefined ? undefined : `${service}://${account}${path.slice(0, 1)}${mapped}`;
+  }
+  // No kind carries further contact accounts.
+  if (service === 'con') return undefined;
+  const external = service.includes('.messaging.') ? accountIds.messagingAccount : accountIds.fileAccount;
+  const mapped = mapDecimal(service === 'cal' ? ids.calendarAccount : external, account, references);
+  return mapped && `${service}://${mapped}${path}`;
+}
+
 /**
- * Maps a folder ID as OX's API spells it: `31`, `cal://0/31`, `cal://5/0`, `con://0/32` or `default3/INBOX`.
- * Any other form stays. Undefined means that the folder or account is not in the archive.
+ * Maps a folder ID as OX's API spells it: `31`, `cal://0/31`, `cal://5/0`, `con://0/32`, `default3/INBOX` or
+ * `dropbox://4/Photos`. Any other form stays. Undefined means that the folder or account is not in the archive.
  */
 export function mapFolderId(text: string, references: References): string | undefined {
   if (/^\d+$/.test(text)) return mapFolderNumber(text, references);
 
-  const [, mailAccount, path] = /^default(\d+)(\W.*)?$/s.exec(text) ?? [];
-  if (mailAccount !== undefined) return mapMailFolder(mailAccount, path ?? '', references);
+  const [, mailAccount, mailPath] = /^default(\d+)(\W.*)?$/s.exec(text) ?? [];
+  if (mailAccount !== undefined) return mapMailFolder(mailAccount, mailPath ?? '', references);
 
-  const [, scheme, account, folder = ''] = /^(cal|con):\/\/(\d+)\/(.*)$/s.exec(text) ?? [];
-  if (account === undefined) return text;
-  if (account === (scheme === 'cal' ? String(INTERNAL_CALENDAR) : INTERNAL_ADDRESS_BOOK)) {
-    const mapped = /^\d+$/.test(folder) ? mapFolderNumber(folder, references) : folder;
-    return mapped === undefined ? undefined : `${scheme}://${account}/${mapped}`;
-  }
-  const mapped = scheme === 'cal' ? mapDecimal(ids.calendarAccount, account, references) : undefined;
-  return mapped && `cal://${mapped}/${folder}`;
+  const [, service = '', account, path = ''] = /^([\w.-]+):\/\/(\d+)(\/.*)?$/s.exec(text) ?? [];
+  return account === undefined ? text : mapAccountFolder(service, account, path, references);
+}
+
+/** Maps a file ID as OX's API spells it: `31/456`, a bare `456`, or `dropbox://4/Photos/cat.jpg`. */
+export function mapFileId(text: string, references: References): string | undefined {
+  const [, folder, document] = /^(?:(\d+)\/)?(\d+)$/.exec(text) ?? [];
+  if (document === undefined) return mapFolderId(text, references);
+  const mapped = mapDecimal(ids.document, document, references);
+  if (folder === undefined || mapped === undefined) return mapped;
+  const mappedFolder = mapFolderNumber(folder, references);
+  return mappedFolder && `${mappedFolder}/${mapped}`;
 }

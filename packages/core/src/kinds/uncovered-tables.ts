@@ -54,20 +54,6 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
   },
   { reason: 'Links between objects, which OX no longer reads.', tables: ['prg_links'], userColumns: ['created_by'] },
   {
-    reason: 'Settings, signatures and external accounts.',
-    tables: [
-      'jsonStorage',
-      'regional_settings',
-      'user_certificate',
-      /^snippet/,
-      'subscriptions',
-      'messagingAccount',
-      'filestorageAccount',
-      /^genconf_/,
-    ],
-    userColumns: ['user', 'userId', 'userid', 'user_id'],
-  },
-  {
     reason: 'Reported by the kind that they belong to.',
     tables: ['groups_member', 'user_setting_admin', 'object_permission', 'task_removedparticipant', 'contacts_account'],
   },

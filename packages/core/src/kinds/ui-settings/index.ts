@@ -1,0 +1,42 @@
+import type { Kind } from '../../declare/kind.js';
+import { context, owner, word } from '../../declare/roles.js';
+import { table } from '../../declare/table.js';
+import { jslobs } from './jslob.js';
+
+const dateOrTimeFormat = word(/[dEMyHhmsaz .,:/-]{1,32}/);
+
+const regionalSettings = table('regional_settings', {
+  about: { noun: 'regional settings' },
+  rows: ({ user }) => ({ userId: user }),
+  key: ['userId'],
+  columns: {
+    cid: context(),
+    userId: owner(),
+    timeFormat: dateOrTimeFormat,
+    timeFormatLong: dateOrTimeFormat,
+    dateFormat: dateOrTimeFormat,
+    dateFormatShort: dateOrTimeFormat,
+    dateFormatMedium: dateOrTimeFormat,
+    dateFormatLong: dateOrTimeFormat,
+    dateFormatFull: dateOrTimeFormat,
+    numberFormat: word(/1[\s.,'’]?234[.,]56/),
+  },
+  plain: ['firstDayOfWeek', 'firstDayOfYear'],
+});
+
+const certificateExceptions = table('user_certificate', {
+  about: { noun: 'certificate exception', name: 'host' },
+  rows: ({ user }) => ({ userid: user }),
+  key: ['host_hash', 'fingerprint'],
+  columns: { cid: context(), userid: owner() },
+  // Either hash would give the host away.
+  personal: ['host', 'host_hash', 'fingerprint'],
+  plain: ['trusted'],
+});
+
+export const uiSettings: Kind = {
+  name: 'ui-settings',
+  version: 1,
+  carried: 'on-request',
+  tables: [jslobs, regionalSettings, certificateExceptions],
+};
