@@ -22,18 +22,19 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
   const values = (query, parameters) => move.target.values(query, parameters);
   const folder = (name) => move.id('folder', name);
   const findings = (code) => move.report.filter((item) => item.code === code);
-  const configuration = (id) => values('SELECT name, value FROM genconf_attributes_strings WHERE id = ? ORDER BY 1', [id]);
+  const configuration = (id) =>
+    values('SELECT name, value FROM genconf_attributes_strings WHERE id = ? ORDER BY 1', [id]);
 
   test('favourites and hidden folders point at the new objects, and unknown settings stay', async () => {
     const [imap, unified] = [await move.id('mailAccount', 'Privat 📬'), await move.id('mailAccount', 'Unified Mail')];
-    const projects = await folder('PROJECTS');
+    const projects = await folder('Projects');
     expect(await settingsOf(move, 'io.ox/core')).toEqual({
       greeting: 'Grüß dich 👋',
       refreshInterval: 21,
       favorites: {
         mail: ['default0/INBOX', `default${imap}/INBOX/Lists`, `default${unified}/INBOX/default${imap}/INBOX`],
-        contacts: ['6', `con://0/${await folder('CLUB')}`],
-        chronos: [`cal://0/${await folder('HOLIDAYS')}`, `cal://${await move.id('calendarAccount', 'ical')}/0`],
+        contacts: ['6', `con://0/${await folder('Rowing club')}`],
+        chronos: [`cal://0/${await folder('Holidays 🏖️')}`, `cal://${await move.id('calendarAccount', 'ical')}/0`],
         infostore: [
           `${projects}`,
           `dropbox://${await move.id('fileAccount', 'My Dropbox')}/Photos`,
@@ -41,7 +42,7 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
         ],
       },
       favoriteFiles: { infostore: [{ id: `${projects}/10001`, folder_id: `${projects}` }] },
-      'folder/hidden': { [await folder('COLLECTED')]: true },
+      'folder/hidden': { [await folder('Collected addresses')]: true },
     });
   });
 
@@ -53,7 +54,9 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
       viewOptions: { [lists]: { sort: 610, order: 'desc' } },
     });
     const [[pictures]] = await values('SELECT folder_id FROM infostore WHERE id = 10002');
-    const [[list, contacts]] = await values('SELECT intfield01, fid FROM prg_contacts WHERE intfield01 > 9200 AND intfield02 > 0');
+    const [[list, contacts]] = await values(
+      'SELECT intfield01, fid FROM prg_contacts WHERE intfield01 > 9200 AND intfield02 > 0',
+    );
     expect((await settingsOf(move, 'io.ox/portal')).widgets.user).toEqual({
       stickyfile_0: { type: 'stickyfile', props: { id: `${pictures}/10002`, folder_id: `${pictures}` } },
       stickycontact_0: { type: 'stickycontact', props: { id: list, folder_id: `${contacts}` } },
@@ -86,7 +89,12 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
     const [[original]] = await move.source.values("SELECT refId FROM snippet WHERE cid = 7001 AND id = '7891'");
     const rest = String(move.source.context(SOURCE_CONTEXT).store.read(original)).split('\r\n').slice(3);
     expect([id, account]).toEqual(['10601', await move.id('mailAccount', 'Privat 📬')]);
-    expect(String(move.read(location)).split('\r\n')).toEqual(['createdby: 9101', `accountid: ${account}`, 'id: 10601', ...rest]);
+    expect(String(move.read(location)).split('\r\n')).toEqual([
+      'createdby: 9101',
+      `accountid: ${account}`,
+      'id: 10601',
+      ...rest,
+    ]);
     expect(size).toBe(move.read(location).length);
   });
 
@@ -107,14 +115,18 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
   });
 
   test('file storage and messaging accounts arrive with their configuration and grants', async () => {
-    const [[webdav], [dropbox]] = await values('SELECT confId FROM filestorageAccount WHERE user = @user ORDER BY displayName');
+    const [[webdav], [dropbox]] = await values(
+      'SELECT confId FROM filestorageAccount WHERE user = @user ORDER BY displayName',
+    );
     expect(await configuration(dropbox)).toEqual([['account', `${await move.id('oauth', 'Dropbox grant')}`]]);
     expect(await configuration(webdav)).toEqual([
       ['login', 'anna.dav'],
       ['password', encrypted('webdav password')],
       ['url', 'https://dav.home.example/'],
     ]);
-    expect(await values('SELECT name, value FROM genconf_attributes_bools WHERE id = ?', [webdav])).toEqual([['verify', 1]]);
+    expect(await values('SELECT name, value FROM genconf_attributes_bools WHERE id = ?', [webdav])).toEqual([
+      ['verify', 1],
+    ]);
     const [[account, feed]] = await values('SELECT account, confId FROM messagingAccount WHERE user = @user');
     expect([account, await configuration(feed)]).toEqual([feed, [['url', 'https://news.example.com/feed.xml']]]);
     expect(await values('SELECT COUNT(*) FROM oauthAccounts WHERE user = @user')).toEqual([[5]]);
@@ -122,17 +134,19 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
 
   test('a subscription fills the new folder, and one of a public folder is reported', async () => {
     const subscriptions = await values('SELECT folder_id, configuration_id FROM subscriptions WHERE user_id = @user');
-    expect(subscriptions).toEqual([[`${await folder('CLUB')}`, expect.any(Number)]]);
-    expect(await configuration(subscriptions[0][1])).toEqual([['account', `${await move.id('oauth', 'Contacts grant')}`]]);
+    expect(subscriptions).toEqual([[`${await folder('Rowing club')}`, expect.any(Number)]]);
+    expect(await configuration(subscriptions[0][1])).toEqual([
+      ['account', `${await move.id('oauth', 'Contacts grant')}`],
+    ]);
     expect(findings('subscription-of-foreign-folder')).toMatchObject([{ count: 1 }]);
   });
 
   test("nothing of other people arrives, and nothing of the target's changes", async () => {
     const { filestore_usage: _, ...added } = await move.newRows();
     expect(JSON.stringify(added)).not.toContain(NOT_HERS);
-    expect(Object.keys(rowsOnlyIn(move.targetBefore, await snapshot(move.target, { sequences: false })))).not.toContainEqual(
-      expect.stringMatching(/^(snippet|genconf|jsonStorage|subscriptions)/),
-    );
+    expect(
+      Object.keys(rowsOnlyIn(move.targetBefore, await snapshot(move.target, { sequences: false }))),
+    ).not.toContainEqual(expect.stringMatching(/^(snippet|genconf|jsonStorage|subscriptions)/));
     expect(findings('kind-not-included')).toEqual([]);
   });
 
@@ -143,7 +157,8 @@ describe.each(SCHEMA_VERSIONS)('with --include all in %s', (version) => {
 
   test('the same archive goes into the same context again', async () => {
     const names = ['--login', 'anna2', '--email', 'anna2@target.example', '--display-name', 'Anna Two'];
-    await move.target.sql("DELETE FROM multifactor_sms_device WHERE user = @user").catch(() => {});
+    // A phone can be the second factor of one user only.
+    if (version === '8.19') await move.target.sql('DELETE FROM multifactor_sms_device WHERE user = @user');
     await cliJson(['import', move.archive, '--context', TARGET_CONTEXT, ...names], { on: move.target });
     expect(await verification(move.archive, move.target, { user: 'anna2' })).toEqual([]);
     expect(await values('SELECT COUNT(DISTINCT referenceId) FROM snippetAttachment WHERE user > 9100')).toEqual([[2]]);
