@@ -33,8 +33,10 @@ describe('with one archive', () => {
 
   test('export says what it wrote and what it left behind', () => {
     expect([exported.code, exported.stderr]).toEqual([0, '']);
-    expect(exported.stdout).toMatch(/^Exported anna \(user 3 in context 1\) to .*anna\.zip \(.*, not encrypted\)\.\n/);
-    expect(exported.stdout).toMatch(/\nLeft behind\n.*Suppliers/s);
+    expect(exported.stdout).toMatch(
+      /\nExported anna \(user 3 in context 1\) to .*anna\.zip \(.*, not encrypted\)\.\n$/,
+    );
+    expect(exported.stdout).toMatch(/\nLeft behind\n.* 1 {2}Shared with a colleague/s);
   });
 
   test('an output is replaced only with --force', async () => {
@@ -100,10 +102,13 @@ describe('with one archive', () => {
 test('copy reaches another installation through the --to- options', async () => {
   const [on, other] = [await twoContexts(), await twoContexts()];
   const dry = await runCli([...COPY, '--to-configdb', other.configdbUrl, '--dry-run'], { on });
-  expect(dry.stdout).toMatch(/^Dry run: anna can be copied from context 1 to context 2 .* Nothing was changed\.\n/);
+  expect(dry.stdout).toMatch(/\nDry run: anna can be copied from context 1 to context 2 .* Nothing was changed\.\n/);
 
   const { code, stdout } = await runCli([...COPY, '--to-ox-config', other.oxConfig], { on });
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/^Copied anna .* \(user 5\).*\nVerified: anna/s)]);
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/Left behind.*Suppliers.*\nCopied anna .* \(user 5\).*\nVerified: anna/s),
+  ]);
   expect(await loginsOf(other, 2)).toContainEqual([5, 'anna']);
   expect(await loginsOf(on, 2)).toHaveLength(3);
 });

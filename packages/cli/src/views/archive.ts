@@ -1,7 +1,7 @@
 import type { ArchiveOutputOptions } from '../../../core/src/options.js';
 import type { ArchiveSummary, ExportResult, InspectResult, KindSummary } from '../../../core/src/results.js';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
-import { reportLines, section } from './report.js';
+import { briefReportLines, reportLines, section } from './report.js';
 
 /** Deeper folders are not indented further, so that no archive can make the output grow with the square of its size. */
 const MAX_INDENT = 32;
@@ -16,10 +16,11 @@ export function exportLines(
   const traits = [formatBytes(result.bytes), result.redacted && 'redacted', key ? `encrypted ${key}` : 'not encrypted'];
   const place = `${output === '-' ? 'stdout' : output} (${traits.filter(Boolean).join(', ')})`;
   return [
-    `Exported ${login} (user ${userId} in context ${contextId}) to ${place}.`,
-    '',
+    'Contents',
     ...kindLines(result.kinds),
-    ...reportLines(result.report),
+    ...briefReportLines(result.report),
+    '',
+    `Exported ${login} (user ${userId} in context ${contextId}) to ${place}.`,
   ];
 }
 

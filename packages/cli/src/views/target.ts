@@ -1,14 +1,16 @@
 import type { CopyResult, ImportResult, VerifyResult } from '../../../core/src/results.js';
 import { DifferencesError } from '../exit-codes.js';
 import { formatBytes, formatCount } from '../output/format.js';
-import { itemLines, reportLines, section } from './report.js';
+import { briefReportLines, itemLines, reportLines, section } from './report.js';
+
+// The outcome comes last, where a long report cannot push it off the screen.
 
 export function importLines(result: ImportResult): string[] {
   const { login, contextId, userId } = result;
   const headline = result.dryRun
     ? `Dry run: ${login} can be imported into context ${contextId}: ${amounts(result)}. Nothing was changed.`
     : `Imported ${login} into context ${contextId} as user ${userId}: ${amounts(result)}.`;
-  return [headline, ...changeLines(result)];
+  return [...briefReportLines(result.report), ...changeLines(result), '', headline].slice(1);
 }
 
 export function copyLines(result: CopyResult): string[] {
@@ -17,7 +19,8 @@ export function copyLines(result: CopyResult): string[] {
   const headline = result.dryRun
     ? `Dry run: ${source.login} can be copied ${route} as ${login}: ${amounts(result)}. Nothing was changed.`
     : `Copied ${source.login} ${route} as ${login} (user ${userId}): ${amounts(result)}.`;
-  return [headline, ...changeLines(result), ...(verification ? ['', ...comparisonLines(verification)] : [])];
+  const verdict = verification ? comparisonLines(verification) : [];
+  return [...reportLines(result.report), ...changeLines(result), '', headline, ...verdict].slice(1);
 }
 
 export function verifyLines(result: VerifyResult): string[] {
@@ -48,11 +51,8 @@ function comparisonLines(result: VerifyResult): string[] {
   ];
 }
 
-function changeLines({ dryRun, changes, report }: ImportResult): string[] {
-  return [
-    ...section(dryRun ? 'Would change in the target' : 'In the target', itemLines(changes)),
-    ...reportLines(report),
-  ];
+function changeLines({ dryRun, changes }: ImportResult): string[] {
+  return section(dryRun ? 'Would change in the target' : 'In the target', itemLines(changes));
 }
 
 function who({ login, userId, contextId }: VerifyResult): string {
