@@ -28,8 +28,29 @@ export const OUTSIDE = Symbol('outside');
 
 export type Mapped = Value | undefined | typeof OUTSIDE;
 
-/** What becomes of a value in a redacted archive. */
-export type Privacy = 'keep' | 'pseudonym' | 'remove' | { readonly keepIf: RegExp };
+/** Stand-ins for a text. Each has the text's length, and the same UTF-8 width in each character. */
+export interface Mask {
+  /** The same for the same text throughout an archive, and listed in the administrator's map. */
+  pseudonym(text: string): string;
+  /** A pseudonym that the map does not list, for what may be a secret. */
+  unlisted(text: string): string;
+  /** Says nothing else about the text. */
+  filler(text: string): string;
+  /** The text under another privacy, or undefined if that removes it. */
+  apply(privacy: Privacy, text: string): string | undefined;
+}
+
+/**
+ * Rebuilds a structured value from its allow-listed parts and stand-ins for the rest. Bytes come and go as base64, and
+ * `row` is the unredacted row. To return undefined, or to throw, removes the value.
+ */
+export type PrivacyCodec = (value: string, mask: Mask, row: Row) => string | undefined;
+
+/**
+ * What becomes of a value in a redacted archive. `keep` keeps numbers and dates alone, and `keepIf` whole matches:
+ * any other text becomes a pseudonym. `remove` leaves NULL, or a placeholder where a key or the column needs one.
+ */
+export type Privacy = 'keep' | 'pseudonym' | 'remove' | { readonly keepIf: RegExp } | PrivacyCodec;
 
 /** A column that names a file in a filestore. In an archive it holds the number of a blob. */
 export interface StoredFile {

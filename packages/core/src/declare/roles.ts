@@ -132,7 +132,10 @@ export const freshUuid = (): Role => ({
 
 export const fixed = (value: Value | undefined): Role => ({
   name: `always ${value ?? 'NULL'}`,
-  privacy: 'keep',
+  privacy:
+    typeof value === 'string' && /\D/.test(value)
+      ? (text, mask) => (text === value ? text : mask.pseudonym(text))
+      : 'keep',
   derive: () => value,
 });
 

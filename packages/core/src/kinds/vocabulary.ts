@@ -1,8 +1,7 @@
+import type { PrivacyCodec, Role } from '../declare/role.js';
 import { word } from '../declare/roles.js';
 
-const ZONES =
-  'UTC|GMT|(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific)(?:/[A-Z][a-z]+(?:[_-][A-Za-z][a-z]+){0,3}){1,2}';
-const INSTANT = `(?:(?:${ZONES}):)?\\d{8}(?:T\\d{6}Z?)?`;
+const RECURRENCE_ID = /^(?:(.+):)?(\d{8}(?:T\d{6}Z?)?)$/s;
 const WEEKDAY = '[+-]?\\d{0,2}(?:MO|TU|WE|TH|FR|SA|SU)';
 const RULE_PART = [
   'FREQ=(?:SECONDLY|MINUTELY|HOURLY|DAILY|WEEKLY|MONTHLY|YEARLY)',
@@ -11,11 +10,33 @@ const RULE_PART = [
   '(?:COUNT|INTERVAL|BY(?:SECOND|MINUTE|HOUR|MONTHDAY|YEARDAY|WEEKNO|MONTH|SETPOS))=[+-]?\\d{1,4}(?:,[+-]?\\d{1,3})*',
 ].join('|');
 
+const realZones = new Set<string>();
+
+/** A pattern would also admit `Europe/Surname`. */
+const maskedZone: PrivacyCodec = (zone, mask) => {
+  try {
+    if (!realZones.has(zone)) new Intl.DateTimeFormat('en', { timeZone: zone });
+    realZones.add(zone);
+    return zone;
+  } catch {
+    return mask.pseudonym(zone);
+  }
+};
+
+const maskedRecurrenceIds: PrivacyCodec = (list, mask, row) =>
+  list.replace(/[^,]+/g, (id) => {
+    const [, zone, time] = RECURRENCE_ID.exec(id) ?? [];
+    if (time === undefined) return mask.pseudonym(id);
+    return zone === undefined ? time : `${maskedZone(zone, mask, row)}:${time}`;
+  });
+
+const wordBy = (privacy: PrivacyCodec): Role => ({ name: 'word', privacy });
+
 /** Text columns whose regular values are technical words. */
 export const words = {
-  timeZone: word(new RegExp(ZONES)),
+  timeZone: wordBy(maskedZone),
   /** One or more of `20240603`, `20240603T080000Z` and `Europe/Berlin:20240603T100000`. */
-  recurrenceIds: word(new RegExp(`${INSTANT}(?:,${INSTANT})*`)),
+  recurrenceIds: wordBy(maskedRecurrenceIds),
   recurrenceRule: word(new RegExp(`(?:${RULE_PART})(?:;(?:${RULE_PART}))*`)),
   /** A duration, after a number of repetitions where there is one. */
   duration: word(/(?:\d{1,4}:)?[+-]?P(?:\d{1,4}[WD])?(?:T(?:\d{1,6}[HMS]){1,3})?/),

@@ -7,8 +7,10 @@ import { converted, leftBehind } from '../../declare/report.js';
 import { OUTSIDE, type References } from '../../declare/role.js';
 import { context, embedded, newId, owner, word } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
+import { maskedJsonBlob } from '../../redact/masked-json.js';
 import type { Scope } from '../../select/scope.js';
 import { ids } from '../ids.js';
+import { words } from '../vocabulary.js';
 
 const CACHE_RESET = converted(
   'calendar-cache-reset',
@@ -62,6 +64,24 @@ function mapGoogleConfig(config: JsonObject, references: References): void {
   delete config.oauthId;
 }
 
+const maskedConfig = maskedJsonBlob({
+  ...Object.fromEntries(
+    ['uri', 'url', 'password', 'userKey', 'description', 'ical', 'caching', 'lastError', 'availability']
+      .concat('subscribed', 'usedForSync', 'isPrimary', 'defaultAlarmDate', 'defaultAlarmDateTime', 'trigger')
+      .map((key) => [key, 'remove' as const]),
+  ),
+  oauthId: 'keep',
+  oldSubscriptionFolder: 'keep',
+  refreshInterval: 'keep',
+  name: 'pseudonym',
+  login: 'pseudonym',
+  folder: 'pseudonym',
+  color: { keepIf: /^#[0-9A-Fa-f]{6}$/ },
+  folderTypes: { keepIf: /^(?:private|shared|public)$/ },
+  action: words.alarmAction.privacy,
+  duration: words.duration.privacy,
+});
+
 const config = embedded(
   'JSON with an OAuth account ID or a stored password',
   (value, references, { provider, id }) => {
@@ -73,7 +93,7 @@ const config = embedded(
       }
     });
   },
-  { secret: true, finding: UNREADABLE },
+  { secret: true, finding: UNREADABLE, privacy: maskedConfig },
 );
 
 function withoutCacheState(row: Row, paths: readonly string[]): Row {

@@ -3,13 +3,14 @@ import type { Row } from '../../../../archive/src/index.js';
 import { mapDecimal } from '../../codecs/folder-id.js';
 import type { IdSet } from '../../declare/id-set.js';
 import { leftBehind } from '../../declare/report.js';
-import { OUTSIDE } from '../../declare/role.js';
-import { choice, context, embedded, fixed, newId, owner, ref, sensitive, word } from '../../declare/roles.js';
+import { OUTSIDE, type Role } from '../../declare/role.js';
+import { choice, context, embedded, fixed, newId, owner, plain, ref, word } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
 import type { Loader } from '../../select/scope.js';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { alarmIds, alarmsOf, INTERNAL_CALENDAR, ids } from '../ids.js';
 import { words } from '../vocabulary.js';
+import { extendedProperties } from './extended-properties.js';
 
 const FOREIGN_ALARM = leftBehind('alarm-of-foreign-event', 'An alarm on an event or a birthday that is not copied.');
 
@@ -35,6 +36,13 @@ const birthday = embedded(
 );
 
 const event = choice(isInternal, [[true, ref(ids.event, { decimal: true, finding: FOREIGN_ALARM })]], birthday);
+
+/** The times of a birthday's alarm give the birthday away. */
+const timing = (role: Role = plain()): Role => ({
+  ...role,
+  privacy: (time, mask, row) => (isInternal(row) ? mask.apply(role.privacy, time) : undefined),
+});
+
 const ofUser = { cid: context(), user: owner(), account: ref(ids.calendarAccount) };
 
 /** Alarms are personal: those of colleagues on the same event stay behind. */
@@ -53,10 +61,12 @@ export const alarms = table('calendar_alarm', {
     repetition: words.duration,
     triggerDuration: words.duration,
     triggerRelated: word(/START|END/),
-    extendedProperties: sensitive(),
+    extendedProperties,
+    acknowledged: timing(),
+    triggerDate: timing(),
+    timestamp: timing(),
   },
   personal: ['uid', 'relatedTo'],
-  plain: ['acknowledged', 'triggerDate', 'timestamp'],
 });
 
 /** OX reads due alarms from this table alone. */
@@ -76,10 +86,12 @@ export const triggers = table('calendar_alarm_trigger', {
     processed: fixed('0'),
     claim: fixed(undefined),
     action: words.alarmAction,
-    recurrence: words.recurrenceIds,
+    recurrence: timing(words.recurrenceIds),
+    triggerDate: timing(),
+    relatedTime: timing(),
     floatingTimezone: words.timeZone,
   },
-  plain: ['triggerDate', 'relatedTime', 'pushed'],
+  plain: ['pushed'],
   settle: () => ({
     lookups: {
       seenIn: sql`(SELECT a.folder FROM calendar_attendee AS a WHERE a.cid = calendar_alarm_trigger.cid

@@ -4,13 +4,14 @@ import { IdSet } from '../../declare/id-set.js';
 import type { Source } from '../../declare/kind.js';
 import { converted, type Finding, leftBehind } from '../../declare/report.js';
 import { OUTSIDE, type Role } from '../../declare/role.js';
-import { context, embedded, fixed, ref, sensitive, word } from '../../declare/roles.js';
+import { context, embedded, fixed, personalText, ref, word } from '../../declare/roles.js';
 import { type Settler, table } from '../../declare/table.js';
 import type { Scope } from '../../select/scope.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { lookUpPeople } from '../people.js';
 import { rename } from '../rename.js';
-import { addressIn, mailto } from './mailto.js';
+import { extendedProperties } from './extended-properties.js';
+import { addressIn, mailto, maskedUri } from './mailto.js';
 import { renameUri } from './organizer.js';
 import { parseResourceId } from './resource-id.js';
 
@@ -112,6 +113,7 @@ const member = embedded(
   (value) => (value.split(',').some((uri) => parseResourceId(uri.trim())) ? OUTSIDE : value),
   {
     dangling: 'null',
+    privacy: (uris, mask) => uris.replace(/[^,]+/g, (uri) => maskedUri(uri, mask)),
   },
 );
 
@@ -127,12 +129,13 @@ export const attendees = table('calendar_attendee', {
     entity,
     folder: ref(ids.folder, { decimal: true, dangling: 'null' }),
     member,
-    cuType: word(/INDIVIDUAL|GROUP|RESOURCE|ROOM|UNKNOWN/),
+    cuType: word(/INDIVIDUAL|GROUP|RESOURCE|ROOM|UNKNOWN/i),
     role: word(/CHAIR|(?:REQ|OPT|NON)-PARTICIPANT/),
     partStat: word(/NEEDS-ACTION|ACCEPTED|DECLINED|TENTATIVE|DELEGATED/),
-    extendedParameters: sensitive(),
+    extendedParameters: extendedProperties,
+    uri: { ...personalText(), privacy: maskedUri },
   },
-  personal: ['uri', 'cn', 'comment'],
+  personal: ['cn', 'comment'],
   plain: ['hidden', 'rsvp', 'transp', 'timestamp', 'sequence'],
   settle: settleAttendees,
   adapt(row, arrival) {

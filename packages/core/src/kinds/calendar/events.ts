@@ -10,6 +10,7 @@ import { pimFolders } from '../folders/own-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { lookUpPeople } from '../people.js';
 import { words } from '../vocabulary.js';
+import { extendedProperties } from './extended-properties.js';
 import { adaptOrganizer, organizer, type SettledOrganizer, settleOrganizer, usersInOrganizer } from './organizer.js';
 import { formatRecurrenceIds, instantOf, parseRecurrenceIds } from './recurrence-ids.js';
 
@@ -122,7 +123,7 @@ export const events = table('calendar_event', {
     location: sensitive(),
     url: sensitive(),
     geo: sensitive(),
-    extendedProperties: sensitive(),
+    extendedProperties,
   },
   personal: ['uid', 'relatedTo', 'filename', 'summary', 'description', 'categories'],
   plain: [
@@ -158,7 +159,7 @@ export const conferences = table('calendar_conference', {
     // It often holds the meeting's password.
     uri: { ...sensitive(), secret: true },
     features: word(/(?:(?:AUDIO|CHAT|FEED|MODERATOR|PHONE|SCREEN|VIDEO),?)+/),
-    extendedParameters: sensitive(),
+    extendedParameters: extendedProperties,
   },
   personal: ['label'],
 });

@@ -1,3 +1,6 @@
+import type { Mask } from '../../declare/role.js';
+import { parseResourceId } from './resource-id.js';
+
 /** OX keeps these URIs in ASCII. */
 export function mailto(address: string): string {
   return `mailto:${address.replace(/[^\w@.+!$&'()*,;=:~/-]/gu, encodeURIComponent)}`;
@@ -12,4 +15,13 @@ export function addressIn(uri: string): string | undefined {
   } catch {
     return encoded.toLowerCase();
   }
+}
+
+/** A resource ID stays. The address in a `mailto:` URI gets the pseudonym that it has everywhere else. */
+export function maskedUri(uri: string, mask: Mask): string {
+  if (parseResourceId(uri.trim())) return uri;
+  const address = addressIn(uri);
+  if (address === undefined) return mask.pseudonym(uri);
+  const escaped = uri.includes('%') && mailto(mask.pseudonym(address));
+  return escaped && escaped.length === uri.length ? escaped : `mailto:${mask.pseudonym(uri.slice('mailto:'.length))}`;
 }

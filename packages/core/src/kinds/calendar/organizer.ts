@@ -1,12 +1,12 @@
 import { parseId } from '../../declare/id-set.js';
 import type { Arrival } from '../../declare/kind.js';
 import { converted, type Finding } from '../../declare/report.js';
-import { OUTSIDE } from '../../declare/role.js';
+import { type Mask, OUTSIDE } from '../../declare/role.js';
 import { embedded } from '../../declare/roles.js';
 import type { Person } from '../people.js';
 import { isOldName, isRenamed } from '../rename.js';
 import { type ContentLine, formatContentLine, parseContentLine } from './content-line.js';
-import { addressIn, mailto } from './mailto.js';
+import { addressIn, mailto, maskedUri } from './mailto.js';
 import { parseResourceId, userResourceId } from './resource-id.js';
 
 const MADE_EXTERNAL = converted(
@@ -27,6 +27,7 @@ const NO_USER = -1;
 /** 7.10.6 writes the first, 8.x the second. */
 const PROXY = 'SENT-BY';
 const ENTITY = 'X-ENTITY';
+const NAMES_USER = /uuid:|x-entity/i;
 
 interface Organizer extends ContentLine {
   /** The internal users that the URI, `X-ENTITY` and `SENT-BY` name. */
@@ -105,12 +106,34 @@ export function settleOrganizer(
   return { value: format(value, parameters), findings: [...findings] };
 }
 
+function maskedParameter(key: string, text: string, mask: Mask): [string, string] {
+  if (key === PROXY) return [key, maskedUri(text, mask)];
+  if (key === ENTITY && parseId(text.trim()) !== undefined) return [key, text];
+  if (['CN', 'EMAIL', ENTITY].includes(key)) return [key, mask.pseudonym(text)];
+  return [mask.unlisted(key), mask.filler(text)];
+}
+
+function maskedOrganizer(text: string, mask: Mask): string {
+  if (userIn(text) !== undefined) return text;
+  const line = parseContentLine(text);
+  if (!line) return NAMES_USER.test(text) ? ENTITY + mask.filler(text).slice(ENTITY.length) : mask.pseudonym(text);
+  const masked = formatContentLine({
+    name: /^(?:X|ORGANIZER|mailto)$/i.test(line.name) ? line.name : mask.filler(line.name),
+    parameters: new Map([...line.parameters].map(([key, value]) => maskedParameter(key, value, mask))),
+    value: maskedUri(line.value, mask),
+  });
+  // Quotes and folds are gone, which must not make an overlong line fit.
+  const length = [...text].length;
+  const unpadded = text.endsWith('\r\n') ? masked : masked.trimEnd();
+  return length > COLUMN_LENGTH ? unpadded + ' '.repeat(Math.max(0, length - [...unpadded].length)) : unpadded;
+}
+
 export const organizer = embedded(
   'organizer',
   (text, { source, contextId, userId }) => {
     const line = parse(text);
     // OX may read a line that we cannot, and find a user in it.
-    if (!line) return /uuid:|x-entity/i.test(text) ? OUTSIDE : text;
+    if (!line) return NAMES_USER.test(text) ? OUTSIDE : text;
     const users = [line.byUri, line.byEntity, line.proxy].filter((user) => user !== undefined);
     if (users.length === 0) return text;
     if (users.some((user) => user !== source.userId)) return OUTSIDE;
@@ -120,7 +143,7 @@ export const organizer = embedded(
     if (line.byEntity !== undefined) parameters.set(ENTITY, String(userId));
     return format(line.byUri === undefined ? line.value : self, parameters);
   },
-  { dangling: 'null' },
+  { dangling: 'null', privacy: maskedOrganizer },
 );
 
 /** Only a user who organizes under an address of their own, as 8.x allows, has names in the line. */

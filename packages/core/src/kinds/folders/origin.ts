@@ -21,6 +21,8 @@ export const origin = embedded(
   },
   {
     dangling: 'null',
+    privacy: (path, mask) =>
+      path.replace(/[^/]+/g, (part, at) => (at === 0 && /^\d{1,10}$/.test(part) ? part : mask.pseudonym(part))),
     finding: converted(
       'origin-cleared',
       'Deleted from a folder that is not copied. Restoring puts it into "My files".',

@@ -3,12 +3,14 @@ import { leftBehind } from '../../declare/report.js';
 import { OUTSIDE } from '../../declare/role.js';
 import { author, context, embedded, fixed, owner, ref, word } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
+import { maskedFolderId } from '../../redact/masked-folder-id.js';
 import { ids } from '../ids.js';
 
 const VIRTUAL_SHARE = leftBehind('virtual-folder-share', "Someone else's permission on a folder of a virtual tree.");
 
 const folderId = embedded('folder ID of the API', (value, references) => mapFolderId(value, references) ?? OUTSIDE, {
   required: true,
+  privacy: maskedFolderId,
   finding: leftBehind('foreign-virtual-folder', 'The place in a virtual tree of a folder that is not copied.'),
 });
 

@@ -1,7 +1,19 @@
 import type { Row } from '../../../../archive/src/index.js';
 import { unifiedMailAccounts } from '../../codecs/folder-id.js';
 import type { Arrival, Kind } from '../../declare/kind.js';
-import { choice, context, newId, owner, ref, secret, sensitive, storedPassword, word } from '../../declare/roles.js';
+import type { Role } from '../../declare/role.js';
+import {
+  choice,
+  context,
+  newId,
+  owner,
+  personalText,
+  ref,
+  secret,
+  sensitive,
+  storedPassword,
+  word,
+} from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
 import type { Scope } from '../../select/scope.js';
 import { ids } from '../ids.js';
@@ -13,13 +25,33 @@ const STANDARD_FOLDERS = ['trash', 'sent', 'drafts', 'spam', 'confirmed_spam', '
 
 const ofUser = ({ user }: Scope) => ({ user });
 
+/** The protocol and the port stay, and the host goes. */
+const serverUrl: Role = {
+  ...sensitive(),
+  privacy: (url, mask) =>
+    url.replace(
+      /^((?:imaps?|pop3s?|smtps?|unifiedinbox):\/\/)?(.*?)(:\d{1,5})?$/s,
+      (_, protocol = '', host, port = '') => protocol + mask.filler(host) + port,
+    ),
+};
+
+/** The address of the unified inbox is made from the login. */
+const primaryAddress: Role = {
+  ...personalText(),
+  privacy: (address, mask) =>
+    address.endsWith(UNIFIED_MAIL_DOMAIN)
+      ? mask.pseudonym(address.slice(0, -UNIFIED_MAIL_DOMAIN.length)) + UNIFIED_MAIL_DOMAIN
+      : mask.pseudonym(address),
+};
+
 const accountColumns = {
   cid: context(),
   user: owner(),
   // An account is a row in either table, or one in each with the same ID.
   id: newId(ids.mailAccount),
   oauth: ref(ids.oauthAccount, { dangling: 'null' }),
-  url: sensitive(),
+  url: serverUrl,
+  name: { ...personalText(), privacy: { keepIf: /^Unified Mail$/ } },
   // The password of a mailbox that the administrator has set up is under a key of the server, not of the user.
   password: choice(
     (row) => row.secondary,
@@ -27,7 +59,7 @@ const accountColumns = {
     storedPassword((row) => `mail account "${row.name}"`),
   ),
 };
-const accountTexts = ['name', 'login', 'personal', 'replyTo'] as const;
+const accountTexts = ['login', 'personal', 'replyTo'] as const;
 const accountFlags = [
   'default_flag',
   'unified_inbox',
@@ -66,14 +98,10 @@ const incoming = table('user_mail_account', {
   key: ['id'],
   columns: {
     ...accountColumns,
+    primary_addr: primaryAddress,
     spam_handler: word(/NoSpamHandler|DefaultSpamHandler|SpamAssassin|CloudmarkSpamHandler/),
   },
-  personal: [
-    ...accountTexts,
-    'primary_addr',
-    ...STANDARD_FOLDERS,
-    ...STANDARD_FOLDERS.map((name) => `${name}_fullname` as const),
-  ],
+  personal: [...accountTexts, ...STANDARD_FOLDERS, ...STANDARD_FOLDERS.map((name) => `${name}_fullname` as const)],
   plain: accountFlags,
   rules: (facts) => ({ row: (row) => void (isUnifiedMail(row) && facts.get(unifiedMailAccounts).add(Number(row.id))) }),
   adapt: renameAccount,
@@ -99,7 +127,11 @@ const properties = (['user_mail_account_properties', 'user_transport_account_pro
     columns: {
       ...ofAccount,
       name: word(/pop3\.(?:storage|path|refreshrate|lastaccess|expunge|deletewt)|transport\.auth|reference/),
-      value: word(/true|false|mail|custom|none|mailaccount/),
+      // Plug-ins can keep keys here, which must not reach the map of pseudonyms.
+      value: {
+        name: 'word',
+        privacy: (value) => (/^(?:true|false|mail|custom|none|mailaccount)$/.test(value) ? value : undefined),
+      },
     },
   }),
 );

@@ -21,6 +21,8 @@ export const SECRET_TOKEN_ATTRIBUTE = 'com.openexchange.secret.recovery.fast.tok
 export const SECRET_TOKEN_ACCOUNT = "OX's check of the user's secret";
 
 const LAST_LOGIN_NAME = 'loginnamerecorder/user_login';
+/** Import acts on these names, so a redacted archive keeps them. */
+const MEANINGFUL_ATTRIBUTES = [SECRET_TOKEN_ATTRIBUTE, `config/${UNIFIED_QUOTA_PROPERTY}`];
 const LOGIN_NAME = leftBehind(
   'last-login-name',
   'The name last used to log in, which can name the source context. OX records it again.',
@@ -42,8 +44,11 @@ const attributes = table('user_attribute', {
       // Plug-ins keep all sorts of things here, keys included.
       { ...personalText(), secret: true },
     ),
+    name: {
+      ...personalText(),
+      privacy: (name, mask) => (MEANINGFUL_ATTRIBUTES.includes(name.toLowerCase()) ? name : mask.pseudonym(name)),
+    },
   },
-  personal: ['name'],
   settle: ({ report, choices }) => ({
     row(row) {
       const name = String(row.name).toLowerCase();

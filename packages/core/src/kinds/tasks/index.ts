@@ -4,7 +4,7 @@ import { IdSet } from '../../declare/id-set.js';
 import { idSpace } from '../../declare/id-space.js';
 import type { Kind } from '../../declare/kind.js';
 import { leftBehind } from '../../declare/report.js';
-import { author, context, countOf, fixed, newId, owner, ref } from '../../declare/roles.js';
+import { author, context, countOf, fixed, newId, owner, plain, ref } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
 import type { Loader } from '../../select/scope.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
@@ -38,6 +38,8 @@ const placeOfTasks: Loader<Map<number, number>> = async (scope) => {
   return places;
 };
 
+const money = { ...plain(), privacy: 'remove' } as const;
+
 const taskCount: Fact<{ rows: number }> = () => ({ rows: 0 });
 
 const taskRows = table('task', {
@@ -50,6 +52,8 @@ const taskRows = table('task', {
     id: newId(ids.task),
     created_from: author(),
     changed_from: author(),
+    target_costs: money,
+    actual_costs: money,
     project: { ...fixed(undefined), finding: PROJECT },
     number_of_attachments: countOf(attachmentsOf.task, 'id', 'number_of_attachments', MOST_ATTACHMENTS),
   },
@@ -66,7 +70,7 @@ const taskRows = table('task', {
       'state',
       'priority',
     ] as const),
-    ...(['progress', 'target_duration', 'actual_duration', 'target_costs', 'actual_costs', 'color_label'] as const),
+    ...(['progress', 'target_duration', 'actual_duration', 'color_label'] as const),
     ...(['type', 'interval', 'days', 'dayinmonth', 'month', 'until', 'count'] as const).map(
       (part) => `recurrence_${part}` as const,
     ),

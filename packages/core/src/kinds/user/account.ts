@@ -47,7 +47,11 @@ export const account = table('user', {
     filestore_passwd: secret(),
     uidNumber: { ...plain(), bridged: true },
     gidNumber: { ...plain(), bridged: true },
-    homeDirectory: { ...personalText(), bridged: true },
+    homeDirectory: {
+      ...personalText(),
+      privacy: (path, mask) => path.replace(/^(\/home\/)?(.*)$/s, (_, home = '', rest) => home + mask.pseudonym(rest)),
+      bridged: true,
+    },
     loginShell: { ...word(/(?:\/usr)?\/s?bin\/(?:sh|bash|false|nologin)/), bridged: true },
   },
   personal: ['mail', 'imapLogin'],
