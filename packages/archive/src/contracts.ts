@@ -51,6 +51,8 @@ export interface ArchiveWriter {
 export interface ArchiveEnding {
   readonly head: ManifestHead;
   readonly report: readonly ReportItem[];
+  /** Changes the finished manifest, so that a redacted archive can repeat the damage of its original. */
+  amend?(manifest: Manifest): void;
 }
 
 export interface ReadOptions {

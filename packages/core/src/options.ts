@@ -70,7 +70,14 @@ export interface ImportChoices extends NewNames {
   readonly stateDir?: string | undefined;
 }
 
-export interface ExportOptions extends StepOptions, ArchiveOutputOptions, ExportChoices {
+export interface RedactOptions extends ArchiveInputOptions, ArchiveOutputOptions {
+  /** A file to write the pseudonyms and their originals to: CSV if its name ends in `.csv`, and otherwise JSON. */
+  readonly map?: string | undefined;
+}
+
+export interface ExportOptions extends StepOptions, ArchiveOutputOptions, ExportChoices, Pick<RedactOptions, 'map'> {
+  /** Write a redacted archive, without reading any file's content. */
+  readonly redact?: boolean | undefined;
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;
   readonly user: UserName;

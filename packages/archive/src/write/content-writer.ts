@@ -62,7 +62,7 @@ export class ContentWriter implements ArchiveWriter {
   }
 
   /** Adds the report and, last, the manifest. */
-  finish({ head, report }: ArchiveEnding): Promise<Manifest> {
+  finish({ head, report, amend }: ArchiveEnding): Promise<Manifest> {
     return this.#step(async () => {
       if (this.#blobForms.has(head.redacted ? 'content' : 'size')) {
         throw new TypeError('An archive has file content if and only if it is not redacted.');
@@ -85,6 +85,7 @@ export class ContentWriter implements ArchiveWriter {
         kinds: Object.fromEntries(kinds),
         entries: this.#zip.digests,
       });
+      amend?.(manifest);
       await this.#addJson(MANIFEST_ENTRY, manifest);
       await this.#zip.finish();
       return manifest;

@@ -6,16 +6,28 @@ export type Finding = Pick<ReportItem, 'code' | 'outcome' | 'message' | 'flag'>;
 const MAX_EXAMPLES = 20;
 const MAX_EXAMPLE_LENGTH = 300;
 
+const declared = new Map<string, Finding>();
+
+function finding(made: Finding): Finding {
+  declared.set(`${made.code} ${made.message}`, made);
+  return made;
+}
+
+/** The findings of the loaded modules. A redacted report keeps no other text, so declare each at a module's top. */
+export function declaredFindings(): Finding[] {
+  return [...declared.values()];
+}
+
 export function converted(code: string, message: string): Finding {
-  return { code, outcome: 'converted', message };
+  return finding({ code, outcome: 'converted', message });
 }
 
 export function leftBehind(code: string, message: string, flag?: string): Finding {
-  return { code, outcome: 'left-behind', message, ...(flag && { flag }) };
+  return finding({ code, outcome: 'left-behind', message, ...(flag && { flag }) });
 }
 
 export function note(code: string, message: string): Finding {
-  return { code, outcome: 'note', message };
+  return finding({ code, outcome: 'note', message });
 }
 
 /** Counts findings by code and subject, and keeps the first few examples of each. */

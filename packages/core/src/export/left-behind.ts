@@ -3,31 +3,37 @@ import type { Source } from '../declare/kind.js';
 import { leftBehind, note } from '../declare/report.js';
 import type { TableName } from '../declare/table.js';
 import { KINDS } from '../kinds/index.js';
-import { uncoveredEntry } from '../kinds/uncovered-tables.js';
+import { UNCOVERED_TABLES, uncoveredEntry } from '../kinds/uncovered-tables.js';
 import { Scope } from '../select/scope.js';
 
 const UNKNOWN_COLUMN = note(
   'unknown-column',
   'A column that this usercopy does not know. It travels as it is: an ID in it is not renumbered.',
 );
-const UNKNOWN_TABLE = 'A table that this usercopy does not know, perhaps of a plug-in or of an older release.';
+const UNKNOWN_TABLE = leftBehind(
+  'table-unknown',
+  'A table that this usercopy does not know, perhaps of a plug-in or of an older release.',
+);
+const NOT_COVERED = new Map(UNCOVERED_TABLES.map((entry) => [entry, leftBehind('table-not-covered', entry.reason)]));
 
 /** How a table that we do not know would name a user. */
 const USER_COLUMN = /^(user|user_?id|uid|owner|created_(by|from)|createdBy|member_uid)$/i;
 
+const NOT_CHOSEN = new Map(
+  KINDS.map((kind) => [
+    kind,
+    kind.carried === 'on-request'
+      ? leftBehind('kind-not-included', `The kind "${kind.name}" is carried only on request.`, `--include ${kind.name}`)
+      : leftBehind(
+          'kind-excluded',
+          `The kind "${kind.name}" was left out with --exclude, and its attachments with it.`,
+        ),
+  ]),
+);
+
 async function reportKindsNotChosen({ scope, report }: Source): Promise<void> {
-  for (const kind of KINDS.filter((candidate) => !scope.kinds.includes(candidate))) {
-    const finding =
-      kind.carried === 'on-request'
-        ? leftBehind(
-            'kind-not-included',
-            `The kind "${kind.name}" is carried only on request.`,
-            `--include ${kind.name}`,
-          )
-        : leftBehind(
-            'kind-excluded',
-            `The kind "${kind.name}" was left out with --exclude, and its attachments with it.`,
-          );
+  for (const [kind, finding] of NOT_CHOSEN) {
+    if (scope.kinds.includes(kind)) continue;
     const withKind = new Scope(scope.context, scope.schema, scope.user, [...scope.kinds, kind]);
     for (const table of kind.tables) {
       const rows = await withKind.count(table.name, await table.rows(withKind));
@@ -51,7 +57,7 @@ async function reportUncoveredTables({ scope, report }: Source): Promise<void> {
       userColumns.map((column) => sql`${sql.id(column.name)} = ${scope.user}`),
       sql` OR `,
     );
-    const finding = known ? leftBehind('table-not-covered', known.reason) : leftBehind('table-unknown', UNKNOWN_TABLE);
+    const finding = (known && NOT_COVERED.get(known)) ?? UNKNOWN_TABLE;
     report.add(finding, name, undefined, await scope.count(name as TableName, { where }));
   }
 }
