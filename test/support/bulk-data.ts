@@ -92,7 +92,7 @@ export async function addManyEvents(context: Context, user: User, colleague: Use
     {
       account: 0,
       event: 'n',
-      entity: pick('-1 - CRC32(n) DIV 4', user.id, colleague.id),
+      entity: pick('-1 - CAST(CRC32(n) DIV 4 AS SIGNED)', user.id, colleague.id),
       uri: `CONCAT('mailto:', ${pick(`CONCAT(${word('guest', 8)}, '@example.com')`, `'${user.email}'`, `'${colleague.email}'`)})`,
       folder: pick('NULL', user.folders.calendar, colleague.folders.calendar),
       cuType: "'INDIVIDUAL'",

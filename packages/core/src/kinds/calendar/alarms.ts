@@ -12,7 +12,10 @@ import { alarmIds, alarmsOf, INTERNAL_CALENDAR, ids } from '../ids.js';
 import { words } from '../vocabulary.js';
 import { extendedProperties } from './extended-properties.js';
 
-const FOREIGN_ALARM = leftBehind('alarm-of-foreign-event', 'An alarm on an event or a birthday that is not copied.');
+export const FOREIGN_ALARM = leftBehind(
+  'alarm-of-foreign-event',
+  'An alarm on an event or a birthday that is not copied.',
+);
 
 const birthdayAccounts: Loader<IdSet> = (scope) =>
   scope.column('calendar_account', { user: scope.user, provider: 'birthdays' }, 'id');

@@ -5,7 +5,7 @@ import { leftBehind } from '../../declare/report.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { accounts } from './accounts.js';
-import { alarms, triggers } from './alarms.js';
+import { alarms, FOREIGN_ALARM, triggers } from './alarms.js';
 import { attendees } from './attendees.js';
 import { conferences, events } from './events.js';
 
@@ -35,6 +35,13 @@ async function reportForeignEvents({ scope, report }: Source): Promise<void> {
   const missed = new IdSet(involved.values.filter((id) => !copied.has(id)));
   await scope.each('calendar_event', { account, id: missed }, ['id'], ({ id }) =>
     report.add(IN_FOREIGN_FOLDER, 'calendar_event', `event ${id}`),
+  );
+
+  // Alarms have no index on the user, but their triggers do.
+  const triggered = await scope.column('calendar_alarm_trigger', { account, user }, 'eventId');
+  const event = new IdSet([...missed.values, ...triggered.values.filter((id) => !copied.has(id))]);
+  await scope.each('calendar_alarm', { account, user, event }, ['id', 'event'], (alarm) =>
+    report.add(FOREIGN_ALARM, 'calendar_alarm', `alarm ${alarm.id} on event ${alarm.event}`),
   );
 }
 
