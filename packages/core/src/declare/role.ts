@@ -17,8 +17,8 @@ export interface References {
   id(space: IdSpace, id: number): number | undefined;
   /** A replacement for 16 random bytes, in base64. */
   uuid(old: string): string;
-  /** A password or token that OX has encrypted under the user's secret. `account` says whose, for messages. */
-  secret(ciphertext: string, account: string): string;
+  /** A password or token that OX has encrypted, by default under the user's secret. `account` is for messages. */
+  secret(ciphertext: string, account: string, key?: 'user' | 'server'): string;
   /** To be called when a codec removes a part of its value that points outside. It makes an archive invalid. */
   dropped(part: string): void;
 }

@@ -1,5 +1,5 @@
 import type { Row, Value } from '../../../archive/src/index.js';
-import type { Tally } from './facts.js';
+import type { Facts, Tally } from './facts.js';
 import { isId, parseId } from './id-set.js';
 import type { IdSpace } from './id-space.js';
 import { converted, type Finding } from './report.js';
@@ -32,11 +32,12 @@ export const word = (vocabulary: RegExp): Role => ({
   privacy: { keepIf: new RegExp(`^(?:${vocabulary.source})$`, vocabulary.flags) },
 });
 
-/** A secret that OX has encrypted under the user's own. `account` names what it unlocks. */
-export const storedPassword = (account: (row: Row) => string): Role => ({
+/** A secret that OX has encrypted under the user's own, or the server's. `account` names what it unlocks. */
+export const storedPassword = (account: (row: Row, facts: Facts) => string, key?: 'user' | 'server'): Role => ({
   ...secret(),
   name: 'stored password',
-  map: (value, references, row) => (value === '' ? value : references.secret(String(value), account(row))),
+  map: (value, references, row) =>
+    value === '' ? value : references.secret(String(value), account(row, references.facts), key),
 });
 
 export const context = (): Role => ({

@@ -55,7 +55,7 @@ const accountColumns = {
   // The password of a mailbox that the administrator has set up is under a key of the server, not of the user.
   password: choice(
     (row) => row.secondary,
-    [[1, secret()]],
+    [[1, storedPassword((row) => `secondary mail account "${row.name}"`, 'server')]],
     storedPassword((row) => `mail account "${row.name}"`),
   ),
 };
