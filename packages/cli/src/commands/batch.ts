@@ -1,0 +1,81 @@
+import type { Command } from '../command.js';
+import { limitOption, readLimits } from '../options/archive.js';
+import { exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
+import { queueOption, readSite, siteOptions } from '../options/queue.js';
+
+const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table'];
+
+export const batchCommand: Command = {
+  name: 'batch',
+  summary: 'Move a whole list of users.',
+  usage: 'LIST',
+  paragraphs: [
+    'Checks the whole list, and then copies and verifies each user in a transaction of their own. A bad row fails ' +
+      'alone, and makes the exit code 1. The originals are never changed.',
+    'For users.csv, the outcome of each row goes to users.result.csv, and the directory users.progress records who ' +
+      'has been moved. Run again, also after a crash, it skips those users and only those.',
+  ],
+  arguments: [
+    {
+      name: 'LIST',
+      description:
+        'A CSV file with the columns user, from_context and to_context, and optionally login, email and display_name.',
+    },
+  ],
+  options: [
+    { name: 'dry-run', description: 'Name every bad row, sum up the quota per target, and change nothing.' },
+    {
+      name: 'jobs',
+      value: 'N',
+      description:
+        'How many users are moved at once. Default: 4. With --queue, how many are in the queue at once: 1000.',
+    },
+    { ...queueOption, description: `Hand the rows to workers, and wait for them. ${queueOption.description}` },
+    {
+      name: 'encoding',
+      value: 'NAME',
+      description: 'The encoding of a list that is neither Unicode nor Western Windows-1252, such as windows-1250.',
+    },
+    ...exportChoiceOptions,
+    ...importChoiceOptions.filter(({ name }) => FOR_EVERY_ROW.includes(name)),
+    limitOption,
+    ...siteOptions,
+  ],
+  examples: [
+    { description: 'Find the bad rows', command: 'usercopy batch users.csv --dry-run' },
+    {
+      description: 'Move to another installation, eight users at a time',
+      command: 'usercopy batch users.csv --to-ox-config /mnt/ox2/etc --include all --jobs 8',
+    },
+    { description: 'Let workers do it', command: 'usercopy batch users.csv --queue redis://queue.example.com' },
+  ],
+  async run(invocation) {
+    const { input, terminal, step } = invocation;
+    const options = {
+      list: input.argument('LIST'),
+      site: readSite(invocation),
+      choices: {
+        ...readExportChoices(input),
+        filestore: input.integer('filestore'),
+        dropColumns: input.list('drop-column'),
+        dropTables: input.list('drop-table'),
+        limits: readLimits(input),
+      },
+      dryRun: input.flag('dry-run'),
+      jobs: input.integer('jobs', { max: 100_000 }),
+      queue: input.text('queue'),
+      encoding: input.text('encoding'),
+    };
+    const { runBatch } = await import('../../../core/src/batch/run-batch.js');
+    const { batchProgress } = await import('../output/batch-progress.js');
+    const { batchError, batchLines, failureLine } = await import('../views/batch.js');
+    const { stoppedBy, ...result } = await runBatch({
+      ...options,
+      signal: step.signal,
+      onProgress: batchProgress(terminal),
+      onNote: (note) => terminal.note(note),
+      onFailure: (failure) => terminal.note(failureLine(failure)),
+    });
+    return { data: result, lines: batchLines(result), error: stoppedBy ?? batchError(result) };
+  },
+};

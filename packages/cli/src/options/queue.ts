@@ -1,0 +1,28 @@
+import type { Site } from '../../../core/src/batch/move.js';
+import type { Invocation, Option } from '../command.js';
+import {
+  installationOptions,
+  readInstallation,
+  readTargetInstallation,
+  targetInstallationOptions,
+} from './installation.js';
+
+export const queueOption: Option = {
+  name: 'queue',
+  value: 'URL',
+  env: 'USERCOPY_QUEUE',
+  description:
+    'The Redis, as redis://[user:password@]host[:port][/database], or rediss:// for TLS. ' +
+    'With a password, prefer the variable.',
+};
+
+/** What a batch and each of its workers are told on their own, because it never travels through the queue. */
+export const siteOptions: readonly Option[] = [...installationOptions, ...targetInstallationOptions];
+
+export function readSite(invocation: Invocation): Site {
+  return {
+    installation: readInstallation(invocation),
+    toInstallation: readTargetInstallation(invocation),
+    stateDir: invocation.input.text('state-dir'),
+  };
+}
