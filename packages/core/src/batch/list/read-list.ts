@@ -93,7 +93,7 @@ async function readRows(
     const parser = parse({
       delimiter,
       record_delimiter: ['\r\r\n', '\r\n', '\n', '\r'],
-      ltrim: true,
+      trim: true,
       relax_column_count: true,
       relax_quotes: true,
       max_record_size: HEAD_LENGTH,
@@ -120,7 +120,7 @@ async function readRows(
     return { rows, delimiter };
   } catch (cause) {
     if (!(cause instanceof CsvError)) throw cause;
-    const message = `The list ${path} cannot be read from line ${line} on: a quote is not closed, or the row is too long. Correct that row.`;
+    const message = `The list ${path} cannot be read from line ${line} on: a quote is not closed or out of place, or the row is too long. Correct that row.`;
     throw new UsageError('list-unreadable', message, { cause });
   } finally {
     await text.return(undefined);
