@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { batchCommand } from './batch.js';
 import { cleanupCommand } from './cleanup.js';
 import { copyCommand } from './copy.js';
 import { exportCommand } from './export.js';
@@ -7,6 +8,7 @@ import { inspectCommand } from './inspect.js';
 import { serveCommand } from './serve.js';
 import { validateCommand } from './validate.js';
 import { verifyCommand } from './verify.js';
+import { workerCommand } from './worker.js';
 
 /** In the order of the help. After changing a command, run `npx tsx scripts/generate-commands-page.ts`. */
 export const commands: readonly Command[] = [
@@ -16,6 +18,8 @@ export const commands: readonly Command[] = [
   importCommand,
   verifyCommand,
   copyCommand,
+  batchCommand,
+  workerCommand,
   cleanupCommand,
   serveCommand,
 ];
