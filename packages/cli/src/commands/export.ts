@@ -2,6 +2,7 @@ import type { Command } from '../command.js';
 import { archiveOutputOptions, encryptionParagraph, readArchiveOutput, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, readExportChoices, readUser, userOptions } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
+import { mapOption } from './redact.js';
 
 export const exportCommand: Command = {
   name: 'export',
@@ -17,6 +18,11 @@ export const exportCommand: Command = {
     ...userOptions,
     ...archiveOutputOptions,
     ...exportChoiceOptions,
+    {
+      name: 'redact',
+      description: "Write a redacted archive, as the redact command does, without reading any file's content.",
+    },
+    mapOption,
     ...installationOptions,
   ],
   examples: [
@@ -24,6 +30,10 @@ export const exportCommand: Command = {
     {
       description: 'Take everything, encrypted',
       command: 'usercopy export --context 1 --user anna --include all --passphrase-file key.txt -o anna.zip.age',
+    },
+    {
+      description: 'Make an archive for a support ticket',
+      command: 'usercopy export --context 1 --user anna --redact --map pseudonyms.csv -o ticket.zip',
     },
     {
       description: 'Move a user to another host in one line',
@@ -39,6 +49,8 @@ export const exportCommand: Command = {
       user: readUser(input),
       limits: readLimits(input),
       ...readExportChoices(input),
+      redact: input.flag('redact'),
+      map: input.text('map'),
       ...(await readArchiveOutput(invocation)),
     };
     const { exportUser } = await import('../../../core/src/index.js');

@@ -1,9 +1,9 @@
 import type { ArchiveEnding, ArchiveWriter, Manifest, ReportItem } from '../../../archive/src/index.js';
-import { FailureError, RefusalError } from '../../../errors/src/index.js';
+import { codeOf, FailureError, RefusalError, UsageError } from '../../../errors/src/index.js';
 import { type Context, withInstallation } from '../../../ox/src/index.js';
 import { ProblemList } from '../check/problem-list.js';
 import type { Source } from '../declare/kind.js';
-import { Report } from '../declare/report.js';
+import { note, Report } from '../declare/report.js';
 import { createArchive } from '../io/archive-location.js';
 import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
@@ -21,6 +21,11 @@ import { SourceRows } from './source-rows.js';
 
 type Options = Omit<ExportOptions, 'output'>;
 type KindTotals = Record<string, { version: number; files: { count: number; bytes: number } }>;
+
+const INCONSISTENT = note(
+  'source-inconsistent',
+  "The user's data is inconsistent, so only a redacted export takes it. Validate the archive to see the faults.",
+);
 
 async function writeRows(writer: ArchiveWriter, source: Source, rows: SourceRows, queue: FileQueue, options: Options) {
   const { scope } = source;
@@ -55,10 +60,10 @@ async function writeRows(writer: ArchiveWriter, source: Source, rows: SourceRows
   return totals;
 }
 
-function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, faults: ProblemList): void {
+function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, faults: ProblemList, options: Options) {
   const user = `user "${who.login}" in context ${who.contextId}`;
-  if (faults.count > 0) {
-    const message = `The data of ${user} is inconsistent, and no import would take it: ${faults.summary} Repair it in the source.`;
+  if (faults.count > 0 && !options.redact) {
+    const message = `The data of ${user} is inconsistent, and no import would take it: ${faults.summary} Repair it in the source, or show it to support with --redact.`;
     throw new RefusalError('source-inconsistent', message, { problems: faults.listed });
   }
   if (missing.length > 0) {
@@ -85,13 +90,18 @@ async function snapshotRows(
   const user = await requireUser(context, options.user);
   const scope = new Scope(context, await context.schema(), user.id, chooseKinds(options));
   const source: Source = { scope, report, choices: options };
-  for (const kind of scope.kinds) await kind.admit?.(source);
+  for (const kind of scope.kinds) {
+    await kind.admit?.(source).catch((error) => {
+      if (!options.redact || codeOf(error) !== 'installation-inconsistent') throw error;
+    });
+  }
 
   const who = await describeSource(scope, user.login);
   const faults = new ProblemList();
   const rows = new SourceRows(source, who, openStore, faults.add, options.signal);
   const kinds = await writeRows(writer, source, rows, queue, options);
-  refuseIfIncomplete(who, rows, faults);
+  refuseIfIncomplete(who, rows, faults, options);
+  report.add(INCONSISTENT, 'user', undefined, faults.count);
   await reportLeftBehind(source);
   return { source: who, kinds };
 }
@@ -110,7 +120,10 @@ export function writeUser(writer: ArchiveWriter, options: Options, content = tru
           );
           const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
           await writer.addBlobs(content ? queue.contents(advance, signal) : queue.sizes());
-          return { head: { ...head, toolVersion: toolVersion(), redacted: !content }, report: report.items };
+          return {
+            head: { ...head, toolVersion: toolVersion(), redacted: !content },
+            report: report.items,
+          };
         }),
       ),
     signal,
@@ -120,6 +133,12 @@ export function writeUser(writer: ArchiveWriter, options: Options, content = tru
 export async function exportUser(options: ExportOptions): Promise<ExportResult> {
   // A wrong kind is wrong usage, whatever else is.
   chooseKinds(options);
+  if (options.redact) {
+    const { writeRedacted } = await import('../redact/write-redacted.js');
+    return writeRedacted(options, (writer) => writeUser(writer, options, false));
+  }
+  if (options.map !== undefined)
+    throw new UsageError('missing-option', '--map lists the pseudonyms of a redacted archive. Add --redact.');
   let report: readonly ReportItem[] = [];
   const { manifest, bytes } = await createArchive(options, async (writer) => {
     const ending = await writeUser(writer, options);
