@@ -83,7 +83,12 @@ export interface ExportOptions extends StepOptions, ArchiveOutputOptions, Export
   readonly user: UserName;
 }
 
-export interface ImportOptions extends ArchiveInputOptions, ImportChoices {
+export interface SourceSecrets {
+  /** The source's configuration directory, or a copy of it. With it, stored passwords are re-encrypted as needed. */
+  readonly sourceOxConfig?: string | undefined;
+}
+
+export interface ImportOptions extends ArchiveInputOptions, ImportChoices, SourceSecrets {
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;
   readonly allowRedacted?: boolean | undefined;
@@ -91,6 +96,7 @@ export interface ImportOptions extends ArchiveInputOptions, ImportChoices {
 
 export interface VerifyOptions
   extends ArchiveInputOptions,
+    SourceSecrets,
     Pick<ImportChoices, 'email' | 'displayName' | 'dropTables'> {
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;

@@ -23,6 +23,7 @@ export const copyCommand: Command = {
   paragraphs: [
     'Copies a user within one installation, or to another one that this host can reach. The original is never ' +
       'changed. If the copy does not verify, it stays in the target, the differences are listed, and the exit code is 5.',
+    'Stored passwords are re-encrypted where needed, if both installations are named by their configuration directory.',
   ],
   options: [
     contextOption('from-context', "The user's context"),

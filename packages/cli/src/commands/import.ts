@@ -17,6 +17,12 @@ export const importCommand: Command = {
     contextOption('context', 'The target context'),
     ...importChoiceOptions,
     {
+      name: 'source-ox-config',
+      value: 'DIR',
+      description:
+        "The source's configuration directory, or a copy of it, to re-encrypt stored passwords where needed.",
+    },
+    {
       name: 'allow-redacted',
       description: 'Load a redacted archive, with placeholder files and a disabled account.',
     },
@@ -37,6 +43,7 @@ export const importCommand: Command = {
       installation: readInstallation(invocation),
       context: input.required('context'),
       allowRedacted: input.flag('allow-redacted'),
+      sourceOxConfig: input.text('source-ox-config'),
       ...readImportChoices(input),
       ...(await readArchiveInput(invocation)),
     };

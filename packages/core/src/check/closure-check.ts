@@ -1,4 +1,4 @@
-import { type Manifest, type Row, tableEntry } from '../../../archive/src/index.js';
+import { type Manifest, type Row, tableEntry, type Value } from '../../../archive/src/index.js';
 import type { Problem } from '../../../errors/src/index.js';
 import { Facts } from '../declare/facts.js';
 import { IdSet } from '../declare/id-set.js';
@@ -7,6 +7,7 @@ import { OUTSIDE, type References, type Role, roleIn } from '../declare/role.js'
 import { identity } from '../declare/row-mapper.js';
 import { describeRow, type Table } from '../declare/table.js';
 import type { TableOfKind } from '../declare/table-order.js';
+import { notePassword } from '../secrets/stored-passwords.js';
 import { KeyHashes } from './key-hash.js';
 
 export interface DeclaredIds {
@@ -77,6 +78,7 @@ export class ClosureCheck {
     const keys = new KeyHashes(table.key);
     const dropped: string[] = [];
     let declaring = false;
+    let checked: Value = '';
     let rows = 0;
     let complete = true;
     const isKnown = (space: IdSpace, id: number) => {
@@ -88,6 +90,15 @@ export class ClosureCheck {
     const references: References = {
       ...identity(this.#source, this.facts, isKnown),
       dropped: (part) => void dropped.push(part),
+      secret: (ciphertext, account, key) => {
+        notePassword(
+          this.facts,
+          ciphertext,
+          { account, table: table.name, column: place.column, value: String(checked) },
+          key,
+        );
+        return ciphertext;
+      },
     };
     const problem = (code: string, message: string, line?: number) =>
       this.#report({ code, message, entry: place.entry, line });
@@ -101,6 +112,7 @@ export class ClosureCheck {
       if (value === undefined) return role.required ? `${column} is missing` : undefined;
       if (role.counts) this.#count(role.counts, value);
       place.column = column;
+      checked = value;
       declaring = role.declares !== undefined;
       if (role.map?.(value, references, row) === OUTSIDE) {
         return `${column}${role.secret ? '' : ` ${JSON.stringify(value).slice(0, 100)}`} points outside the archive`;

@@ -8,14 +8,20 @@ import type { CopyOptions } from '../options.js';
 import type { CopyResult } from '../results.js';
 import { verifyArchive } from '../verify/verify-user.js';
 
-/** Export, import and verify, through an archive in a temporary file that has no name. */
-export async function copyUser(options: CopyOptions & ImportHooks): Promise<CopyResult> {
-  const { signal } = options;
-  const target = {
+/** The options of a copy's import and verify, which work on the target and yet need the source's secrets. */
+export function targetSideOf<Options extends CopyOptions>(options: Options) {
+  return {
     ...options,
     installation: options.toInstallation ?? options.installation,
     context: options.toContext,
+    sourceInstallation: options.installation ?? {},
   };
+}
+
+/** Export, import and verify, through an archive in a temporary file that has no name. */
+export async function copyUser(options: CopyOptions & ImportHooks): Promise<CopyResult> {
+  const { signal } = options;
+  const target = targetSideOf(options);
   checkNewNames(options);
   // A target that is not there should not cost a whole export.
   await withInstallation(

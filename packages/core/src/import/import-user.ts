@@ -7,6 +7,7 @@ import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { ImportOptions } from '../options.js';
 import type { ImportResult } from '../results.js';
+import type { SecretOptions } from '../secrets/configurations.js';
 import { checkNewNames } from './arrival.js';
 import { destinationsOf, type Share } from './destinations.js';
 import { JournalledImport } from './journalled-import.js';
@@ -20,7 +21,7 @@ export interface ImportHooks {
   readonly onJournal?: ((journal: Journal) => Promise<void>) | undefined;
 }
 
-type Options = Omit<ImportOptions, 'archive'> & ImportHooks;
+type Options = Omit<ImportOptions, 'archive'> & ImportHooks & SecretOptions;
 type Outcome = Omit<ImportResult, 'report'>;
 
 function outcomeOf({ context, arrival, report }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
@@ -52,7 +53,13 @@ async function importInto(
       const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
       return { dryRun: true, ...outcomeOf(plan, rows, Object.values(plan.shares)) };
     }
-    const { arrival, references } = await reserveAllIds(context, plan.checked, plan.landings, plan.arrival);
+    const { arrival, references } = await reserveAllIds(
+      context,
+      plan.checked,
+      plan.landings,
+      plan.arrival,
+      plan.passwords,
+    );
     const destinations: OpenDestination[] = [];
     for (const find of destinationsOf(context, arrival, plan.shares)) {
       const destination = await find();

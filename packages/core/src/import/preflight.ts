@@ -13,6 +13,8 @@ import type { Arrival, Target } from '../declare/kind.js';
 import { leftBehind, note, Report } from '../declare/report.js';
 import type { OpenStore } from '../io/filestores.js';
 import type { ImportChoices, StepOptions } from '../options.js';
+import type { SecretOptions } from '../secrets/configurations.js';
+import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
 import { plannedArrival, reportNewNames } from './arrival.js';
 import { type Destination, destinationsOf, type Shares, shareOutFiles } from './destinations.js';
 import { type Landing, landingOf, shapeObstacles } from './landing.js';
@@ -36,10 +38,12 @@ export interface Plan extends Target {
   readonly landings: readonly Landing[];
   readonly shares: Shares;
   readonly packet: number;
+  readonly passwords: PasswordPlan;
 }
 
-function announce({ context, arrival, report, landings, shares }: Plan, choices: ImportChoices): void {
+function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
   reportNewNames(arrival, report);
+  passwords.announce(report);
   for (const { table, rows, written } of landings) if (!written) report.add(TABLE_DROPPED, table.name, undefined, rows);
   if (choices.filestore !== undefined && !shares.personal) report.add(FILESTORE_UNUSED, 'user');
   if (!context.record.enabled) report.add(CONTEXT_DISABLED, 'context');
@@ -90,7 +94,7 @@ export async function preflight(
   archive: Archive,
   context: Context,
   openStore: OpenStore,
-  options: ImportChoices & StepOptions,
+  options: ImportChoices & StepOptions & SecretOptions,
 ): Promise<Plan> {
   const schema = await context.schema();
   const packet = await maxAllowedPacket(context.connection);
@@ -105,7 +109,10 @@ export async function preflight(
     ...options,
     step: 'import',
     content: options.dryRun ?? false,
-    visitor: (archived, facts) => fit.of(landingOf(archived, schema, options), { ...planned, facts }),
+    visitor(archived, facts) {
+      const check = fit.of(landingOf(archived, schema, options), { ...planned, facts });
+      return (row) => check(withoutConvertible(row, archived.table, facts));
+    },
   });
   const arrival: Arrival = { ...planned, facts: checked.facts };
   const plan: Plan = {
@@ -116,6 +123,7 @@ export async function preflight(
     landings,
     packet,
     shares: await shareOutFiles(checked, landings),
+    passwords: await PasswordPlan.make(checked, landings, context, options),
   };
 
   const stores = await storeObstacles(plan, openStore);
@@ -124,6 +132,7 @@ export async function preflight(
     ...stores.obstacles,
     ...(await schemaObstacles(plan, options)),
     ...fit.obstacles,
+    ...plan.passwords.obstacles,
   ];
   if (stores.failure && obstacles.length === 0) throw stores.failure;
   refuseIfAny(

@@ -31,6 +31,7 @@ export function renumbered(
   { archive, facts }: CheckedArchive,
   arrival: Arrival,
   numberings: ReadonlyMap<string, Numbering>,
+  secret: Renumbered['secret'],
 ): Renumbered {
   const { contextId, userId } = arrival;
   return {
@@ -50,7 +51,7 @@ export function renumbered(
     },
     // Derived, not random, so that verify can expect it.
     uuid: (old) => derivedUuid(`${contextId}/${userId}/${old}`).toString('base64'),
-    secret: (ciphertext) => ciphertext,
+    secret,
     // Only a row's own mapper can say where.
     dropped: () => {},
   };

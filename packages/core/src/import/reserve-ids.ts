@@ -5,6 +5,7 @@ import type { DeclaredIds } from '../check/closure-check.js';
 import { familyOf } from '../declare/id-space.js';
 import type { Arrival, Renumbered } from '../declare/kind.js';
 import type { TableName } from '../declare/table.js';
+import type { PasswordPlan } from '../secrets/password-plan.js';
 import type { Landing } from './landing.js';
 import { type Numbering, numbering, renumbered } from './renumbering.js';
 
@@ -49,12 +50,13 @@ export async function reserveAllIds(
   checked: CheckedArchive,
   landings: readonly Landing[],
   planned: Arrival,
+  passwords: PasswordPlan,
 ): Promise<{ arrival: Arrival; references: Renumbered }> {
   const userId = await reserveIds(context, USER_IDS, 1);
   await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
   const arrival = { ...planned, userId };
   const numberings = new Map<string, Numbering>();
-  const references = renumbered(checked, arrival, numberings);
+  const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId));
   for (const declared of spacesToNumber(checked, landings)) {
     const { space, ids } = declared;
     const owner = space.within ? references.id(space.within.space, space.within.id) : 0;

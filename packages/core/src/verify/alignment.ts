@@ -114,10 +114,11 @@ export async function align(
   landings: readonly Landing[],
   scope: Scope,
   arrival: Arrival,
+  secret: Renumbered['secret'],
   careful: boolean,
 ): Promise<Alignment> {
   const numberings = new Map<string, Numbering>();
-  const references = renumbered(checked, arrival, numberings);
+  const references = renumbered(checked, arrival, numberings, secret);
   const starts: unknown[] = [];
   for (const declared of spacesToNumber(checked, landings)) {
     const { within } = declared.space;

@@ -14,20 +14,27 @@ import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { VerifyOptions } from '../options.js';
 import type { Difference, VerifyResult } from '../results.js';
+import type { SecretOptions } from '../secrets/configurations.js';
+import { PasswordPlan } from '../secrets/password-plan.js';
 import { requireUser } from '../select/preconditions.js';
 import { Scope } from '../select/scope.js';
 import { fileTotals } from '../summary.js';
 import { type Alignment, align } from './alignment.js';
 import { archiveSide } from './archive-side.js';
 import { compareAll, type Findings, MAX_DIFFERENCES, type Sides } from './compare-all.js';
-import { describeDifferences } from './differences.js';
+import { describeDifferences, type RawDifference } from './differences.js';
 import { copySide, type Reading, sourceSide } from './installation-sides.js';
 
-type Options = Omit<VerifyOptions, 'archive'>;
+type Options = Omit<VerifyOptions, 'archive'> & SecretOptions;
+
+const UNJUDGED_PASSWORD =
+  '. If the import re-encrypted this password, verify can tell only with both configuration directories: ' +
+  'repeat it with --source-ox-config and --ox-config.';
 
 interface Outcome extends Findings {
   readonly sides: Sides;
   readonly lapses: readonly Difference[];
+  readonly passwords?: PasswordPlan;
 }
 
 async function compareWithSource(
@@ -50,8 +57,13 @@ async function compareWithCopy(
   landings: readonly Landing[],
   reading: Reading,
   arrival: Arrival,
+  options: Options,
 ): Promise<Outcome> {
   const { scope } = reading;
+  const passwords = await PasswordPlan.make(checked, landings, scope.context, options);
+  const [wrongSecret] = passwords.obstacles;
+  if (wrongSecret) throw new RefusalError(wrongSecret.code, wrongSecret.message);
+  const secret = await passwords.forUser(scope.user);
   const actual = await copySide(reading);
   const compare = async ({ references }: Alignment) => {
     const expected = await archiveSide(
@@ -62,14 +74,15 @@ async function compareWithCopy(
     const sides = { expected, actual, arrival };
     return { ...(await compareAll(landings, scope.schema, sides)), sides };
   };
-  const quick = await align(checked, landings, scope, arrival, false);
+  const quick = await align(checked, landings, scope, arrival, secret, false);
   let outcome = await compare(quick);
   if (outcome.differences.length > 0) {
-    const careful = await align(checked, landings, scope, arrival, true);
+    const careful = await align(checked, landings, scope, arrival, secret, true);
     const second = careful.signature === quick.signature ? outcome : await compare(careful);
     if (second.differences.length < outcome.differences.length) outcome = second;
   }
   reportNewNames(arrival, outcome.accepted);
+  passwords.announce(outcome.accepted);
 
   const lapses: Difference[] = [];
   for (const kind of checked.kinds) {
@@ -81,7 +94,7 @@ async function compareWithCopy(
       lapses.push({ change: 'changed', kind: kind.name, table, item, message: `${kind.name}: ${message}` });
     }
   }
-  return { ...outcome, lapses };
+  return { ...outcome, lapses, passwords };
 }
 
 /** Names that are not given are taken from the copy. They are repeated in several rows, which must all agree. */
@@ -132,13 +145,24 @@ async function verifyIn(
     onBytes: meter(options, 'verify', 'compare', 'bytes', files.bytes),
   };
 
-  const { differences, accepted, sides, lapses } = isSource
+  const { differences, accepted, sides, lapses, passwords } = isSource
     ? await compareWithSource(checked, landings, reading)
-    : await compareWithCopy(checked, landings, reading, await arrivalOf(checked, landings, scope, found, options));
+    : await compareWithCopy(
+        checked,
+        landings,
+        reading,
+        await arrivalOf(checked, landings, scope, found, options),
+        options,
+      );
   const described = await describeDifferences(differences.slice(0, MAX_DIFFERENCES), landings, [
     sides.actual,
     sides.expected,
   ]);
+  const explained = described.map((difference, index) => {
+    const { field, row } = differences[index] as RawDifference;
+    const isUnjudged = field && passwords?.cannotJudge(row[field.name]);
+    return isUnjudged ? { ...difference, message: difference.message + UNJUDGED_PASSWORD } : difference;
+  });
   return {
     equal: differences.length + lapses.length === 0,
     comparedAs: isSource ? 'source' : 'copy',
@@ -147,7 +171,7 @@ async function verifyIn(
     login: user.login,
     rows: landings.reduce((sum, { rows, written }) => sum + (written ? rows : 0), 0),
     files: files.count,
-    differences: [...described, ...lapses],
+    differences: [...explained, ...lapses],
     truncated: differences.length > MAX_DIFFERENCES,
     accepted: accepted.items,
   };

@@ -67,13 +67,9 @@ const ownersSet: Role = {
   },
 };
 
-const ownersPassword: Role = {
-  ...storedPassword(String),
-  map(value, references, row) {
-    const label = references.facts.get(owners).get(row.id)?.label ?? `configuration ${row.id}`;
-    return value === '' ? value : references.secret(String(value), label);
-  },
-};
+const ownersPassword = storedPassword(
+  (row, facts) => facts.get(owners).get(row.id)?.label ?? `configuration ${row.id}`,
+);
 
 export const accountConfigurations = configurationTables({
   sets: async (scope) => (await scope.once(configurations)).usable,

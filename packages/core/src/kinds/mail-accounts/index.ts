@@ -9,7 +9,6 @@ import {
   owner,
   personalText,
   ref,
-  secret,
   sensitive,
   storedPassword,
   word,
