@@ -26,6 +26,17 @@ test('it skips those it has moved, in any order of rows, and retries the others'
   await m.expectExactlyOnce();
 });
 
+test('a user who is in the list twice is moved once, however often it runs', async () => {
+  const m = await migration(['ada']);
+  m.writeList('ada,1,2', 'ada,1,3', 'ada,1,2');
+
+  await m.batch();
+  await m.batch();
+
+  expect(m.outcomes()).toEqual(['ada skipped', 'ada failed user-repeated', 'ada failed user-repeated']);
+  await m.expectExactlyOnce();
+});
+
 test('a login that someone else has taken is no proof of a move', async () => {
   const m = await migration(['ada']);
   await m.target.context(2).addUser({ login: 'ada' });

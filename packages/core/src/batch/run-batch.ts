@@ -128,7 +128,7 @@ async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
       lanes: Math.min(options.jobs ?? DEFAULT_JOBS, MAX_CHECK_LANES),
       rehearsing: !mover,
       async onRow(index, row, verdict) {
-        if ('outcome' in verdict) await conclude(index, row, verdict.outcome);
+        if (verdict.outcome) await conclude(index, row, verdict.outcome);
         else {
           await run.tasks.append([JSON.stringify({ index, move: verdict.move } satisfies Task)]);
           total++;

@@ -38,6 +38,8 @@ interface Booked {
   readonly knownRoom: Partial<Record<Resource, number>>;
 }
 
+const userClaim = ({ contextId, userId }: Move['source']) => digestOf(contextId, userId);
+
 /** What earlier rows have taken: users, names and quota. Of two rows that clash, the first one wins. */
 export class Bookings {
   readonly #targets: OpenContexts;
@@ -54,10 +56,10 @@ export class Bookings {
   }
 
   /** For a row whose user is in the target already, which holds the names and counts the quota. */
-  bookArrived(key: string, line: number): void {
+  bookArrived({ key, source, row: { line } }: Move): void {
     const first = this.#claims.get(key);
     if (first) throw new RefusalError('user-repeated', `Line ${first} has this user already. Remove one of the rows.`);
-    this.#claims.set(key, line);
+    this.#claims.set(key, line).set(userClaim(source), line);
   }
 
   /** Throws, and books nothing, if the row does not fit beside the earlier ones. */
@@ -72,7 +74,7 @@ export class Bookings {
     });
     const claims = [
       {
-        digest: digestOf(source.contextId, source.userId),
+        digest: userClaim(source),
         code: 'user-repeated',
         text: 'has this user already. Remove one of the rows.',
       },

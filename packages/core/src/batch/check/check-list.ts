@@ -1,14 +1,6 @@
 import { pMapIterable } from 'p-map';
 import type { Installation } from '../../../../ox/src/index.js';
-import {
-  type Attempts,
-  type Choices,
-  failureOf,
-  type ListRow,
-  type Move,
-  type RowOutcome,
-  type Site,
-} from '../move.js';
+import { type Attempts, type Choices, failureOf, type ListRow, type Site } from '../move.js';
 import { Bookings, type TargetTotal } from './bookings.js';
 import { checkRow, type Sessions, type Verdict } from './check-row.js';
 import { OpenContexts } from './open-contexts.js';
@@ -26,11 +18,7 @@ export interface ListCheck {
   readonly lanes: number;
   readonly rehearsing: boolean;
   /** Called in the order of the list, with what there is to do or with why there is nothing. */
-  onRow(
-    index: number,
-    row: ListRow,
-    verdict: { readonly move: Move } | { readonly outcome: RowOutcome },
-  ): Promise<void>;
+  onRow(index: number, row: ListRow, verdict: Verdict): Promise<void>;
 }
 
 /** Checks several rows at once, each on its own, and then in order against the rows before it. */
@@ -50,7 +38,7 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
     try {
       site.signal?.throwIfAborted();
       const verdict = await checkRow(row, check.choices, check.attempts, sessions);
-      if (check.rehearsing && 'move' in verdict && verdict.demand) await rehearse(verdict.move, site);
+      if (check.rehearsing && verdict.demand) await rehearse(verdict.move, site);
       return verdict;
     } catch (error) {
       return { outcome: failureOf(error) };
@@ -65,9 +53,9 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
   };
 
   const bookings = new Bookings(contextsOf(check.target));
-  const book = async (row: ListRow, verdict: Verdict): Promise<Verdict> => {
-    if ('move' in verdict && verdict.demand) await bookings.book(verdict.move, verdict.demand);
-    else if (verdict.key) bookings.bookArrived(verdict.key, row.line);
+  const book = async (verdict: Verdict): Promise<Verdict> => {
+    if (verdict.demand) await bookings.book(verdict.move, verdict.demand);
+    else if (verdict.move) bookings.bookArrived(verdict.move);
     return verdict;
   };
 
@@ -78,7 +66,7 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
       concurrency: lanes,
       backpressure: ROWS_AHEAD,
     })) {
-      const final = await book(row, verdict).catch((error) => ({ outcome: failureOf(error) }));
+      const final = await book(verdict).catch((error) => ({ outcome: failureOf(error) }));
       site.signal?.throwIfAborted();
       await check.onRow(index++, row, final);
     }

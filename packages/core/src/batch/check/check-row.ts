@@ -31,9 +31,10 @@ export interface Demand extends Pick<UserSize, 'objects'> {
 }
 
 export type Verdict =
-  | { readonly key?: string; readonly outcome: RowOutcome }
+  /** Nothing is to be done. A row that is skipped has the move that it was. */
+  | { readonly outcome: RowOutcome; readonly move?: Move; readonly demand?: undefined }
   /** Without a demand, the user is in the target already and waits to be verified. */
-  | { readonly key: string; readonly move: Move; readonly demand?: Demand };
+  | { readonly outcome?: undefined; readonly move: Move; readonly demand?: Demand };
 
 export interface Sessions {
   readonly sources: OpenContexts;
@@ -122,9 +123,9 @@ export async function checkRow(
   const attempt = await attempts.find(key);
   if (attempt && (await context.findUser(attempt.journal.userId)) && (await isOriginal(attempt, row, sessions))) {
     const { verified, journal, source } = attempt;
-    if (verified) return { key, outcome: { status: 'skipped', userId: journal.userId, verified } };
-    return { key, move: { ...move, source } };
+    const arrived = { move: { ...move, source } };
+    return verified ? { ...arrived, outcome: { status: 'skipped', userId: journal.userId, verified } } : arrived;
   }
   const { source, demand } = await checkNewMove(row, await sessions.sources.get(row.fromContext), context, choices);
-  return { key, move: { ...move, source }, demand };
+  return { move: { ...move, source }, demand };
 }
