@@ -1,0 +1,48 @@
+import type { Command } from '../command.js';
+import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
+
+export const extractCommand: Command = {
+  name: 'extract',
+  summary: "Write an archive's files, contacts, calendars and tasks in forms that other programs open.",
+  usage: 'FILE --output DIR',
+  paragraphs: [
+    'Writes Drive files and attachments under their real names, address books as vCard, and calendars and tasks as ' +
+      'iCalendar. It needs no database. A name that some file system cannot hold, or could take for another, is ' +
+      'changed and reported. The whole archive is checked on the way, and after a failure DIR is as it was.',
+  ],
+  arguments: [archiveArgument],
+  options: [
+    {
+      name: 'output',
+      short: 'o',
+      value: 'DIR',
+      required: true,
+      description: 'The directory to write: a new or empty one.',
+    },
+    { name: 'versions', description: 'Also write the other versions of Drive files, below "Drive versions".' },
+    { name: 'force', description: 'Accept a directory that is not empty, and replace files of the same name in it.' },
+    ...archiveInputOptions,
+  ],
+  examples: [
+    { description: 'Hand a user their data', command: 'usercopy extract anna.zip -o anna' },
+    {
+      description: 'With every version, from an encrypted archive',
+      command: 'usercopy extract anna.zip.age --identity key.txt --versions -o anna',
+    },
+  ],
+  async run(invocation) {
+    const { input } = invocation;
+    const output = input.required('output');
+    const options = {
+      ...(await readArchiveInput(invocation)),
+      output,
+      force: input.flag('force'),
+      versions: input.flag('versions'),
+    };
+    const { interruptible } = await import('../../../core/src/io/interruptible.js');
+    const { extractArchive } = await import('../../../core/src/extract/extract-archive.js');
+    const { extractLines } = await import('../views/extract.js');
+    const result = await interruptible(options.signal, () => extractArchive(options));
+    return { data: { ...result, output }, lines: extractLines(result, output) };
+  },
+};
