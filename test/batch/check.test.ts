@@ -18,6 +18,9 @@ test('the sample list moves its users, under their new names, and says what each
 
   expect(plan).toMatchObject({ pending: 4, failed: 0 });
   expect(result).toMatchObject({ moved: 4, failed: 0 });
+  for (const { report } of [plan, result]) {
+    expect(report).toContainEqual(expect.objectContaining({ code: 'guest-account', users: 1 }));
+  }
   expect(
     await target.values(`SELECT l.uid, field01 FROM login2user l JOIN prg_contacts c ON c.cid = l.cid AND c.userid = l.id
       WHERE l.id > 9100 AND l.uid IN ('pmueller', 'dora') ORDER BY l.uid`),

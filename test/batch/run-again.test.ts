@@ -1,6 +1,7 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { encryptCbc } from '../../packages/ox/src/secrets/index.js';
 import { emptyInstallation, runCli, sampleSource, sampleTarget, snapshot, tempPath } from '../support/index.js';
 import { deleteUser, eventually, kill, migration } from './migration.js';
 
@@ -121,11 +122,17 @@ test('a copy is verified with the options that it was made with', async () => {
 test('a user with every kind of data verifies against a later export', async () => {
   const [source, target] = [await sampleSource(), await sampleTarget()];
   const list = tempPath('anna.csv');
+  // With the IDs in the secret, the copy's stored passwords differ from the original's.
+  const secret = `com.openexchange.secret.secretSource="<user-id> + '@' + <context-id>"`;
+  for (const { oxConfig } of [source, target]) writeFileSync(join(oxConfig, 'secret.properties'), secret);
+  await source.sql("DELETE FROM user_attribute WHERE name = 'com.openexchange.secret.recovery.fast.token'");
+  await source.sql("UPDATE user_mail_account SET password = ? WHERE password <> ''", [encryptCbc('pw', '7103@7001')]);
   writeFileSync(list, 'user,from_context,to_context,login,email\nanna,7001,42,anna2,anna2@target.example\n');
   const batch = () => runCli(['batch', list, '--to-ox-config', target.oxConfig, '--include', 'all'], { on: source });
   await batch();
   const before = await snapshot(target);
   const log = join(list, '../anna.progress/attempts.ndjson');
+  expect(readFileSync(log, 'utf8')).toContain('password-re-encrypted');
   writeFileSync(log, readFileSync(log, 'utf8').slice(0, -20));
 
   const again = await batch();

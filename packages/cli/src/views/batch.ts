@@ -18,7 +18,7 @@ export function batchLines(result: BatchResult): string[] {
   return [
     headline(result),
     ...section('Quota per target', dryRun ? targetLines(targets) : []),
-    ...section('Left behind', totals('left-behind')),
+    ...section(dryRun ? 'Would be left behind' : 'Left behind', totals('left-behind')),
     ...section('Notes', totals('note')),
     ...section(dryRun ? 'Bad rows' : 'Failed', [...failures.map((row) => `  ${failureLine(row)}`), ...unlisted]),
     ...(resultFile ? ['', `Each row's outcome is in ${resultFile}`] : []),
@@ -57,5 +57,6 @@ function targetLines(targets: readonly TargetTotal[]): string[] {
 }
 
 function totalLine({ users, message, flag }: ReportTotal): string {
-  return `  ${formatCount(users, 'user')}: ${message}${flag ? ` Carried with ${flag}` : ''}`;
+  // A colon leads to examples, which only each user's own report has.
+  return `  ${formatCount(users, 'user')}: ${message.replace(/:$/, '.')}${flag ? ` Carried with ${flag}` : ''}`;
 }

@@ -3,7 +3,7 @@ import { FailureError, messageOf, RefusalError } from '../../../errors/src/index
 import { type Context, type Installation, NamedLock, withInstallation } from '../../../ox/src/index.js';
 import { settleImport } from '../cleanup/clean-up.js';
 import { dropJournal, type Journal, journalPath, stateDirectory } from '../cleanup/journal.js';
-import { copyUser } from '../copy/copy-user.js';
+import { copyUser, targetSideOf } from '../copy/copy-user.js';
 import { exportUser } from '../export/export-user.js';
 import { interruptible } from '../io/interruptible.js';
 import type { CleanedImport, CopyResult } from '../results.js';
@@ -51,8 +51,8 @@ async function verifyLate(move: Move, { choices, journal }: Attempt, site: Site)
       options,
       async (archive) => {
         const { email = archive.manifest.source.email, displayName = archive.manifest.source.displayName } = options;
-        const copy = { installation: targetOf(site), context: options.toContext, user: journal.userId };
-        const verification = await verifyArchive(archive, { ...options, ...copy, email, displayName }, false);
+        const copy = { ...targetSideOf(options), user: journal.userId, email, displayName };
+        const verification = await verifyArchive(archive, copy, false);
         const fileBytes = fileTotals(archive.manifest).bytes;
         return { verification, fileBytes, report: await archive.report(), changes: verification.accepted };
       },

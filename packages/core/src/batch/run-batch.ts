@@ -131,6 +131,7 @@ async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
         if (verdict.outcome) await conclude(index, row, verdict.outcome);
         else {
           await run.tasks.append([JSON.stringify({ index, move: verdict.move } satisfies Task)]);
+          tally.addReport(verdict.report ?? []);
           total++;
         }
         show('checking', index + 1, shape.rows);

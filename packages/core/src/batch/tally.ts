@@ -35,17 +35,21 @@ export class Tally {
     return [...this.#report.values()].filter(({ outcome }) => outcome !== 'converted');
   }
 
+  addReport(ofOneUser: readonly ReportItem[]): void {
+    const findings = new Map(ofOneUser.map((item) => [`${item.code} ${item.flag}`, item]));
+    for (const [name, { code, outcome, message, flag }] of findings) {
+      const users = (this.#report.get(name)?.users ?? 0) + 1;
+      this.#report.set(name, { code, outcome, message, flag, users });
+    }
+  }
+
   /** Returns the failure, if it is one. */
   add({ line, user, fromContext, toContext }: ListRow, outcome: RowOutcome): RowFailure | undefined {
     const { status, verified, code = '', message = '' } = outcome;
     this.counts[status]++;
     if (status === 'moved' && verified) {
       this.bytes += verified.fileBytes;
-      const findings = new Map(verified.report.map((item) => [`${item.code} ${item.flag}`, item]));
-      for (const [name, { code, outcome, message, flag }] of findings) {
-        const users = (this.#report.get(name)?.users ?? 0) + 1;
-        this.#report.set(name, { code, outcome, message, flag, users });
-      }
+      this.addReport(verified.report);
     }
     if (status !== 'failed') return undefined;
     const failure = { line, user, fromContext, toContext, code, message };

@@ -1,4 +1,5 @@
 import { pMapIterable } from 'p-map';
+import type { ReportItem } from '../../../../archive/src/index.js';
 import type { Installation } from '../../../../ox/src/index.js';
 import { type Attempts, type Choices, failureOf, type ListRow, type Site } from '../move.js';
 import { Bookings, type TargetTotal } from './bookings.js';
@@ -9,6 +10,9 @@ import { rehearse } from './rehearse.js';
 /** How far the lanes may run ahead of a slow row. */
 const ROWS_AHEAD = 256;
 
+/** After a rehearsal, with what the move would report. */
+type Judged = Verdict & { readonly report?: readonly ReportItem[] };
+
 export interface ListCheck {
   readonly source: Installation;
   readonly target: Installation;
@@ -18,7 +22,7 @@ export interface ListCheck {
   readonly lanes: number;
   readonly rehearsing: boolean;
   /** Called in the order of the list, with what there is to do or with why there is nothing. */
-  onRow(index: number, row: ListRow, verdict: Verdict): Promise<void>;
+  onRow(index: number, row: ListRow, verdict: Judged): Promise<void>;
 }
 
 /** Checks several rows at once, each on its own, and then in order against the rows before it. */
@@ -33,12 +37,12 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
   const idle: Sessions[] = [];
   const running = new Set<Promise<unknown>>();
 
-  const judge = async (row: ListRow): Promise<Verdict> => {
+  const judge = async (row: ListRow): Promise<Judged> => {
     const sessions = idle.pop() ?? { sources: contextsOf(check.source), targets: contextsOf(check.target) };
     try {
       site.signal?.throwIfAborted();
       const verdict = await checkRow(row, check.choices, check.attempts, sessions);
-      if (check.rehearsing && verdict.demand) await rehearse(verdict.move, site);
+      if (check.rehearsing && verdict.demand) return { ...verdict, report: await rehearse(verdict.move, site) };
       return verdict;
     } catch (error) {
       return { outcome: failureOf(error) };
@@ -53,7 +57,7 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
   };
 
   const bookings = new Bookings(contextsOf(check.target));
-  const book = async (verdict: Verdict): Promise<Verdict> => {
+  const book = async (verdict: Judged): Promise<Judged> => {
     if (verdict.demand) await bookings.book(verdict.move, verdict.demand);
     else if (verdict.move) bookings.bookArrived(verdict.move);
     return verdict;

@@ -29,7 +29,11 @@ export function inert(text: string): string {
 function cellsOf(row: ListRow, { status, userId, verified, seconds, code, message }: RowOutcome) {
   const items = (outcome: ReportItem['outcome']) => verified?.report.filter((item) => item.outcome === outcome) ?? [];
   const leftBehind = items('left-behind').map(({ code, subject, count }) => `${code} in ${subject} (${count})`);
-  const notes = items('note').map(({ message, examples }) => [message, examples.join(', ')].join(' ').trim());
+  // Someone has to enter these passwords again, so their accounts are named.
+  const passwords = items('left-behind').filter(({ code }) => code.startsWith('password-'));
+  const notes = [...passwords, ...items('note')].map(({ message, examples }) =>
+    [message, examples.join(', ')].join(' ').trim(),
+  );
   return [
     ...[row.line, status, ...FIELDS.map((field) => row[field])],
     // Whole seconds, since a decimal point means something else in half the world's spreadsheets.
