@@ -3,10 +3,8 @@ import mysql from 'mysql2';
 import { FailureError } from '../../errors/src/index.js';
 import type { Cell, Connection } from './connection.js';
 import type { LiveColumn } from './live-schema.js';
+import type { SpelledRow as Row } from './row-decoder.js';
 import type { UserTables } from './tables.generated.js';
-
-/** A row as an archive spells it: bytes in base64, and NULL as an absent value. */
-type Row = Readonly<Record<string, string | number | undefined>>;
 
 interface Statement {
   readonly text: string;

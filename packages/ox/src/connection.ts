@@ -4,11 +4,13 @@ import mysql, { type Connection as Driver, type ResultSetHeader } from 'mysql2';
 import { FailureError, messageOf } from '../../errors/src/index.js';
 import type { DatabaseEndpoint } from './config/index.js';
 import { DatabaseError } from './database-error.js';
+import type { RowPacket } from './row-decoder.js';
 
 /** A value as the driver delivers it: 64-bit integers, decimals and dates are strings. */
 export type Cell = string | number | Buffer | null;
 
-const BATCH_ROWS = 1000;
+const BATCH_ROWS = 512;
+const SIZE_CHECK_ROWS = 4;
 const BATCH_BYTES = 1 << 20;
 
 /**
@@ -93,12 +95,13 @@ export class Connection<Tables> {
   /**
    * Delivers a result in batches of bounded size. A dropped connection is an error, never an early end.
    * Leaving the loop early ends the session, as the rest of the result cannot be skipped.
+   * `decode` takes the place of the driver's row parser, which is private: a driver without it delivers cells.
    */
-  async *stream(query: Compilable): AsyncGenerator<Cell[][]> {
+  async *stream<Row = never>(query: Compilable, decode?: (packet: RowPacket) => Row): AsyncGenerator<(Cell[] | Row)[]> {
     this.ended.throwIfAborted();
     const { sql, parameters } = query.compile();
     const socket = this.#socket;
-    let batch: Cell[][] = [];
+    let batch: (Cell[] | Row)[] = [];
     let batchStart = socket.bytesRead;
     let full = false;
     let finished = false;
@@ -109,11 +112,15 @@ export class Connection<Tables> {
       wake();
     };
     this.#waiting.add(fail);
-    this.#driver
-      .query({ sql, values: [...parameters], rowsAsArray: true })
+    const running = this.#driver.query({ sql, values: [...parameters], rowsAsArray: true });
+    const parser = { next: decode };
+    if (decode) Object.defineProperty(running, '_rowParser', { get: () => parser, set: () => {} });
+    running
       .on('result', (row: unknown) => {
-        batch.push(row as Cell[]);
-        if (full || (batch.length < BATCH_ROWS && socket.bytesRead - batchStart < BATCH_BYTES)) return;
+        batch.push(row as Cell[] | Row);
+        // Asking the socket is slow, so it is done for the first rows and then now and again.
+        const isChecked = batch.length < SIZE_CHECK_ROWS || batch.length % SIZE_CHECK_ROWS === 0;
+        if (full || !isChecked || (batch.length < BATCH_ROWS && socket.bytesRead - batchStart < BATCH_BYTES)) return;
         full = true;
         this.#driver.pause();
         wake();

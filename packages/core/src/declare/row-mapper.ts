@@ -1,5 +1,5 @@
-import type { Row } from '../../../archive/src/index.js';
-import { converted, leftBehind, type Report } from './report.js';
+import type { Row, Value } from '../../../archive/src/index.js';
+import { converted, type Finding, leftBehind, type Report } from './report.js';
 import { OUTSIDE, type References, roleIn } from './role.js';
 import { describeRow, type Table } from './table.js';
 
@@ -14,7 +14,7 @@ export type Mapping = Omit<References, 'dropped'>;
 
 /**
  * Applies the `map` of a table's roles, and their policy for what points outside. Export closes the archive with it,
- * and import renumbers. It returns a new row, or undefined for one that is left out.
+ * and import renumbers. It changes the row and returns it, or undefined for one that is left out.
  */
 export function rowMapper(table: Table, mapping: Mapping, report: Report): (row: Row) => Row | undefined {
   const dropped: string[] = [];
@@ -23,29 +23,41 @@ export function rowMapper(table: Table, mapping: Mapping, report: Report): (row:
     .filter(([, role]) => role.map || role.pick)
     .map(([column, role]) => ({ column, role, subject: `${table.name}.${column}` }));
 
+  const note = (finding: Finding, subject: string, row: Row) =>
+    report.add(finding, subject, () => describeRow(table, row));
+  // Roles see the row as it was, so the new values wait here until all are known.
+  const values: (Value | undefined)[] = mapped.map(() => undefined);
+
   return (row) => {
-    const result = { ...row };
-    for (const { column, role: declared, subject } of mapped) {
+    for (let index = 0; index < mapped.length; index++) {
+      const { column, role: declared, subject } = mapped[index] as (typeof mapped)[number];
       const role = roleIn(declared, row);
       const value = row[column];
-      if (!role.map || (value === undefined && !role.required)) continue;
-      const next = value === undefined ? OUTSIDE : role.map(value, references, row);
+      const next = !role.map
+        ? value
+        : value !== undefined
+          ? role.map(value, references, row)
+          : role.required
+            ? OUTSIDE
+            : undefined;
       if (dropped.length > 0) {
         for (const part of dropped.splice(0)) report.add(CLEARED, subject, `${describeRow(table, row)}: ${part}`);
       }
       if (next !== OUTSIDE) {
-        result[column] = next;
-        continue;
-      }
-      const example = () => describeRow(table, row);
-      if (role.dangling !== 'null' && role.dangling !== 'user') {
-        report.add(role.finding ?? ROW_DROPPED, table.name, example);
+        values[index] = next;
+      } else if (role.dangling === 'null' || role.dangling === 'user') {
+        values[index] = role.dangling === 'user' ? references.userId : undefined;
+        note(role.finding ?? CLEARED, subject, row);
+      } else {
+        note(role.finding ?? ROW_DROPPED, table.name, row);
         return undefined;
       }
-      result[column] = role.dangling === 'user' ? references.userId : undefined;
-      report.add(role.finding ?? CLEARED, subject, example);
     }
-    return result;
+    for (let index = 0; index < mapped.length; index++) {
+      const { column } = mapped[index] as (typeof mapped)[number];
+      if (row[column] !== values[index]) row[column] = values[index];
+    }
+    return row;
   };
 }
 

@@ -1,9 +1,10 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { type BlobContent, Spool } from '../../../archive/src/index.js';
 import type { Filestore } from '../../../filestore/src/index.js';
 import { note, type Report } from '../declare/report.js';
 import { describeRow } from '../declare/table.js';
 import { contentOf, readWhole } from '../io/read-whole.js';
+import { ThreadedMd5 } from '../io/threaded-md5.js';
 import type { FoundFile } from './source-rows.js';
 
 const SIZE_DIFFERS = note(
@@ -37,13 +38,14 @@ export class FileQueue {
   readonly #spool: Spool;
   readonly #report: Report;
   readonly #filestores: Filestore[] = [];
+  #md5: ThreadedMd5 | undefined;
 
   static async use<T>(report: Report, use: (queue: FileQueue) => Promise<T>): Promise<T> {
-    const spool = await Spool.create();
+    const queue = new FileQueue(await Spool.create(), report);
     try {
-      return await use(new FileQueue(spool, report));
+      return await use(queue);
     } finally {
-      await spool.close();
+      await Promise.all([queue.#spool.close(), queue.#md5?.close()]);
     }
   }
 
@@ -71,39 +73,52 @@ export class FileQueue {
   }
 
   async *sizes(): AsyncGenerator<{ readonly size: number }> {
-    for await (const [, , size] of this.#queued()) yield { size };
+    for await (const lines of this.#spool.read())
+      for (const line of lines) yield { size: (JSON.parse(line) as Queued)[2] };
   }
 
   /** The files in order, with as many small ones already on their way as their store likes. */
   async *contents(onBytes: (bytes: number) => void, signal?: AbortSignal): AsyncGenerator<NamedContent> {
     const ahead: (NamedContent | Promise<NamedContent>)[] = [];
     const window = Math.max(1, ...this.#filestores.map(({ concurrency }) => concurrency));
-    for await (const file of this.#queued()) {
-      const [, , size, , , , name] = file;
-      const open = () => this.#read(file, onBytes, signal);
-      if (size > SMALL_FILE) ahead.push({ name, size, open });
-      else {
-        const fetched = readWhole(open()).then((bytes) => ({ ...contentOf(bytes), name, size }));
-        // Awaited in its turn, unless an earlier file fails.
-        fetched.catch(() => {});
-        ahead.push(fetched);
+    for await (const lines of this.#spool.read()) {
+      for (const line of lines) {
+        const file = JSON.parse(line) as Queued;
+        const [, , size, , , , name] = file;
+        if (size > SMALL_FILE) ahead.push({ name, size, open: () => this.#stream(file, onBytes, signal) });
+        else {
+          const fetched = this.#fetch(file, onBytes, signal);
+          // Awaited in its turn, unless an earlier file fails.
+          fetched.catch(() => {});
+          ahead.push(fetched);
+        }
+        if (ahead.length >= window) yield ahead.shift() as Promise<NamedContent>;
       }
-      if (ahead.length >= window) yield ahead.shift() as Promise<NamedContent>;
     }
     for (const file of ahead) yield file;
+    await this.#md5?.catchUp();
   }
 
-  async *#queued(): AsyncGenerator<Queued> {
-    for await (const lines of this.#spool.read()) for (const line of lines) yield JSON.parse(line) as Queued;
+  async #fetch(file: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal): Promise<NamedContent> {
+    const [store, location, size, md5, table, label, name] = file;
+    const bytes = await readWhole((this.#filestores[store] as Filestore).read(location, signal));
+    if (md5 && hash('md5', bytes) !== md5) this.#report.list(MD5_DIFFERS, table, label);
+    onBytes(bytes.length);
+    return { name, size, open: contentOf(bytes).open };
   }
 
-  async *#read([store, location, , md5, table, label]: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal) {
-    const digest = md5 ? createHash('md5') : undefined;
+  async *#stream(
+    [store, location, , md5, table, label]: Queued,
+    onBytes: (bytes: number) => void,
+    signal?: AbortSignal,
+  ) {
+    if (md5) this.#md5 ??= new ThreadedMd5();
+    const digest = md5 ? this.#md5 : undefined;
     for await (const chunk of (this.#filestores[store] as Filestore).read(location, signal)) {
-      digest?.update(chunk);
+      await digest?.update(chunk);
       onBytes(chunk.length);
       yield chunk;
     }
-    if (digest && digest.digest('hex') !== md5) this.#report.list(MD5_DIFFERS, table, label);
+    digest?.endFile((actual) => actual !== md5 && this.#report.list(MD5_DIFFERS, table, label));
   }
 }

@@ -30,10 +30,7 @@ export interface SettledBatch {
   readonly files: readonly FoundFile[];
 }
 
-interface Candidate {
-  readonly row: Row;
-  readonly store: Store | undefined;
-}
+const NO_LOOKUPS = {};
 
 /** The user's rows with every conversion of export. Read the tables in order, and show `closure` each row once. */
 export class SourceRows {
@@ -46,7 +43,8 @@ export class SourceRows {
   readonly #openStore: OpenStore;
   readonly #signal: AbortSignal | undefined;
   readonly #selected = new Map<string, IdSet>();
-  #contextStore: Store | undefined;
+  /** The context's is under undefined. */
+  readonly #filestores = new Map<Store | undefined, Filestore>();
 
   constructor(
     source: Source,
@@ -70,14 +68,17 @@ export class SourceRows {
     const settler = (await table.settle?.(this.#source)) ?? {};
     const close = this.#closer(table);
     for await (const { rows, lookups } of storedRows(scope, table, settler.lookups)) {
-      const candidates: Candidate[] = [];
+      const kept: Row[] = [];
+      const stores: (Store | undefined)[] = [];
       for (let index = 0; index < rows.length; index++) {
-        const found = lookups[index] ?? {};
+        const found = lookups[index] ?? NO_LOOKUPS;
         const settled = settler.row ? settler.row(rows[index] as Row, found) : rows[index];
         const row = settled && close(settled);
-        if (row) candidates.push({ row, store: settler.store?.(found) });
+        if (!row) continue;
+        kept.push(row);
+        if (settler.store) stores.push(settler.store(found));
       }
-      yield await this.#findFiles(table, candidates);
+      yield await this.#findFiles(table, kept, stores);
     }
     for await (const rows of settler.more?.() ?? []) {
       yield { rows: rows.map(close).filter((row) => row !== undefined), files: [] };
@@ -112,11 +113,13 @@ export class SourceRows {
       ),
       report,
     );
-    const derived = references.active.filter(([, role]) => role.derive || role.pick);
+    const derived = references.active.flatMap(([column, role]) =>
+      role.derive || role.pick ? [{ column, declared: role }] : [],
+    );
     return (settled) => {
       const row = map(settled);
       if (!row) return undefined;
-      for (const [column, declared] of derived) {
+      for (const { column, declared } of derived) {
         const { derive, finding } = roleIn(declared, row);
         const value = derive ? derive(row, closure.facts) : row[column];
         if (value === row[column]) continue;
@@ -127,17 +130,24 @@ export class SourceRows {
     };
   }
 
+  async #open(store: Store | undefined): Promise<Filestore> {
+    const filestore = await this.#openStore(store ?? (await contextStore(this.#source.scope.context)));
+    this.#filestores.set(store, filestore);
+    return filestore;
+  }
+
   /** A missing file changes its row or drops it, so it has to be known before the row is written. */
-  async #findFiles(table: Table, candidates: readonly Candidate[]): Promise<SettledBatch> {
+  async #findFiles(table: Table, rows: readonly Row[], stores: readonly (Store | undefined)[]): Promise<SettledBatch> {
     const fileColumns = fileColumnsOf(table);
     const wanted: { -readonly [Key in keyof FoundFile]: FoundFile[Key] }[] = [];
-    for (const { row, store } of candidates) {
-      for (const use of fileColumns(row)) {
-        this.#contextStore ??= await contextStore(this.#source.scope.context);
-        const filestore = await this.#openStore(store ?? this.#contextStore);
-        wanted.push({ ...use, row, filestore, location: String(row[use.column]), size: -1 });
+    for (let index = 0; index < rows.length; index++) {
+      const row = rows[index] as Row;
+      for (const { column, file } of fileColumns(row)) {
+        const filestore = this.#filestores.get(stores[index]) ?? (await this.#open(stores[index]));
+        wanted.push({ table, column, file, row, filestore, location: String(row[column]), size: -1 });
       }
     }
+    if (wanted.length === 0) return { rows, files: wanted };
     for (const filestore of new Set(wanted.map((file) => file.filestore))) {
       const files = wanted.filter((file) => file.filestore === filestore && file.location !== '');
       const sizes = await filestore.sizes(
@@ -158,7 +168,7 @@ export class SourceRows {
       else dropped.add(row);
     }
     return {
-      rows: candidates.map(({ row }) => row).filter((row) => !dropped.has(row)),
+      rows: rows.filter((row) => !dropped.has(row)),
       files: wanted.filter(({ size, row }) => size >= 0 && !dropped.has(row)),
     };
   }

@@ -30,3 +30,12 @@ export async function lookUpPeople(scope: Scope, users: IdSet): Promise<Map<numb
   }
   return people;
 }
+
+/** One user's row costs about as much as scanning this many items for the users that they name. */
+const ITEMS_PER_USER = 10;
+
+/** Those that `find` names in so many items, or everyone where the context is small enough to make that cheaper. */
+export async function peopleIn(scope: Scope, items: number, find: () => Promise<IdSet>): Promise<Map<number, Person>> {
+  const everyone = await scope.columnIfFew('user', {}, 'id', Math.floor(items / ITEMS_PER_USER));
+  return lookUpPeople(scope, everyone ?? (await find()));
+}

@@ -4,13 +4,15 @@ import { IdSet, isId, parseId } from '../declare/id-set.js';
 import type { IdSpace } from '../declare/id-space.js';
 import type { Kind } from '../declare/kind.js';
 import type { ColumnOf, TableName } from '../declare/table.js';
-import { type Selections, whereClauses } from './selection.js';
+import { type Selection, type Selections, whereClauses } from './selection.js';
 
 /** Works something out about a user's data. `Scope.once` runs each loader one time. */
 export type Loader<T> = (scope: Scope) => Promise<T>;
 
 interface SelectOptions {
   readonly distinct?: boolean;
+  /** Of each query. */
+  readonly limit?: number;
   readonly orderBy?: readonly string[] | undefined;
 }
 
@@ -51,14 +53,15 @@ export class Scope {
     });
   }
 
-  /** The distinct IDs in one column of some rows. */
+  /** The IDs in one column of some rows. `distinct` pays where few IDs are repeated many times. */
   async column<Name extends TableName>(
     name: Name,
     selections: Selections<Name>,
     column: ColumnOf<Name>,
+    { distinct = false } = {},
   ): Promise<IdSet> {
     const ids = new IdSet();
-    await this.#collect(ids, name, selections, column, { distinct: true });
+    await this.#collect(ids, name, selections, column, { distinct });
     return ids;
   }
 
@@ -86,21 +89,43 @@ export class Scope {
     return count;
   }
 
-  /** Streams the rows. A table that the schema lacks has none. */
+  /** Streams the rows. */
   async *select<Name extends TableName>(
     name: Name,
     selections: Selections<Name>,
     expressions: readonly RawBuilder<unknown>[],
-    { distinct, orderBy }: SelectOptions = {},
+    options?: SelectOptions,
   ): AsyncGenerator<Cell[][]> {
+    for (const query of this.queries(name, selections, expressions, options))
+      yield* this.context.connection.stream(query);
+  }
+
+  /** The queries that together find the rows. There is none for a table that the schema lacks. */
+  *queries<Name extends TableName>(
+    name: Name,
+    selections: Selections<Name>,
+    expressions: readonly RawBuilder<unknown>[],
+    { distinct, orderBy, limit }: SelectOptions = {},
+  ): Generator<Compilable> {
     const columns = this.schema.tables.get(name);
     if (!columns) return;
     const head = sql`SELECT ${sql.raw(distinct ? 'DISTINCT ' : '')}${sql.join(expressions)} FROM ${sql.id(name)}`;
     const order = orderBy ? sql` ORDER BY ${sql.join(orderBy.map((column) => sql.id(column)))}` : sql``;
+    const tail = limit === undefined ? order : sql`${order} LIMIT ${limit}`;
     for (const where of whereClauses(this.context.id, columns, selections)) {
-      const query: Compilable = { compile: () => sql`${head} WHERE ${where}${order}`.compile(this.context.db) };
-      yield* this.context.connection.stream(query);
+      yield { compile: () => sql`${head} WHERE ${where}${tail}`.compile(this.context.db) };
     }
+  }
+
+  /** The IDs in a column of some rows, unless there are more than `most` rows. It costs no more than reading that many. */
+  async columnIfFew<Name extends TableName>(
+    name: Name,
+    selection: Selection<Name>,
+    column: ColumnOf<Name>,
+    most: number,
+  ): Promise<IdSet | undefined> {
+    const ids = new IdSet();
+    return (await this.#collect(ids, name, selection, column, { limit: most + 1 })) <= most ? ids : undefined;
   }
 
   async #collect(
@@ -110,12 +135,15 @@ export class Scope {
     column: string,
     options?: SelectOptions,
   ) {
+    let rows = 0;
     for await (const batch of this.select(name, selections, [sql.id(column)], options)) {
-      for (const [cell] of batch) {
-        const id = parseId(cell) ?? cell;
+      rows += batch.length;
+      for (const cells of batch) {
+        const id = parseId(cells[0]) ?? cells[0];
         if (isId(id)) ids.add(id);
       }
     }
+    return rows;
   }
 
   #remember<T>(key: Loader<T> | string, load: Loader<T>): Promise<T> {

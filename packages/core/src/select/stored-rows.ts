@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Row } from '../../../archive/src/index.js';
-import type { Cell, LiveColumn } from '../../../ox/src/index.js';
+import { type Cell, cellDecoder, type LiveColumn, packetDecoder } from '../../../ox/src/index.js';
 import type { Lookups, Table } from '../declare/table.js';
 import type { Scope } from './scope.js';
 
@@ -24,29 +24,20 @@ export async function* storedRows(
   lookups: Readonly<Record<string, RawBuilder<unknown>>> = {},
 ): AsyncGenerator<StoredBatch> {
   const columns = [...(scope.schema.tables.get(table.name)?.values() ?? [])];
-  const names = columns.map(({ name }) => name);
-  const isFloat = columns.map(({ type }) => type.encoding === 'float');
   const lookupNames = Object.keys(lookups);
   const expressions = [...columns.map(expressionFor), ...Object.values(lookups)];
+  const fromCells = cellDecoder(columns);
+  const toRow = (result: Row | Cell[]) => (Array.isArray(result) ? fromCells(result) : result);
+  const toLookups = (result: Row | Cell[]): Lookups =>
+    Object.fromEntries(
+      lookupNames.map((name, index) => [name, (result as Cell[])[columns.length + index] ?? undefined]),
+    );
 
-  const toRow = (cells: Cell[]): Row => {
-    const row: Row = {};
-    for (let index = 0; index < names.length; index++) {
-      const cell = cells[index] as Cell;
-      if (cell === null) continue;
-      row[names[index] as string] =
-        typeof cell === 'object' ? cell.toString('base64') : isFloat[index] ? Number(cell) : cell;
+  // Only the driver knows the types of look-ups.
+  const decode = lookupNames.length === 0 ? packetDecoder(columns) : undefined;
+  for (const query of scope.queries(table.name, await table.rows(scope), expressions, { orderBy: table.orderBy })) {
+    for await (const batch of scope.context.connection.stream(query, decode)) {
+      yield { rows: batch.map(toRow), lookups: decode ? [] : batch.map(toLookups) };
     }
-    return row;
-  };
-  const toLookups = (cells: Cell[]): Lookups => {
-    const found: Record<string, Cell | undefined> = {};
-    for (const [index, name] of lookupNames.entries()) found[name] = cells[names.length + index] ?? undefined;
-    return found;
-  };
-
-  const selections = await table.rows(scope);
-  for await (const batch of scope.select(table.name, selections, expressions, { orderBy: table.orderBy })) {
-    yield { rows: batch.map(toRow), lookups: lookupNames.length > 0 ? batch.map(toLookups) : [] };
   }
 }

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Row } from '../../../../archive/src/index.js';
 import { mapDecimal } from '../../codecs/folder-id.js';
-import type { IdSet } from '../../declare/id-set.js';
+import { IdSet } from '../../declare/id-set.js';
 import { leftBehind } from '../../declare/report.js';
 import { OUTSIDE, type Role } from '../../declare/role.js';
 import { choice, context, embedded, fixed, newId, owner, plain, ref, word } from '../../declare/roles.js';
@@ -19,6 +19,13 @@ export const FOREIGN_ALARM = leftBehind(
 
 const birthdayAccounts: Loader<IdSet> = (scope) =>
   scope.column('calendar_account', { user: scope.user, provider: 'birthdays' }, 'id');
+
+/** Asking by event takes a query for every few hundred, so the context's alarms are scanned where they are fewer. */
+export const eventsWithAlarms: Loader<IdSet> = async (scope) => {
+  const events = await scope.ids(ids.event);
+  const alarmed = await scope.columnIfFew('calendar_alarm', { account: INTERNAL_CALENDAR }, 'event', events.size);
+  return alarmed ? new IdSet(alarmed.values.filter((id) => events.has(id))) : events;
+};
 
 const isInternal = (row: Row) => row.account === INTERNAL_CALENDAR;
 const ofAccount = (row: Row) => alarmsOf(Number(row.account));
@@ -52,7 +59,7 @@ const ofUser = { cid: context(), user: owner(), account: ref(ids.calendarAccount
 export const alarms = table('calendar_alarm', {
   about: { noun: 'alarm', item: 'event' },
   rows: async (scope) => [
-    { account: INTERNAL_CALENDAR, user: scope.user, event: await scope.ids(ids.event) },
+    { account: INTERNAL_CALENDAR, user: scope.user, event: await scope.once(eventsWithAlarms) },
     { account: await scope.once(birthdayAccounts), user: scope.user },
   ],
   key: ['account', 'id'],

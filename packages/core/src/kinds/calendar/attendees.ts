@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Row } from '../../../../archive/src/index.js';
+import { memoized } from '../../codecs/memoized.js';
 import { IdSet } from '../../declare/id-set.js';
 import type { Source } from '../../declare/kind.js';
 import { converted, type Finding, leftBehind } from '../../declare/report.js';
@@ -8,7 +9,7 @@ import { context, embedded, fixed, personalText, ref, word } from '../../declare
 import { type Settler, table } from '../../declare/table.js';
 import type { Scope } from '../../select/scope.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
-import { lookUpPeople } from '../people.js';
+import { lookUpPeople, peopleIn } from '../people.js';
 import { rename } from '../rename.js';
 import { extendedProperties } from './extended-properties.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
@@ -34,7 +35,8 @@ const account = INTERNAL_CALENDAR;
 const OTHER_ENTITIES: Readonly<Record<string, Finding>> = { GROUP, RESOURCE, ROOM: RESOURCE };
 
 /** `cuType` alone decides whether the number is that of a user, a group or a resource. */
-const otherEntity = (row: Row) => OTHER_ENTITIES[String(row.cuType).toUpperCase()];
+const otherEntity = ({ cuType }: Row) =>
+  cuType === 'INDIVIDUAL' ? undefined : OTHER_ENTITIES[String(cuType).toUpperCase()];
 const isInternal = (row: Row) => Number(row.entity) > 0 || (row.entity === 0 && otherEntity(row) === GROUP);
 
 /** The user's primary address, and all addresses in lower case. */
@@ -45,19 +47,42 @@ async function ownAddresses(scope: Scope) {
   return { primary, all };
 }
 
+/** A set that is cheap to empty while it is small, as it is for nearly every event. */
+class Seen<T> {
+  #few: T[] = [];
+  #many: Set<T> | undefined;
+
+  add(value: T): void {
+    if (this.#many) this.#many.add(value);
+    else if (this.#few.push(value) > 16) this.#many = new Set(this.#few);
+  }
+
+  has(value: T): boolean {
+    return this.#many?.has(value) ?? this.#few.includes(value);
+  }
+
+  clear(): void {
+    this.#few = [];
+    this.#many = undefined;
+  }
+}
+
 /** Relies on the order of the rows: by event, and so each event's externals, with their negative numbers, first. */
 async function settleAttendees({ scope, report }: Source): Promise<Settler> {
   const internal = { account, event: await scope.ids(ids.event), where: sql`entity > 0` };
-  const people = await lookUpPeople(scope, await scope.column('calendar_attendee', internal, 'entity'));
+  const people = await peopleIn(scope, internal.event.size, () =>
+    scope.column('calendar_attendee', internal, 'entity', { distinct: true }),
+  );
+  const addressOf = memoized(addressIn);
   const own = await ownAddresses(scope);
   let event: unknown;
-  const uris = new Set<string>();
-  const entities = new Set<unknown>();
+  const uris = new Seen<string>();
+  const entities = new Seen<unknown>();
   let lastGiven = 0;
 
   const makeExternal = (row: Row): Finding => {
     const person = people.get(Number(row.entity));
-    const uri = addressIn(String(row.uri)) ? String(row.uri) : person?.mail && mailto(person.mail);
+    const uri = addressOf(String(row.uri)) ? String(row.uri) : person?.mail && mailto(person.mail);
     if (!uri) return NO_ADDRESS;
     if (uris.has(uri.toLowerCase())) return TWICE;
     do lastGiven--;
@@ -81,11 +106,11 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
         entities.add(row.entity);
       } else if (row.entity === scope.user && !otherEntity(row)) {
         row.member = undefined;
-        if (!own.all.has(addressIn(String(row.uri)))) row.uri = mailto(own.primary);
+        if (!own.all.has(addressOf(String(row.uri)))) row.uri = mailto(own.primary);
       } else {
         const entity = row.entity;
         const finding = otherEntity(row) ?? makeExternal(row);
-        const who = () => addressIn(String(row.uri)) ?? `number ${entity}`;
+        const who = () => addressIn(String(row.uri)) ?? `${String(row.cuType ?? 'user').toLowerCase()} ${entity}`;
         report.add(finding, 'calendar_attendee', () => `${who()} in event ${event}`);
         if (finding !== MADE_EXTERNAL) return undefined;
       }

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Row } from '../../../../archive/src/index.js';
+import { memoized } from '../../codecs/memoized.js';
 import { IdSet, isId } from '../../declare/id-set.js';
 import type { Source } from '../../declare/kind.js';
 import { converted } from '../../declare/report.js';
@@ -8,10 +9,10 @@ import { type Settler, table } from '../../declare/table.js';
 import type { Loader, Scope } from '../../select/scope.js';
 import { pimFolders } from '../folders/own-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
-import { lookUpPeople } from '../people.js';
+import { peopleIn } from '../people.js';
 import { words } from '../vocabulary.js';
 import { extendedProperties } from './extended-properties.js';
-import { adaptOrganizer, organizer, type SettledOrganizer, settleOrganizer, usersInOrganizer } from './organizer.js';
+import { adaptOrganizer, organizer, settleOrganizer, usersInOrganizer } from './organizer.js';
 import { formatRecurrenceIds, instantOf, parseRecurrenceIds } from './recurrence-ids.js';
 
 const OCCURRENCE_REMOVED = converted(
@@ -30,12 +31,11 @@ const eventsInOwnFolders: Loader<IdSet> = async (scope) => {
 };
 
 /** For each series, the occurrences whose changed version is not the user's. */
-async function foreignOccurrences(scope: Scope, series: IdSet): Promise<Map<number, string[]>> {
-  const own = await scope.ids(ids.event);
+async function foreignOccurrences(scope: Scope, own: IdSet): Promise<Map<number, string[]>> {
   const occurrences = new Map<number, string[]>();
   await scope.each(
     'calendar_event',
-    { account, series, where: sql`id <> series` },
+    { account, series: own, where: sql`id <> series` },
     ['id', 'series', 'recurrence'],
     (event) => {
       if (own.has(event.id) || event.series === null || event.recurrence === null) return;
@@ -58,31 +58,30 @@ function skipOccurrences(master: Row, occurrences: readonly string[]): void {
   master.exDate = formatRecurrenceIds(excluded);
 }
 
-async function settleEvents({ scope, report }: Source): Promise<Settler> {
-  const selected = { account, id: await scope.ids(ids.event) };
-  const organizers = new IdSet();
-  const masters = new IdSet();
+async function organizersOf(scope: Scope, id: IdSet): Promise<IdSet> {
+  const users = new IdSet();
   // A collation that ignores case would merge different resource IDs.
-  const distinct = [sql`IF(id = series, id, NULL)`, sql`CAST(organizer AS BINARY)`];
-  for await (const batch of scope.select('calendar_event', selected, distinct, { distinct: true })) {
-    for (const [master, text] of batch) {
-      if (master !== null) masters.add(Number(master));
-      for (const user of text ? usersInOrganizer(text.toString()) : []) if (isId(user)) organizers.add(user);
-    }
+  const texts = scope.select('calendar_event', { account, id }, [sql`CAST(organizer AS BINARY)`], { distinct: true });
+  for await (const batch of texts) {
+    for (const user of batch.flatMap(([text]) => usersInOrganizer(String(text)))) if (isId(user)) users.add(user);
   }
-  const people = await lookUpPeople(scope, organizers);
-  const skipped = await foreignOccurrences(scope, masters);
+  return users;
+}
+
+async function settleEvents({ scope, report }: Source): Promise<Settler> {
+  const own = await scope.ids(ids.event);
+  const people = await peopleIn(scope, own.size, () => organizersOf(scope, own));
+  const skipped = await foreignOccurrences(scope, own);
   const self = { contextId: scope.context.id, userId: scope.user };
-  let last: { text: string; settled: SettledOrganizer } | undefined;
+  const settled = memoized((text) => settleOrganizer(text, self, people));
 
   return {
     row(row) {
       const example = () => `event ${row.id} "${row.summary ?? ''}"`;
       if (typeof row.organizer === 'string') {
-        if (last?.text !== row.organizer)
-          last = { text: row.organizer, settled: settleOrganizer(row.organizer, self, people) };
-        row.organizer = last.settled.value;
-        for (const finding of last.settled.findings) report.add(finding, 'calendar_event.organizer', example);
+        const { value, findings } = settled(row.organizer);
+        row.organizer = value;
+        for (const finding of findings) report.add(finding, 'calendar_event.organizer', example);
       }
       const occurrences = skipped.get(Number(row.id));
       if (occurrences) {

@@ -3,9 +3,10 @@ import { IdSet } from '../../declare/id-set.js';
 import type { Kind, Source } from '../../declare/kind.js';
 import { leftBehind } from '../../declare/report.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { pimFolders } from '../folders/own-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { accounts } from './accounts.js';
-import { alarms, FOREIGN_ALARM, triggers } from './alarms.js';
+import { alarms, eventsWithAlarms, FOREIGN_ALARM, triggers } from './alarms.js';
 import { attendees } from './attendees.js';
 import { conferences, events } from './events.js';
 
@@ -25,7 +26,13 @@ async function reportForeignEvents({ scope, report }: Source): Promise<void> {
     { fuid: folders, where: sql`created_from <> ${user}` },
     'created_from',
   );
-  const attended = { account, entity: user, where: sql`COALESCE(cuType, '') NOT IN ('GROUP', 'RESOURCE', 'ROOM')` };
+  // Users, groups and resources share one sequence, so the index alone finds the user's entries.
+  const own = (await scope.once(pimFolders)).ids;
+  const seenIn = await scope.column('calendar_attendee', { account, entity: user }, 'folder', { distinct: true });
+  const attended = [
+    { account, entity: user, where: sql`folder IS NULL` },
+    { account, entity: user, folder: new IdSet(seenIn.values.filter((id) => !own.has(id))) },
+  ];
   const involved = await scope.column('calendar_attendee', attended, 'event');
   // An event in a public folder names the folder, and one in a shared folder that folder's owner.
   for (const place of [{ folder: folders }, { user: owners }]) {
@@ -56,7 +63,7 @@ export const calendar: Kind = {
     const subscribed = { user: scope.user, where: sql`id <> ${account} AND provider <> 'birthdays'` };
     const cached = { account: await scope.column('calendar_account', subscribed, 'id'), user: scope.user };
     report.add(CACHED_ALARM, 'calendar_alarm', undefined, await scope.count('calendar_alarm', cached));
-    const ofOthers = { account, event: await scope.ids(ids.event), where: sql`user <> ${scope.user}` };
+    const ofOthers = { account, event: await scope.once(eventsWithAlarms), where: sql`user <> ${scope.user}` };
     report.add(ALARM_OF_OTHERS, 'calendar_alarm', undefined, await scope.count('calendar_alarm', ofOthers));
   },
 };

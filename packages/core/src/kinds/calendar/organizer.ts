@@ -1,3 +1,4 @@
+import { memoized } from '../../codecs/memoized.js';
 import { parseId } from '../../declare/id-set.js';
 import type { Arrival } from '../../declare/kind.js';
 import { converted, type Finding } from '../../declare/report.js';
@@ -34,6 +35,7 @@ interface Organizer extends ContentLine {
   readonly byUri: number | undefined;
   readonly byEntity: number | undefined;
   readonly proxy: number | undefined;
+  readonly users: readonly number[];
 }
 
 function userIn(uri: string | undefined): number | undefined {
@@ -41,31 +43,26 @@ function userIn(uri: string | undefined): number | undefined {
   return id && (id.isUser ? id.entity : NO_USER);
 }
 
-function parse(text: string): Organizer | undefined {
+const parse = memoized((text): Organizer | undefined => {
   const bare = userIn(text) !== undefined;
   const line = bare ? { name: 'X', parameters: new Map<string, string>(), value: text } : parseContentLine(text);
-  const entity = line?.parameters.get(ENTITY);
-  return (
-    line && {
-      ...line,
-      byUri: userIn(line.value),
-      byEntity: entity === undefined ? undefined : (parseId(entity.trim()) ?? NO_USER),
-      proxy: userIn(line.parameters.get(PROXY)),
-    }
-  );
-}
+  if (!line) return undefined;
+  const entity = line.parameters.get(ENTITY);
+  const byEntity = entity === undefined ? undefined : (parseId(entity.trim()) ?? NO_USER);
+  const [byUri, proxy] = [userIn(line.value), userIn(line.parameters.get(PROXY))];
+  return { ...line, byUri, byEntity, proxy, users: [byUri, byEntity, proxy].filter((user) => user !== undefined) };
+});
 
 /** An internal organizer without parameters is a bare resource ID. A bare `mailto:` URI would be misread. */
 function format(value: string, parameters: ReadonlyMap<string, string>): string {
   return parameters.size === 0 && parseResourceId(value) ? value : formatContentLine({ name: 'X', parameters, value });
 }
 
-export function usersInOrganizer(text: string): number[] {
-  const { byUri, byEntity, proxy } = parse(text) ?? {};
-  return [byUri, byEntity, proxy].filter((user): user is number => user !== undefined);
+export function usersInOrganizer(text: string): readonly number[] {
+  return parse(text)?.users ?? [];
 }
 
-export interface SettledOrganizer {
+interface SettledOrganizer {
   readonly value: string;
   readonly findings: readonly Finding[];
 }
@@ -77,7 +74,7 @@ export function settleOrganizer(
   people: ReadonlyMap<number, Person>,
 ): SettledOrganizer {
   const organizer = parse(text);
-  if (!organizer || usersInOrganizer(text).every((user) => user === self.userId)) return { value: text, findings: [] };
+  if (!organizer || organizer.users.every((user) => user === self.userId)) return { value: text, findings: [] };
   const findings = new Set<Finding>();
   const parameters = new Map(organizer.parameters);
   let { value } = organizer;
@@ -134,10 +131,10 @@ export const organizer = embedded(
     const line = parse(text);
     // OX may read a line that we cannot, and find a user in it.
     if (!line) return NAMES_USER.test(text) ? OUTSIDE : text;
-    const users = [line.byUri, line.byEntity, line.proxy].filter((user) => user !== undefined);
-    if (users.length === 0) return text;
-    if (users.some((user) => user !== source.userId)) return OUTSIDE;
+    if (line.users.length === 0) return text;
+    if (line.users.some((user) => user !== source.userId)) return OUTSIDE;
     const self = userResourceId(contextId, userId);
+    if (line.parameters.size === 0) return self;
     const parameters = new Map(line.parameters);
     if (line.proxy !== undefined) parameters.set(PROXY, self);
     if (line.byEntity !== undefined) parameters.set(ENTITY, String(userId));
@@ -148,7 +145,7 @@ export const organizer = embedded(
 
 /** Only a user who organizes under an address of their own, as 8.x allows, has names in the line. */
 export function adaptOrganizer(text: string, arrival: Arrival): string {
-  const line = /x-entity/i.test(text) ? parse(text) : undefined;
+  const line = parse(text);
   if (line?.byEntity === undefined) return text;
   // 7.10.6 knows no X-ENTITY, and would take the user for an external organizer.
   if (arrival.to.schemaVersion === '7.10.6' && arrival.from.schemaVersion !== '7.10.6') {

@@ -18,7 +18,15 @@ export function parseResourceId(text: string): ResourceId | undefined {
   return { entity: oldLayout ? number(24, 32) : number(8, 16), isUser: type === USER };
 }
 
+const hex = (number: number, digits: number) => number.toString(16).padStart(digits, '0');
+
+/** Every event of a user asks for the same one. */
+let last = { contextId: -1, userId: -1, urn: '' };
+
 export function userResourceId(contextId: number, userId: number): string {
-  const [context, user] = [contextId, userId].map((id) => id.toString(16).padStart(8, '0')) as [string, string];
-  return `urn:uuid:${context}-${user.slice(0, 4)}-${user.slice(4)}-00fc-c0e11e000001`;
+  if (last.contextId !== contextId || last.userId !== userId) {
+    const urn = `urn:uuid:${hex(contextId, 8)}-${hex(userId >>> 16, 4)}-${hex(userId & 0xffff, 4)}-00fc-c0e11e000001`;
+    last = { contextId, userId, urn };
+  }
+  return last.urn;
 }
