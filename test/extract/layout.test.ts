@@ -33,5 +33,5 @@ test('any names get paths that are portable and differ beyond case and normalisa
       expect([each.isWellFormed(), Buffer.byteLength(each) <= 255]).toEqual([true, true]);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  fc.assert(property, { seed: 1, numRuns: 500, examples: [[[`CON${' '.repeat(260)}a.txt`]]] });
 });

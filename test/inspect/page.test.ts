@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -181,7 +181,9 @@ test('the style sheet passes the linter', () => {
   writeFileSync(path, STYLE);
   const biome = join(import.meta.dirname, '../../node_modules/.bin/biome');
   const flags = ['--error-on-warnings', '--skip=style/noDescendingSpecificity'];
-  expect(execFileSync(biome, ['lint', ...flags, path], { cwd: dirname(path), encoding: 'utf8' })).toContain(
-    'Checked 1 file',
-  );
+  const { status, stdout, stderr } = spawnSync(biome, ['lint', ...flags, path], {
+    cwd: dirname(path),
+    encoding: 'utf8',
+  });
+  expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('Checked 1 file')]);
 });

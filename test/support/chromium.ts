@@ -30,6 +30,7 @@ async function findChromium(): Promise<Command> {
   const root = join(path, '../../../..');
   const libraries = (env.LD_LIBRARY_PATH ?? '')
     .split(delimiter)
+    .filter(Boolean)
     .flatMap((directory) => [directory, join(directory, 'pulseaudio')]);
   // Without a font, text has no size. Fontconfig looks for the user's below XDG_DATA_HOME.
   const fonts = {

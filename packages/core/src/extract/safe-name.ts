@@ -9,7 +9,13 @@ const DEVICE = /^(?:CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[0-9¹²³]) *(?
 /** A name that Linux, macOS and Windows all take as one ordinary file name. `mark` goes before the extension. */
 export function safeName(wanted: string, mark = ''): string {
   const cleaned = withoutLooseEnd(wanted.replace(FORBIDDEN, '_')) || '_';
-  const [stem, extension] = splitExtension(DEVICE.test(cleaned) ? `_${cleaned}` : cleaned);
+  const fitted = withinLength(cleaned, mark);
+  // Cutting a name can leave that of a device.
+  return DEVICE.test(cleaned) || DEVICE.test(fitted) ? withinLength(`_${cleaned}`, mark) : fitted;
+}
+
+function withinLength(name: string, mark: string): string {
+  const [stem, extension] = splitExtension(name);
   const room = LONGEST_NAME - Buffer.byteLength(mark + extension);
   const { read } = new TextEncoder().encodeInto(stem, new Uint8Array(room));
   return withoutLooseEnd(stem.slice(0, read) + mark + extension);

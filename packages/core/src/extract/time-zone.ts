@@ -6,7 +6,8 @@ const WEEK = 7 * 86_400 * SECOND;
 const WEEKDAYS = ['SU', 'MO', 'TU', 'WE', 'TH', 'FR', 'SA'];
 /** The calendar repeats after 28 years, so a rule that has held so long is the right one. */
 const CYCLE = 28;
-const EARLIEST_YEAR = 1900;
+/** No zone changed its clocks before. */
+const EARLIEST_YEAR = 1800;
 
 interface Change {
   /** What the clocks show just before, as if it were UTC. */
