@@ -2,7 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { possibleRoles } from '../../packages/core/src/declare/role.js';
+import { Facts } from '../../packages/core/src/declare/facts.js';
+import { OUTSIDE, roleIn } from '../../packages/core/src/declare/role.js';
+import { identity } from '../../packages/core/src/declare/row-mapper.js';
 import { EditableArchive, editArchive, unpackZip } from '../support/edit-archive.js';
 import {
   cliJson,
@@ -21,8 +23,14 @@ import { declaredTables, findIn, MARKER, readings } from './markers.js';
 const ANY_MARKER = new RegExp(MARKER, 'i');
 const ALL = ['--include', 'all'];
 const isTextOrBytes = ({ type }) => /char|text|binary|blob/.test(type);
+const NOTHING_KNOWN = { ...identity({ contextId: 1, userId: 1 }, new Facts(), () => false), dropped() {} };
+
 /** A marker in place of a reference would only make export drop the row. */
-const holdsReference = (role) => possibleRoles(role).some((one) => one.file || one.derive || one.dangling);
+function holdsReference(table, column) {
+  const role = roleIn(table.roles.get(column), { name: MARKER, file_id: MARKER });
+  const isJoined = role.dangling && table.key.includes(column);
+  return role.file || role.derive || isJoined || role.map?.(MARKER, NOTHING_KNOWN, {}) === OUTSIDE;
+}
 
 async function redact(archive) {
   const output = tempPath('redacted.zip');
@@ -42,7 +50,7 @@ async function plantMarkers(source, version) {
   const planted = new Set<string>();
   for (const { table, columns } of declaredTables(version)) {
     for (const { name, type } of columns.filter(isTextOrBytes)) {
-      if (holdsReference(table.roles.get(name)) || planted.has(`${table.name}.${name}`)) continue;
+      if (holdsReference(table, name) || planted.has(`${table.name}.${name}`)) continue;
       planted.add(`${table.name}.${name}`);
       const length = Math.min(24, Number(/\((\d+)\)/.exec(type)?.[1] ?? 24));
       const update = "UPDATE ?? SET ?? = LEFT(CONCAT(?, MD5(COALESCE(??, ''))), ?) WHERE cid = ?";

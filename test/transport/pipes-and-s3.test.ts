@@ -26,7 +26,7 @@ describe('a pipe', () => {
     expect((await runCli(['validate', '-'], { input: redacted.stdoutBytes })).stdout).toContain('redacted archive of');
   });
 
-  test.each(['plain', 'encrypted'])('that is cut fails both sides of a %s move', async (form) => {
+  test.each(['plain', 'encrypted'])('that is cut fails both sides of a move (%s)', async (form) => {
     const key = form === 'encrypted' && (await newKey());
     const before = await snapshot(target);
     const sender = startCli([...exporting('-'), ...(key ? ['--encrypt-to', key.recipient] : [])], { on: source });
