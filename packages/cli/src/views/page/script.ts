@@ -43,12 +43,12 @@ function searchText(item: PageItem): string {
   return text;
 }
 
-const collator = new Intl.Collator(undefined, { numeric: true });
-const ORDERS: Record<string, (a: PageItem, b: PageItem) => number> = {
-  name: (a, b) => collator.compare(a[1], b[1]),
-  type: (a, b) => collator.compare(types[a[0]] ?? '', types[b[0]] ?? ''),
-  date: (a, b) => Number(a[4] > b[4]) - Number(a[4] < b[4]),
-  size: (a, b) => a[5] - b[5],
+/** What each column sorts by. Padding puts `Draft 9` before `Draft 10`, at a fraction of a collator's cost. */
+const SORT_KEYS: Record<string, (item: PageItem) => string | number> = {
+  name: ([, name]) => fold(name).replace(/\d+/g, (digits) => digits.padStart(12, '0')),
+  type: ([type]) => fold(types[type] ?? ''),
+  date: (item) => item[4],
+  size: (item) => item[5],
 };
 
 let sorted = items;
@@ -134,8 +134,9 @@ function sortBy(button: PageElement): void {
   for (const other of all('[data-sort]')) for (const name of ['data-order', 'aria-label']) other.removeAttribute(name);
   button.setAttribute('data-order', order);
   button.setAttribute('aria-label', `${button.textContent}, sorted ${order}`);
-  const compare = ORDERS[column] ?? (() => 0);
-  sorted = items.toSorted(descending ? (a, b) => compare(b, a) : compare);
+  const keyed = items.map((item) => ({ item, key: SORT_KEYS[column]?.(item) ?? 0 }));
+  const sign = descending ? -1 : 1;
+  sorted = keyed.sort((a, b) => (a.key < b.key ? -sign : a.key > b.key ? sign : 0)).map(({ item }) => item);
   filter();
 }
 
