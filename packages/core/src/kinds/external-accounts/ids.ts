@@ -1,5 +1,9 @@
 import { type IdSpace, idSpace } from '../../declare/id-space.js';
 
+/** The services that OX ships. */
+export const FILE_SERVICES = /dropbox|googledrive|onedrive|boxcom|webdav|owncloud|nextcloud|xox8|xctx8/;
+export const MESSAGING_SERVICES = /com\.openexchange\.messaging\.(?:rss|twitter|sms)/;
+
 /** All owners of configuration sets share one counter, and each takes a range of its own from it. */
 export function configurationSpace(name: string): IdSpace {
   return idSpace(name, { table: 'sequence_genconf' });

@@ -7,7 +7,7 @@ import type { Scope } from '../../select/scope.js';
 import { ids } from '../ids.js';
 import { neededGrants, oauthAccounts } from '../mail-accounts/oauth-accounts.js';
 import { accountConfigurations, configurations, ownsConfiguration } from './configurations.js';
-import { accountIds } from './ids.js';
+import { accountIds, FILE_SERVICES, MESSAGING_SERVICES } from './ids.js';
 
 const FOREIGN_FOLDER = leftBehind('subscription-of-foreign-folder', 'It fills a folder that is not copied.');
 const WITHOUT_GRANT = leftBehind('account-without-grant', 'The OAuth grant that it needs no longer exists.');
@@ -53,7 +53,7 @@ const messagingAccounts = table('messagingAccount', {
     user: owner(),
     account: reservedId(accountIds.messagingAccount),
     confId: newId(accountIds.messagingAccount),
-    serviceId: word(/com\.openexchange\.messaging\.(?:rss|twitter|sms)/),
+    serviceId: word(MESSAGING_SERVICES),
   },
   personal: ['displayName'],
   rules: ownsConfiguration('confId', accountIds.messagingAccount, (row) => `messaging account "${row.displayName}"`),
@@ -68,7 +68,7 @@ const fileAccounts = table('filestorageAccount', {
     user: owner(),
     account: newId(accountIds.fileAccount),
     confId: newId(accountIds.fileAccountConfiguration),
-    serviceId: word(/dropbox|googledrive|onedrive|boxcom|webdav|owncloud|nextcloud|xox8|xctx8/),
+    serviceId: word(FILE_SERVICES),
     metaData: sensitive(),
   },
   personal: ['displayName'],

@@ -11,6 +11,7 @@ import { ids } from '../ids.js';
 import { isOldName, isRenamed } from '../rename.js';
 import { signatureIds } from '../signatures/ids.js';
 import { DEFAULT_SIGNATURES, KNOWN_PATHS, MAIL, windowStatePaths } from './known-paths.js';
+import { maskedSettings } from './masked-settings.js';
 import type { IdSort, IdVisitor, Shape } from './shapes.js';
 
 const UNREADABLE = leftBehind('settings-unreadable', 'Settings that are no JSON object. OX cannot read them either.');
@@ -82,7 +83,8 @@ export const jslobs = table('jsonStorage', {
     user: owner(),
     serviceId: word(/com\.openexchange\.jslob\.config/),
     id: word(/io\.ox\/(?:core|mail|calendar|contacts|tasks|files|portal|office|tours|core\/updates)/),
-    data: embedded('JSON with folder, item, account and signature IDs', mapSettings, { finding: UNREADABLE }),
+    data: embedded('JSON with folder, item, account and signature IDs', mapSettings, {
+ finding: UNREADABLE, privacy: (data, mask, row) => maskedSettings(shapeOf(row), data, mask) }),
   },
   plain: ['locked'],
   settle: ({ report }) => ({

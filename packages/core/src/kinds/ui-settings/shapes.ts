@@ -8,6 +8,8 @@ export type IdSort = 'folder' | 'file' | 'contact' | 'signature';
 export interface IdVisitor {
   /** The ID to write instead, or undefined to remove the entry that holds it. */
   id(sort: IdSort, id: string, path: string): string | undefined;
+  /** The key to write instead of one that leads to IDs. Unless `isKnown`, it can be any text. */
+  key?(key: string, isKnown: boolean): string;
 }
 
 /**
@@ -49,16 +51,14 @@ export const keyedBy =
 export const valuesOf =
   (shape: Shape): Shape =>
   (value, visitor, path) =>
-    mapEntries(value, (key, item) => [key, shape(item, visitor, below(path, key))]);
+    mapEntries(value, (key, item) => [visitor.key?.(key, false) ?? key, shape(item, visitor, below(path, key))]);
 
 /** An object of which some keys are known. */
 export const withKeys =
   (shapes: Readonly<Record<string, Shape>>): Shape =>
   (value, visitor, path) =>
-    mapEntries(value, (key, item) => [
-      key,
-      Object.hasOwn(shapes, key) ? shapes[key]?.(item, visitor, below(path, key)) : item,
-    ]);
+    mapEntries(value, (key, item) =>
+      Object.hasOwn(shapes, key) ? [visitor.key?.(key, true) ?? key, shapes[key]?.(item, visitor, below(path, key))] : [key, item]);
 
 /** Like `withKeys`, but the object goes as a whole if one of its keys has to. */
 export const wholeWithKeys =
