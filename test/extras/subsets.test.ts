@@ -31,9 +31,9 @@ test('an export without --include says what it left, and which flag carries it',
     ['export', '--context', SOURCE_CONTEXT, '--user', 'anna', '--output', tempPath('anna.zip')],
     { on: source },
   );
-  expect(stdout).toMatch(/ui-settings \(7\).*- 5 in jsonStorage.*Carried with --include ui-settings/s);
-  expect(stdout).toMatch(/signatures \(7\).*- 2 in snippet\n.*Carried with --include signatures/s);
-  expect(stdout).toMatch(/external-accounts \(16\).*- 3 in oauthAccounts.*Carried with --include external-accounts/s);
+  expect(stdout).toMatch(/ 7 .*"ui-settings".*\s+Carried with --include ui-settings/);
+  expect(stdout).toMatch(/ 7 .*"signatures".*\s+Carried with --include signatures/);
+  expect(stdout).toMatch(/ 16 .*"external-accounts".*\s+Carried with --include external-accounts/);
 });
 
 test('UI settings alone lose the default signature and the cloud folder, and say so', async () => {

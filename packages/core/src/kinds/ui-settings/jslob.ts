@@ -84,7 +84,9 @@ export const jslobs = table('jsonStorage', {
     serviceId: word(/com\.openexchange\.jslob\.config/),
     id: word(/io\.ox\/(?:core|mail|calendar|contacts|tasks|files|portal|office|tours|core\/updates)/),
     data: embedded('JSON with folder, item, account and signature IDs', mapSettings, {
- finding: UNREADABLE, privacy: (data, mask, row) => maskedSettings(shapeOf(row), data, mask) }),
+      finding: UNREADABLE,
+      privacy: (data, mask, row) => maskedSettings(shapeOf(row), data, mask),
+    }),
   },
   plain: ['locked'],
   settle: ({ report }) => ({

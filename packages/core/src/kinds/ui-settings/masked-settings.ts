@@ -1,4 +1,4 @@
-import { readJsonBlob, writeJsonBlob, type JsonObject } from '../../codecs/ascii-json.js';
+import { type JsonObject, readJsonBlob, writeJsonBlob } from '../../codecs/ascii-json.js';
 import type { Mask, PrivacyCodec } from '../../declare/role.js';
 import { maskedFolderId } from '../../redact/masked-folder-id.js';
 import { maskedJsonBlob } from '../../redact/masked-json.js';

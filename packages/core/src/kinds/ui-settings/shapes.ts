@@ -58,7 +58,10 @@ export const withKeys =
   (shapes: Readonly<Record<string, Shape>>): Shape =>
   (value, visitor, path) =>
     mapEntries(value, (key, item) =>
-      Object.hasOwn(shapes, key) ? [visitor.key?.(key, true) ?? key, shapes[key]?.(item, visitor, below(path, key))] : [key, item]);
+      Object.hasOwn(shapes, key)
+        ? [visitor.key?.(key, true) ?? key, shapes[key]?.(item, visitor, below(path, key))]
+        : [key, item],
+    );
 
 /** Like `withKeys`, but the object goes as a whole if one of its keys has to. */
 export const wholeWithKeys =
