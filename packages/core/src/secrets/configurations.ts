@@ -26,7 +26,7 @@ async function readSource(directory: string): Promise<SecretConfiguration> {
   });
   if (configuration?.user) return configuration;
   const cause = configuration
-    ? `${directory} lacks secret.properties or the secrets file that it names, or they have a {{variable}} that is not set here`
+    ? `${directory} lacks secret.properties or, in UTF-8, the secrets file that it names, or they have a {{variable}} that is not set here`
     : `There is no directory ${directory}`;
   throw new UsageError(
     'source-config-unusable',

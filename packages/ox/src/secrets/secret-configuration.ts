@@ -32,6 +32,8 @@ async function listedPatterns(directory: string): Promise<string[]> {
     const message = `Cannot read ${path} in OX's configuration (${codeOf(cause)}). Run usercopy as OX's user or as root.`;
     throw new UsageError('ox-config-unreadable', message, { cause });
   });
+  // A copy that an editor has saved as UTF-16 is not what OX reads.
+  if (text.includes('\0')) return [];
   const lines = text.split(/\r\n?|\n/).map(javaTrim);
   return lines.filter((line) => line !== '' && !line.startsWith('#')).map(unquoted);
 }

@@ -48,6 +48,7 @@ test("a file without the keys means OX's defaults", async () => {
 test.each([
   ['secret.properties', {}],
   ['the list', properties('<list>')],
+  ['a list in UTF-8', { ...properties('<list>'), secrets: Buffer.from('<random>', 'utf16le') }],
   ['a variable', properties('<random>', '{{env USERCOPY_TEST_UNSET}}')],
 ])('the secret is not known without %s', async (_, files) => {
   expect(await secretsOf(files)).toBeUndefined();
