@@ -38,6 +38,7 @@ export async function readLiveSchema({ db }: Connection<UserTables>): Promise<Li
     SELECT table_name AS tableName, column_name AS name, CAST(column_type AS CHAR) AS type, is_nullable AS nullable,
       CAST(column_default AS CHAR) AS fallback, extra AS extra, character_set_name AS charset
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`.execute(db);
+  const types = new Map([...new Set(rows.map(({ type }) => type))].map((type) => [type, parseColumnType(type)]));
   const tables = new Map<string, Map<string, LiveColumn>>();
   for (const { tableName, name, type, nullable, fallback, extra, charset } of rows) {
     // The server computes these, and refuses a value for them.
@@ -46,7 +47,7 @@ export async function readLiveSchema({ db }: Connection<UserTables>): Promise<Li
     tables.set(tableName, columns);
     columns.set(name, {
       name,
-      type: parseColumnType(type),
+      type: types.get(type) as ColumnType,
       nullable: nullable === 'YES',
       // MariaDB spells a default of NULL out.
       hasDefault: (fallback !== null && fallback !== 'NULL') || /auto_increment/i.test(extra),
