@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
 import { exportUser, importUser } from '../../packages/core/src/index.js';
 import { addManyContacts, addManyEvents, addManyFiles } from '../support/bulk-data.js';
-import { emptyInstallation, onCleanup, startMariadb, tempDirectory, tempPath } from '../support/index.js';
+import { emptyInstallation, type Mariadb, onCleanup, startMariadb, tempDirectory, tempPath } from '../support/index.js';
 
 // The counters are the server's, so it must serve nobody else.
-let server;
+let server: Mariadb;
 beforeAll(async () => {
   server = await startMariadb();
   onCleanup(server.stop);
