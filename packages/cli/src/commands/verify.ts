@@ -18,6 +18,7 @@ export const verifyCommand: Command = {
     ...userOptions,
     { name: 'email', value: 'ADDRESS', description: 'The --email that the import was given.' },
     { name: 'display-name', value: 'NAME', description: 'The --display-name that the import was given.' },
+    { name: 'drop-table', value: 'TABLE', repeatable: true, description: 'A --drop-table that the import was given.' },
     { name: 'source-ox-config', value: 'DIR', description: 'The --source-ox-config that the import was given.' },
     ...archiveInputOptions,
     ...installationOptions,
@@ -37,6 +38,7 @@ export const verifyCommand: Command = {
       user: readUser(input),
       email: input.text('email'),
       displayName: input.text('display-name'),
+      dropTables: input.list('drop-table'),
       sourceOxConfig: input.text('source-ox-config'),
       ...(await readArchiveInput(invocation)),
     };

@@ -71,7 +71,7 @@ export const importChoiceOptions: readonly Option[] = [
     name: 'drop-table',
     value: 'TABLE',
     repeatable: true,
-    description: 'Consent to losing the rows of a table that the target lacks.',
+    description: 'Consent to losing the rows of a table that the target lacks, or of multifactor_sms_device.',
   },
 ];
 

@@ -52,7 +52,11 @@ function comparisonLines(result: VerifyResult): string[] {
 }
 
 function changeLines({ dryRun, changes }: ImportResult): string[] {
-  return section(dryRun ? 'Would change in the target' : 'In the target', itemLines(changes));
+  const routine = changes.filter(({ outcome }) => outcome === 'converted');
+  return [
+    ...section(dryRun ? 'Would change in the target' : 'In the target', itemLines(routine)),
+    ...section('Needs your attention', itemLines(changes.filter((change) => !routine.includes(change)))),
+  ];
 }
 
 function who({ login, userId, contextId }: VerifyResult): string {
