@@ -34,6 +34,13 @@ function elsewhere(journal: Journal, fingerprint?: string): Outcome {
   };
 }
 
+/** Since the crash, the user may have been deleted or moved to another filestore. */
+async function isStillInItsStore(context: Context, { userId, personalFilestoreId }: Journal): Promise<boolean> {
+  const users = context.db.selectFrom('user').select('filestore_id').where('cid', '=', context.id);
+  const user = await users.where('id', '=', userId).executeTakeFirst();
+  return user !== undefined && user.filestore_id === personalFilestoreId;
+}
+
 async function settleIn(context: Context, journal: Journal, dryRun: boolean): Promise<Outcome> {
   const subject = subjectOf(journal);
   const fingerprint = await context.fingerprint();
@@ -42,7 +49,7 @@ async function settleIn(context: Context, journal: Journal, dryRun: boolean): Pr
     return { outcome: 'running', message: `${subject} is still running, or the database is still rolling it back.` };
   }
   if (await wasCommitted(context, journal)) {
-    if (!dryRun && (await context.findUser(journal.userId))) await completeImport(context.installation, journal);
+    if (!dryRun && (await isStillInItsStore(context, journal))) await completeImport(context.installation, journal);
     return { outcome: 'completed', message: `${subject} was committed as user ${journal.userId}. Its files stay.` };
   }
   if (!dryRun) await withFilestores(context.installation, (openStore) => removeFiles(journal, openStore));

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -49,6 +50,15 @@ export function journalPath(stateDir: string, { importId }: Pick<Journal, 'impor
   return join(stateDir, importId + SUFFIX);
 }
 
+/**
+ * Covers what decides which files are removed: with one wrong digit in the user ID, a committed import would lose its
+ * files. `installation` and `resolved` are left out, since an administrator corrects them after a move.
+ */
+function checksumOf({ importId, contextId, userId, personalFilestoreId, seed, stores }: Journal): string {
+  const places = stores.map(({ uri, name, existed, files }) => [uri, name, existed, files]);
+  return hash('sha256', JSON.stringify([importId, contextId, userId, personalFilestoreId ?? null, seed, places]));
+}
+
 async function sync(path: string, flags: string, content?: string): Promise<void> {
   const file = await open(path, flags, 0o600);
   try {
@@ -64,7 +74,7 @@ export async function writeJournal(path: string, journal: Journal): Promise<void
   const draft = `${path}.draft`;
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    await sync(draft, 'wx', `${JSON.stringify(journal, null, 2)}\n`);
+    await sync(draft, 'wx', `${JSON.stringify({ ...journal, checksum: checksumOf(journal) }, null, 2)}\n`);
     await rename(draft, path);
     await sync(dirname(path), 'r');
   } catch (cause) {
@@ -88,24 +98,29 @@ export async function listJournals(stateDir: string): Promise<string[]> {
   }
 }
 
+function damaged(reason: string, cause?: unknown): FailureError {
+  const next = 'Nothing was removed. Repair it, or delete it and let files of that import stay unused in the store.';
+  return new FailureError('journal-unreadable', `${reason.replace(/\.?$/, '.')} ${next}`, { cause });
+}
+
 /** Undefined if its import has ended in the meantime. */
 export async function readJournal(path: string): Promise<Journal | undefined> {
-  let content: { version?: unknown } | null;
+  let content: { version?: unknown; checksum?: unknown } | null;
   try {
-    content = JSON.parse(await readFile(path, 'utf8'));
+    // The decoder drops the byte-order mark that an editor may have added.
+    content = JSON.parse(new TextDecoder().decode(await readFile(path)));
   } catch (cause) {
     if (codeOf(cause) === 'ENOENT') return undefined;
-    throw new FailureError('journal-unreadable', `The journal cannot be read: ${messageOf(cause)}`, { cause });
+    throw damaged(`The journal cannot be read: ${messageOf(cause)}`, cause);
   }
-  const journal = journalSchema.safeParse(content);
-  if (journal.success) return journal.data;
-  const newer = Number(content?.version) > JOURNAL_VERSION;
-  throw new FailureError(
-    'journal-unreadable',
-    newer
-      ? `The journal has version ${content?.version}. Clean up with the newer usercopy that wrote it.`
-      : 'The file is no journal of usercopy.',
-  );
+  if (Number(content?.version) > JOURNAL_VERSION) {
+    const message = `The journal has version ${content?.version}. Clean up with the newer usercopy that wrote it.`;
+    throw new FailureError('journal-unreadable', message);
+  }
+  const { data: journal } = journalSchema.safeParse(content);
+  if (!journal) throw damaged('The file is no journal of usercopy.');
+  if (content?.checksum !== checksumOf(journal)) throw damaged('The journal does not match its checksum.');
+  return journal;
 }
 
 export function dropJournal(path: string): Promise<void> {

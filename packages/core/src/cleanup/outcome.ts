@@ -40,7 +40,7 @@ export async function removeFiles(journal: Journal, openStore: OpenStore): Promi
     if (filestore.name !== store.resolved) {
       throw new FailureError(
         'filestore-moved',
-        `The import wrote to ${store.resolved}, but that store is ${filestore.name} from here. Use the same --filestore-path and configuration.`,
+        `The import wrote to ${store.resolved}, but that store is ${filestore.name} from here. Use the same --filestore-path and configuration, or if the store has moved, correct "resolved" in the journal.`,
       );
     }
     function* locations() {
