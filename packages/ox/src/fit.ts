@@ -18,6 +18,7 @@ const FOUR_BYTES = /[\u{10000}-\u{10ffff}]/u;
 const OUTSIDE_CHARSET: Readonly<Record<string, RegExp>> = {
   utf8: FOUR_BYTES,
   utf8mb3: FOUR_BYTES,
+  ucs2: FOUR_BYTES,
   ascii: /\P{ASCII}/u,
   // MySQL's latin1 is Windows-1252.
   latin1: /[^\p{ASCII}\u00a0-\u00ff€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ]/u,
@@ -78,6 +79,10 @@ function textCheck({ type, charset = '' }: LiveColumn): FitCheck {
       const what = outside === FOUR_BYTES ? 'a 4-byte character, such as an emoji,' : 'a character';
       return `holds ${what} that the character set ${charset} lacks`;
     }
+    // The server does both of these without a warning.
+    if (type.base === 'char' && text.endsWith(' ')) return `ends in a space, which ${type.sql} drops`;
+    if (type.base === 'enum' && !type.sql.includes(`'${text.replaceAll("'", "''")}'`))
+      return `is no value of ${type.sql}`;
     if (text.length * (countsBytes ? 3 : 1) <= capacity) return undefined;
     const length = countsBytes ? Buffer.byteLength(text) : [...text].length;
     if (length > capacity)

@@ -22,7 +22,7 @@ import type { OpenDestination } from './write-files.js';
 const RECONNECT_DELAYS_MS = [200, 500, 1000, 2000, 4000];
 const SESSION_END_WAIT_SECONDS = 60;
 
-type Options = Pick<ImportOptions, 'installation' | 'stateDir'>;
+type Options = Pick<ImportOptions, 'installation' | 'stateDir' | 'signal'>;
 
 /** Makes an import all or nothing across the database and the filestores. */
 export class JournalledImport {
@@ -88,20 +88,36 @@ export class JournalledImport {
 
   /** Commits, and completes what lies outside the transaction. If COMMIT gets no answer, the database is asked. */
   async commit(): Promise<void> {
+    const { connection } = this.#context;
+    const { signal } = this.#options;
+    if (connection.ended.aborted) await this.undo(connection.ended.reason);
+    // An answer that never comes must not make us deaf to signals.
+    const stopWaiting = () => connection.destroy(signal?.reason);
+    signal?.addEventListener('abort', stopWaiting);
     try {
-      await this.#context.connection.execute('COMMIT');
+      await connection.execute('COMMIT');
     } catch (error) {
-      this.#context.connection.destroy(error);
+      connection.destroy(error);
       if (!(await this.#askPatiently(error))) await this.#removeFiles(error);
+    } finally {
+      signal?.removeEventListener('abort', stopWaiting);
     }
     try {
-      await completeImport(this.#context.installation, this.journal);
+      await this.#complete();
       await dropJournal(this.#path);
     } catch (cause) {
       const { login, userId, contextId } = this.journal;
       const message = `"${login}" is imported as user ${userId} of context ${contextId}, but the last step failed: ${messageOf(cause)}`;
       throw this.#needsCleanup('import-unfinished', message, cause);
     }
+  }
+
+  /** The user exists now, so neither a dropped connection nor a signal may end the import half done. */
+  async #complete(): Promise<void> {
+    const anew = () => withInstallation(this.#options.installation, (fresh) => completeImport(fresh, this.journal));
+    let attempt = completeImport(this.#context.installation, this.journal);
+    for (const delay of RECONNECT_DELAYS_MS) attempt = attempt.catch(() => setTimeout(delay).then(anew));
+    return attempt;
   }
 
   async #removeFiles(cause: unknown): Promise<never> {

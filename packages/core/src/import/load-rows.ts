@@ -21,6 +21,11 @@ import type { PlaceFile } from './write-files.js';
 
 const ATTEMPTS = 5;
 const TURN_WAIT_SECONDS = 3600;
+/**
+ * The import that has the turn may need a row of one that waits for it. The server does not see that deadlock, as it
+ * spans two sorts of lock, so the first gives way and starts over.
+ */
+const ROW_WAIT_IN_TURN_SECONDS = 10;
 
 /** A plan whose IDs are reserved and whose files are written. */
 export interface Load extends Plan {
@@ -60,6 +65,10 @@ async function insertAll(load: Load, options: StepOptions): Promise<number> {
   return inserted;
 }
 
+function waitForRows({ context }: Load, seconds: number): Promise<unknown> {
+  return context.connection.execute(`SET SESSION innodb_lock_wait_timeout = ${seconds}`);
+}
+
 /** Imports into one context take turns here, so each sees the names that the ones before it have committed. */
 async function finish(load: Load, turn: NamedLock): Promise<void> {
   const { context, checked, landings, references, destinations } = load;
@@ -69,9 +78,11 @@ async function finish(load: Load, turn: NamedLock): Promise<void> {
       `Another import into context ${context.id} has not finished within an hour. Try again.`,
     );
   }
+  await waitForRows(load, ROW_WAIT_IN_TURN_SECONDS);
   refuseIfAny(await changingObstacles(load, checked.kinds, landings, true));
   for (const kind of checked.kinds) await kind.finish?.(load, references);
-  // The context's store is the last destination.
+  // Whoever else holds a usage row has had their turn. The context's store is the last destination.
+  await waitForRows(load, TURN_WAIT_SECONDS);
   for (const { store, bytes } of destinations) {
     await (store.owner === CONTEXT_STORE_OWNER ? chargeContextStore : startPersonalUsage)(context, store, bytes);
   }
@@ -101,6 +112,7 @@ export async function loadRows(load: Load, options: StepOptions): Promise<{ rows
   for (let attempt = 1; ; attempt++) {
     const report = new Report();
     try {
+      await waitForRows(load, TURN_WAIT_SECONDS);
       await connection.execute('START TRANSACTION');
       const rows = await insertAll({ ...load, report }, options);
       await finish({ ...load, report }, turn);
@@ -112,7 +124,8 @@ export async function loadRows(load: Load, options: StepOptions): Promise<{ rows
         () => {},
       );
       if (isDatabaseError(error, 'ER_DUP_ENTRY')) await explainClash(load, error);
-      if (!isDatabaseError(error, 'ER_LOCK_DEADLOCK') || attempt === ATTEMPTS) throw error;
+      const gaveWay = ['ER_LOCK_DEADLOCK', 'ER_LOCK_WAIT_TIMEOUT'].some((code) => isDatabaseError(error, code));
+      if (!gaveWay || attempt === ATTEMPTS) throw error;
     }
   }
 }

@@ -1,5 +1,5 @@
 import { type Problem, RefusalError } from '../../../errors/src/index.js';
-import { COUNTED_TABLES, checkObjectQuota } from '../../../ox/src/index.js';
+import { COUNTED_TABLES, checkObjectQuota, isDatabaseError } from '../../../ox/src/index.js';
 import type { Kind, Target } from '../declare/kind.js';
 import { refuseDuringSchemaUpdate } from '../select/preconditions.js';
 import type { Landing } from './landing.js';
@@ -24,7 +24,13 @@ export async function changingObstacles(
 ): Promise<Problem[]> {
   const { context } = target;
   const obstacles = await obstacleOf(() => refuseDuringSchemaUpdate(context));
-  for (const kind of kinds) obstacles.push(...((await kind.obstacles?.(target)) ?? []));
+  for (const kind of kinds) {
+    const found = await kind.obstacles?.(target).catch((error) => {
+      // A name that its column cannot hold cannot be searched for either. The preflight refuses it as a misfit.
+      if (loaded || !isDatabaseError(error, 'ER_CANT_AGGREGATE_2COLLATIONS')) throw error;
+    });
+    obstacles.push(...(found ?? []));
+  }
   for (const {
     table: { quota },
     rows,
