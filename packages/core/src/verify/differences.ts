@@ -9,6 +9,8 @@ import type { Difference } from '../results.js';
 import type { Side } from './side.js';
 
 const SHOWN_LENGTH = 100;
+/** Where the alignment expects an item whose ID in the copy it cannot know, because none of its sort is left. */
+const UNKNOWN_IDS_FROM = 2 ** 31;
 
 /** A difference that has yet to be put into words. */
 export interface RawDifference extends TableOfKind {
@@ -56,6 +58,14 @@ function show(value: Value | undefined, type: ColumnType | undefined): string {
   return JSON.stringify(String(value).length > SHOWN_LENGTH ? `${String(value).slice(0, SHOWN_LENGTH)}…` : value);
 }
 
+function withoutUnknownIds({ roles }: Table, row: Row): Row {
+  const shown = { ...row };
+  for (const [column, role] of roles) {
+    if (roleIn(role, row).space && Number(row[column]) >= UNKNOWN_IDS_FROM) shown[column] = '?';
+  }
+  return shown;
+}
+
 function whatHappened({ table, change, row, field }: RawDifference): string {
   if (!field) return change === 'missing' ? 'is missing' : 'is not in the archive';
   const declared = table.roles.get(field.name);
@@ -93,8 +103,9 @@ export async function describeDifferences(
     const { name, folder: folderId } = items.get(key ?? '') ?? {};
     const folder = folderId === undefined ? undefined : folders.get(folderItem(folderId))?.name?.toString();
     const isItem = !key || table.roles.get(table.about.item ?? '')?.declares;
-    const owner = `${key}${name === undefined ? '' : ` ${JSON.stringify(name)}`}`;
-    const item = isItem ? describeRow(table, row) : `${describeRow(table, row)} of ${owner}`;
+    const shown = withoutUnknownIds(table, row);
+    const owner = `${itemOf(table, shown)}${name === undefined ? '' : ` ${JSON.stringify(name)}`}`;
+    const item = isItem ? describeRow(table, shown) : `${describeRow(table, shown)} of ${owner}`;
     const place = folder === undefined ? '' : ` in folder ${JSON.stringify(folder)}`;
     const message = `${kind.name}: ${item}${place} ${whatHappened(difference)}`;
     return { change, kind: kind.name, table: table.name, folder, item, field: field?.name, message };

@@ -1,4 +1,5 @@
 import type { Manifest } from '../../../archive/src/index.js';
+import { RefusalError } from '../../../errors/src/index.js';
 import { contextStore, storeOfUser } from '../../../ox/src/index.js';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { Report } from '../declare/report.js';
@@ -16,17 +17,29 @@ export interface Reading {
   readonly signal: AbortSignal | undefined;
 }
 
+/** An account that names no usable store is a difference to report, and no reason to stop. */
+function unlessInconsistent(error: unknown): undefined {
+  if (error instanceof RefusalError && error.code === 'installation-inconsistent') return undefined;
+  throw error;
+}
+
 /** A copy's rows as they are stored, so that no conversion can hide a wrong permission or user ID. */
 export async function copySide({ scope, openStore, onBytes, signal }: Reading): Promise<Side> {
-  const stores = { context: await contextStore(scope.context), drive: await storeOfUser(scope.context, scope.user) };
+  const stores = {
+    context: await contextStore(scope.context).catch(unlessInconsistent),
+    drive: await storeOfUser(scope.context, scope.user).catch(unlessInconsistent),
+  };
   return async function* (table, wanted) {
     const fileColumns = fileColumnsOf(table);
     for await (const batch of storedRows(scope, table)) {
       const rows = batch.rows.filter(wanted);
       const files: NamedFile[] = [];
       for (const row of rows) {
-        for (const { column, file } of fileColumns(row))
-          files.push({ row, column, filestore: await openStore(stores[file.store]) });
+        for (const { column, file } of fileColumns(row)) {
+          const store = stores[file.store];
+          if (store) files.push({ row, column, filestore: await openStore(store) });
+          else row[column] = `missing (${row[column]} in no usable filestore)`;
+        }
       }
       await digestFiles(files, onBytes, signal);
       yield rows;
