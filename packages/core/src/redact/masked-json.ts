@@ -5,8 +5,11 @@ import type { Mask, Privacy, PrivacyCodec } from '../declare/role.js';
 /** The keys that may stay, at any depth, each with the privacy of its texts and numbers. Arrays count as their key. */
 export type JsonPrivacy = Readonly<Record<string, Privacy>>;
 
-/** Keeps the structure, booleans and nulls. Any other key becomes a pseudonym, its text filler, and its number 0. */
-export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask): unknown {
+/**
+ * Keeps the structure, booleans and nulls. Other keys and their values are subject to `otherwise`. What is removed
+ * leaves a pseudonym for a key, filler for a text, and 0 for a number.
+ */
+export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask, otherwise: Privacy = 'remove'): unknown {
   const walk = (value: unknown, privacy: Privacy): unknown => {
     if (typeof value === 'string') return mask.apply(privacy, value) ?? mask.filler(value);
     if (typeof value === 'number' || isLosslessNumber(value))
@@ -16,7 +19,7 @@ export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask): unknown 
     return Object.fromEntries(
       Object.entries(value).map(([key, item]) => {
         const known = Object.hasOwn(keys, key) ? keys[key] : undefined;
-        return [known ? key : mask.unlisted(key), walk(item, known ?? 'remove')];
+        return [known ? key : (mask.apply(otherwise, key) ?? mask.unlisted(key)), walk(item, known ?? otherwise)];
       }),
     );
   };
@@ -24,10 +27,10 @@ export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask): unknown 
 }
 
 /** For a blob column with a JSON object. Bytes that hold none become as many that hold none either. */
-export function maskedJsonBlob(keys: JsonPrivacy): PrivacyCodec {
+export function maskedJsonBlob(keys: JsonPrivacy, otherwise?: Privacy): PrivacyCodec {
   return (base64, mask) => {
     const json = readJsonBlob(base64);
-    const masked = json && maskJson(json, keys, mask);
+    const masked = json && maskJson(json, keys, mask, otherwise);
     if (isJsonObject(masked)) return writeJsonBlob(masked);
     return Buffer.alloc(Buffer.byteLength(base64, 'base64'), 'x').toString('base64');
   };
