@@ -1,12 +1,11 @@
 import type { PrivacyCodec } from '../declare/role.js';
 
 const NUMBER = /^\d{1,10}$/;
-const FILE = /^\d{1,10}\/\d{1,10}$/;
 const TECHNICAL_MAIL_FOLDER = /^(?:INBOX|default\d{1,10})$/;
 
-/** A folder or file ID as OX's API spells it. Numbers and schemes stay, and the names of mail folders become pseudonyms. */
+/** A folder ID as OX's API spells it. Numbers and schemes stay, and the names of mail folders become pseudonyms. */
 export const maskedFolderId: PrivacyCodec = (text, mask) => {
-  if (NUMBER.test(text) || FILE.test(text)) return text;
+  if (NUMBER.test(text)) return text;
   const [, calendar, folder = ''] = /^((?:cal|con):\/\/\d{1,10}\/)(.*)$/s.exec(text) ?? [];
   if (calendar) return calendar + (NUMBER.test(folder) ? folder : mask.pseudonym(folder));
 

@@ -5,11 +5,8 @@ import type { Mask, Privacy, PrivacyCodec } from '../declare/role.js';
 /** The keys that may stay, at any depth, each with the privacy of its texts and numbers. Arrays count as their key. */
 export type JsonPrivacy = Readonly<Record<string, Privacy>>;
 
-/**
- * Keeps the structure, booleans and nulls. Other keys and their values are subject to `otherwise`. What is removed
- * leaves a pseudonym for a key, filler for a text, and 0 for a number.
- */
-export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask, otherwise: Privacy = 'remove'): unknown {
+/** Keeps the structure, booleans and nulls. Any other key becomes a pseudonym, its text filler, and its number 0. */
+export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask): unknown {
   const walk = (value: unknown, privacy: Privacy): unknown => {
     if (typeof value === 'string') return mask.apply(privacy, value) ?? mask.filler(value);
     if (typeof value === 'number' || isLosslessNumber(value))
@@ -19,7 +16,7 @@ export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask, otherwise
     return Object.fromEntries(
       Object.entries(value).map(([key, item]) => {
         const known = Object.hasOwn(keys, key) ? keys[key] : undefined;
-        return [known ? key : (mask.apply(otherwise, key) ?? mask.unlisted(key)), walk(item, known ?? otherwise)];
+        return [known ? key : mask.unlisted(key), walk(item, known ?? 'remove')];
       }),
     );
   };
@@ -27,10 +24,10 @@ export function maskJson(json: unknown, keys: JsonPrivacy, mask: Mask, otherwise
 }
 
 /** For a blob column with a JSON object. Bytes that hold none become as many that hold none either. */
-export function maskedJsonBlob(keys: JsonPrivacy, otherwise?: Privacy): PrivacyCodec {
+export function maskedJsonBlob(keys: JsonPrivacy): PrivacyCodec {
   return (base64, mask) => {
     const json = readJsonBlob(base64);
-    const masked = json && maskJson(json, keys, mask, otherwise);
+    const masked = json && maskJson(json, keys, mask);
     if (isJsonObject(masked)) return writeJsonBlob(masked);
     return Buffer.alloc(Buffer.byteLength(base64, 'base64'), 'x').toString('base64');
   };
