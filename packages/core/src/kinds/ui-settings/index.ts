@@ -3,7 +3,8 @@ import { context, owner, word } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
 import { jslobs } from './jslob.js';
 
-const dateOrTimeFormat = word(/[dEMyHhmsaz .,:/-]{1,32}/);
+/** Each field ends at a separator: the letters alone would spell names. */
+const dateOrTimeFormat = word(/(?:(?:dd?|E{1,4}|M{1,4}|y{1,4}|HH?|hh?|mm?|ss?|a|z{1,4})(?:[ .,:/-]{1,2}|$)){1,8}/);
 
 const regionalSettings = table('regional_settings', {
   about: { noun: 'regional settings' },
