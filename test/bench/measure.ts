@@ -1,10 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { debianCommand, tempDirectory, tempPath } from '../support/index.js';
-
-const BIN = fileURLToPath(new URL('../../dist/cli/src/bin.js', import.meta.url));
+import { CLI, debianCommand, tempDirectory, tempPath } from '../support/index.js';
 
 export interface Sample {
   readonly seconds: number;
@@ -32,7 +29,7 @@ export function shell(script: string, env?: NodeJS.ProcessEnv): Promise<Sample> 
 }
 
 export function usercopy(...args: readonly (string | number)[]): Promise<Sample> {
-  return measure([process.execPath, BIN, ...args.map(String), '--quiet'], { USERCOPY_STATE_DIR: tempDirectory() });
+  return measure([process.execPath, CLI, ...args.map(String), '--quiet'], { USERCOPY_STATE_DIR: tempDirectory() });
 }
 
 /** So that no run pays for what the one before it has left unwritten. */

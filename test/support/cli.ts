@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { onCleanup } from './cleanup.js';
 import { tempDirectory } from './temp-directory.js';
 
-export const CLI = fileURLToPath(new URL('../../dist/cli/src/bin.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../../dist/command/usercopy.js', import.meta.url));
 
 export interface CliOptions {
   /** The installation to work on. */

@@ -2,5 +2,5 @@ import { createRequire } from 'node:module';
 
 /** The version in the package's own package.json. */
 export function toolVersion(): string {
-  return (createRequire(import.meta.url)('../../../package.json') as { version: string }).version;
+  return (createRequire(import.meta.url)('usercopy/package.json') as { version: string }).version;
 }

@@ -58,8 +58,11 @@ export async function readDirectory(file: ByteFile, limits: Limits): Promise<Rea
 }
 
 async function parseRecords(file: ByteFile, place: DirectoryPlace): Promise<File[]> {
-  const [{ Open }, directory] = await Promise.all([import('unzipper'), file.read(place.offset, place.size)]);
-  const openBuffer: (zip: Buffer, options: { tailSize: number }) => Promise<CentralDirectory> = Open.buffer;
+  const [{ default: unzipper }, directory] = await Promise.all([
+    import('unzipper'),
+    file.read(place.offset, place.size),
+  ]);
+  const openBuffer: (zip: Buffer, options: { tailSize: number }) => Promise<CentralDirectory> = unzipper.Open.buffer;
   const parsed = await openBuffer(Buffer.concat([directory, plainEnd(place)]), { tailSize: PLAIN_END_TAIL }).catch(
     () => undefined,
   );

@@ -1,3 +1,4 @@
+import { toolVersion } from '../../../core/src/version.js';
 import { InterruptedError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { isMasterAuthenticationDisabled } from '../../../ox/src/master-credentials/index.js';
 import { authenticate, runOxCall } from '../../../soap/src/ox-call.js';
@@ -10,7 +11,6 @@ import { showFailure, stackLines } from '../output/failure.js';
 import { ProgressDisplay } from '../output/progress.js';
 import { Terminal } from '../output/terminal.js';
 import { commandHelp } from '../reference/help.js';
-import { version } from '../version.js';
 import { itemLines, reportLines, section } from '../views/report.js';
 import { hasOption, readWords } from '../words.js';
 import { legacyDescription } from './description.js';
@@ -35,7 +35,7 @@ export async function runLegacy(argv: readonly string[]): Promise<number> {
   try {
     const input = readLegacyInput(words, options);
     if (given('help')) terminal.result({ ok: true }, commandHelp(legacyDescription));
-    else if (given('version')) terminal.result({ ok: true, version: version() }, [`usercopy ${version()}`]);
+    else if (given('version')) terminal.result({ ok: true, version: toolVersion() }, [`usercopy ${toolVersion()}`]);
     else if (given('environment')) showEnvironment(terminal);
     else await copy(input, terminal, interrupts.signal);
     return terminal.close(0);

@@ -1,17 +1,17 @@
+import { toolVersion } from '../../../core/src/version.js';
 import type { Description } from '../command.js';
 import { commands } from '../commands/index.js';
 import { exitCodes } from '../exit-codes.js';
 import { legacyDescription } from '../legacy/description.js';
 import { legacyExitCodes } from '../legacy/exit-codes.js';
 import { globalOptions } from '../options/global.js';
-import { version } from '../version.js';
 import { generalParagraphs, jsonParagraph } from './general.js';
 import { type Definition, definitionsOf, optionDefinition, TAGLINE, usageLine } from './help.js';
 
 /** usercopy(1), in roff. */
 export function manPage(): string {
   return [
-    `.TH USERCOPY 1 "" "usercopy ${version()}" "User Commands"`,
+    `.TH USERCOPY 1 "" "usercopy ${toolVersion()}" "User Commands"`,
     '.nh',
     '.ad l',
     '.SH NAME',

@@ -18,7 +18,7 @@ export interface TlsSettings {
 
 export async function parseConnectorFile(file: ConfigFile | undefined): Promise<DriverOptions> {
   if (!file) return new Map();
-  const { parseDocument } = await import('yaml');
+  const { parseDocument } = (await import('yaml')).default;
   // OX's parser lets the last of two equal keys win, and takes a lone CR for the end of a line.
   const document = parseDocument(file.text.replace(/\r\n?/g, '\n'), {
     version: '1.1',
