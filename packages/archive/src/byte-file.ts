@@ -71,12 +71,13 @@ export class ByteFile {
   }
 
   /** A stream that appends in the background. Its end leaves the file open. */
-  appender(afterWrite?: () => void): Writable {
+  appender(afterWrite?: (chunks: readonly Buffer[]) => void): Writable {
     return new Writable({
       highWaterMark: WRITE_BEHIND,
       writev: (writes, done) => {
-        this.append(writes.map(({ chunk }) => chunk))
-          .then(afterWrite)
+        const chunks = writes.map(({ chunk }) => chunk);
+        this.append(chunks)
+          .then(() => afterWrite?.(chunks))
           .then(() => done(), done);
       },
     });

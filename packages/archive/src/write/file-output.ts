@@ -6,6 +6,7 @@ import type { Writable } from 'node:stream';
 import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { ByteFile, PRIVATE_MODE } from '../byte-file.js';
 import { openPipe } from '../named-pipe.js';
+import { release } from '../release.js';
 import { MIB } from '../sizes.js';
 import type { Output } from './output.js';
 import { streamOutput } from './stream-output.js';
@@ -52,7 +53,8 @@ async function replacingOutput(
   let syncedUpTo = 0;
   let earlySync: Promise<void> | undefined;
 
-  const stream = file.appender(() => {
+  const stream = file.appender((written) => {
+    release(written);
     if (earlySync || file.size - syncedUpTo < SYNC_INTERVAL) return;
     syncedUpTo = file.size;
     // A failed sync stays in `earlySync`: the kernel reports a lost write only once.
