@@ -39,6 +39,8 @@ export interface WriteOptions {
 export interface ArchiveWriter {
   /** Writes `data/<kind>/<table>.ndjson`. Each string is one line, without its line feed. */
   addTable(kind: string, table: string, columns: ColumnTypes, lines: AsyncIterable<readonly string[]>): Promise<void>;
+  /** The same from rows, which have no other columns than `columns`. */
+  addRows(kind: string, table: string, columns: ColumnTypes, rows: AsyncIterable<readonly Row[]>): Promise<void>;
   /**
    * Writes all stored files, numbered from 0 in this order, and their index. `name` helps to decide on compression
    * and to word an error, and is never stored. A source that delivers another size than it announced fails the

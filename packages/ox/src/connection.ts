@@ -9,10 +9,6 @@ import type { RowPacket } from './row-decoder.js';
 /** A value as the driver delivers it: 64-bit integers, decimals and dates are strings. */
 export type Cell = string | number | Buffer | null;
 
-const BATCH_ROWS = 512;
-const SIZE_CHECK_ROWS = 4;
-const BATCH_BYTES = 1 << 20;
-
 /**
  * Strict, whatever the server's default, so that nothing is cut or replaced in silence. Zero and invalid dates pass,
  * because real data holds them. The timeouts let a result wait while files are read, and let an import wait for
@@ -102,8 +98,6 @@ export class Connection<Tables> {
     const { sql, parameters } = query.compile();
     const socket = this.#socket;
     let batch: (Cell[] | Row)[] = [];
-    let batchStart = socket.bytesRead;
-    let full = false;
     let finished = false;
     let failure: unknown;
     let wake = () => {};
@@ -117,12 +111,9 @@ export class Connection<Tables> {
     if (decode) Object.defineProperty(running, '_rowParser', { get: () => parser, set: () => {} });
     running
       .on('result', (row: unknown) => {
-        batch.push(row as Cell[] | Row);
-        // Asking the socket is slow, so it is done for the first rows and then now and again.
-        const isChecked = batch.length < SIZE_CHECK_ROWS || batch.length % SIZE_CHECK_ROWS === 0;
-        if (full || !isChecked || (batch.length < BATCH_ROWS && socket.bytesRead - batchStart < BATCH_BYTES)) return;
-        full = true;
-        this.#driver.pause();
+        // A batch is what one read of the socket brings. Pausing the driver instead would copy each further packet.
+        if (batch.push(row as Cell[] | Row) > 1) return;
+        socket.pause();
         wake();
       })
       .on('error', (error) => fail(new DatabaseError(this.#server, error)))
@@ -132,19 +123,16 @@ export class Connection<Tables> {
       });
     try {
       while (!finished || batch.length > 0 || failure) {
-        if (!full && !finished && !failure) await new Promise<void>((resolve) => (wake = resolve));
+        if (batch.length === 0 && !finished && !failure) await new Promise<void>((resolve) => (wake = resolve));
         if (failure) throw failure;
         const rows = batch;
         batch = [];
-        batchStart = socket.bytesRead;
-        if (full) {
-          full = false;
-          this.#driver.resume();
-        }
+        socket.resume();
         if (rows.length > 0) yield rows;
       }
     } finally {
       this.#waiting.delete(fail);
+      socket.resume();
       if (!finished) this.destroy(failure ?? new FailureError('database-error', 'A query was abandoned.'));
     }
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits } from '../contracts.js';
+import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Row } from '../contracts.js';
 import { IDENTIFIER, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
 import { unlessAborted } from '../interruption.js';
 import { nestsDeeperThan } from '../json.js';
@@ -9,6 +9,7 @@ import { joinLines } from '../lines.js';
 import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, reportSchema } from '../schemas.js';
 import { Spool } from '../spool.js';
 import { BlobPacker } from './blob-packer.js';
+import { rowEncoder } from './row-encoder.js';
 import type { ZipWriter } from './zip-writer.js';
 
 type Tables = Manifest['kinds'][string]['tables'];
@@ -33,12 +34,18 @@ export class ContentWriter implements ArchiveWriter {
   }
 
   addTable(kind: string, table: string, columns: ColumnTypes, lines: AsyncIterable<readonly string[]>): Promise<void> {
-    return this.#step(async () => {
-      const name = tableEntry(kind, table);
-      if (!IDENTIFIER.test(kind) || !IDENTIFIER.test(table)) throw new TypeError(`${name} is no valid entry name.`);
-      const rows = await this.#addLines(name, lines);
-      this.#tables.set(kind, { ...this.#tables.get(kind), [table]: { columns: { ...columns }, rows } });
-    });
+    return this.#addTable(kind, table, columns, (name) => this.#addLines(name, lines));
+  }
+
+  addRows(kind: string, table: string, columns: ColumnTypes, rows: AsyncIterable<readonly Row[]>): Promise<void> {
+    let encode: ReturnType<typeof rowEncoder> | undefined;
+    return this.#addTable(kind, table, columns, (name) =>
+      this.#addBatches(name, rows, (batch) => {
+        encode ??= rowEncoder(Object.keys(columns));
+        const { bytes, longest } = encode(batch);
+        return { bytes, tooLong: longest.length > this.#limits.lineLength ? longest.index : -1 };
+      }),
+    );
   }
 
   addBlobs(blobs: Blobs): Promise<void> {
@@ -92,18 +99,39 @@ export class ContentWriter implements ArchiveWriter {
     });
   }
 
-  async #addLines(name: string, batches: AsyncIterable<readonly string[]> | []): Promise<number> {
-    if (this.#zip.digests[name]) throw new TypeError(`${name} is added twice.`);
+  #addTable(kind: string, table: string, columns: ColumnTypes, add: (name: string) => Promise<number>): Promise<void> {
+    return this.#step(async () => {
+      const name = tableEntry(kind, table);
+      if (!IDENTIFIER.test(kind) || !IDENTIFIER.test(table)) throw new TypeError(`${name} is no valid entry name.`);
+      const rows = await add(name);
+      this.#tables.set(kind, { ...this.#tables.get(kind), [table]: { columns: { ...columns }, rows } });
+    });
+  }
+
+  #addLines(name: string, batches: AsyncIterable<readonly string[]> | []): Promise<number> {
     const { lineLength } = this.#limits;
+    return this.#addBatches(name, batches, (lines) => ({
+      bytes: Buffer.from(joinLines(lines)),
+      // A UTF-16 unit takes at most three bytes, which spares nearly every line the exact count.
+      tooLong: lines.findIndex((line) => line.length * 3 > lineLength && Buffer.byteLength(line) > lineLength),
+    }));
+  }
+
+  /** `encode` gives a batch's lines, and the place of one that is too long, or -1. */
+  async #addBatches<Item>(
+    name: string,
+    batches: AsyncIterable<readonly Item[]> | [],
+    encode: (batch: readonly Item[]) => { readonly bytes: Buffer; readonly tooLong: number },
+  ): Promise<number> {
+    if (this.#zip.digests[name]) throw new TypeError(`${name} is added twice.`);
     const entry = await this.#zip.begin(name, 'deflate');
     let count = 0;
-    for await (const lines of batches) {
+    for await (const batch of batches) {
       this.#stop.signal.throwIfAborted();
-      // A UTF-16 unit takes at most three bytes, which spares nearly every line the exact count.
-      const long = lines.findIndex((line) => line.length * 3 > lineLength && Buffer.byteLength(line) > lineLength);
-      if (long >= 0) throw pastWriteLimit(`Line ${count + long + 1} of ${name}`, this.#limits, 'lineLength');
-      count += lines.length;
-      await entry.write(Buffer.from(joinLines(lines)));
+      const { bytes, tooLong } = encode(batch);
+      if (tooLong >= 0) throw pastWriteLimit(`Line ${count + tooLong + 1} of ${name}`, this.#limits, 'lineLength');
+      count += batch.length;
+      await entry.write(bytes);
     }
     await entry.end();
     return count;

@@ -3,7 +3,7 @@ import type { Problem } from '../../../errors/src/index.js';
 import { Facts } from '../declare/facts.js';
 import { IdSet } from '../declare/id-set.js';
 import { familyOf, type IdSpace } from '../declare/id-space.js';
-import { OUTSIDE, type References, type Role, roleIn } from '../declare/role.js';
+import { OUTSIDE, possibleRoles, type References, type Role, roleIn } from '../declare/role.js';
 import { identity } from '../declare/row-mapper.js';
 import { describeRow, type Table } from '../declare/table.js';
 import type { TableOfKind } from '../declare/table-order.js';
@@ -71,8 +71,15 @@ export class ClosureCheck {
     return !this.#open.has(familyOf(space));
   }
 
-  /** `columns` are those that the table has in the archive. */
-  begin({ kind, table }: TableOfKind, columns: { has(column: string): boolean }): TableCheck {
+  /**
+   * `columns` are those that the table has in the archive. With `mapped`, the rows come straight from export's mapper,
+   * which has just judged their references and derived their values by the same roles.
+   */
+  begin({ kind, table }: TableOfKind, columns: { has(column: string): boolean }, { mapped = false } = {}): TableCheck {
+    const isOpenQuestion = (role: Role) => role.declares || role.counts || (role.required && !role.map);
+    const active = table.active
+      .filter(([column, role]) => !mapped || !columns.has(column) || possibleRoles(role).some(isOpenQuestion))
+      .map(([column, role]) => ({ column, role }));
     const place: Place = { entry: tableEntry(kind.name, table.name), line: 0, column: '' };
     const rules = table.rules?.(this.facts, this.#source);
     const keys = new KeyHashes(table.key);
@@ -125,7 +132,7 @@ export class ClosureCheck {
         place.line = line;
         complete &&= line === ++rows;
         keys.add(row);
-        for (const [column, role] of table.active) {
+        for (const { column, role } of active) {
           const fault = checkValue(column, roleIn(role, row), row);
           if (fault) problem('reference-invalid', `${describeRow(table, row)}: ${fault}`, line);
         }

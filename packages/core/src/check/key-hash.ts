@@ -8,7 +8,21 @@ export function hashKey(key: readonly string[], row: Row, into: Uint32Array, at:
   let first = 0x811c9dc5;
   let second = 0x9747b28c;
   for (const column of key) {
-    const text = String(row[column]);
+    const spelled = row[column];
+    // An integer is a string where its column is a bigint.
+    const value =
+      typeof spelled === 'string' && spelled.length < 12 && String(Number(spelled)) === spelled
+        ? Number(spelled)
+        : spelled;
+    if (typeof value === 'number' && value === (value | 0)) {
+      first = Math.imul(Math.imul(first ^ (value >>> 16), FNV_PRIME) ^ (value & 0xffff), FNV_PRIME);
+      first ^= first >>> 13;
+      second = Math.imul(second ^ value, MURMUR_MULTIPLIER);
+      second = Math.imul(second ^ (second >>> 15), MURMUR_MULTIPLIER);
+      second ^= second >>> 13;
+      continue;
+    }
+    const text = String(value);
     // One step past the end, which separates the columns.
     for (let index = 0; index <= text.length; index++) {
       const code = index < text.length ? text.charCodeAt(index) : 0x10000;

@@ -36,20 +36,20 @@ async function writeRows(writer: ArchiveWriter, source: Source, rows: SourceRows
   for (const ofKind of rows.tables) {
     const { kind, table } = ofKind;
     const columns = scope.schema.tables.get(table.name);
-    const check = rows.closure.begin(ofKind, columns ?? new Set());
+    const check = rows.closure.begin(ofKind, columns ?? new Set(), { mapped: true });
     const before = { count: queue.count, bytes: queue.bytes };
-    async function* lines() {
+    async function* batches() {
       let line = 0;
       for await (const batch of rows.read(table)) {
         await queue.add(batch.files);
         for (const row of batch.rows) check.row(row, ++line);
         advance(batch.rows.length);
-        if (batch.rows.length > 0) yield batch.rows.map((row) => JSON.stringify(row));
+        if (batch.rows.length > 0) yield batch.rows;
       }
     }
     if (columns) {
       const types = Object.fromEntries([...columns].map(([name, { type }]) => [name, type.sql]));
-      await writer.addTable(kind.name, table.name, types, lines());
+      await writer.addRows(kind.name, table.name, types, batches());
     }
     check.end();
     const { files } = totals[kind.name] as KindTotals[string];

@@ -5,6 +5,7 @@ import type {
   Limits,
   Manifest,
   ManifestHead,
+  Row,
 } from '../../../archive/src/index.js';
 import { note, Report } from '../declare/report.js';
 import type { Table } from '../declare/table.js';
@@ -55,6 +56,13 @@ export class RedactingWriter implements ArchiveWriter {
       for await (const batch of lines) yield batch.map(redactor.line);
     }
     return this.#writer.addTable(this.nameOf(kind), this.nameOf(table), redactor.columns, redacted());
+  }
+
+  addRows(kind: string, table: string, columns: ColumnTypes, rows: AsyncIterable<readonly Row[]>): Promise<void> {
+    async function* lines() {
+      for await (const batch of rows) yield batch.map((row) => JSON.stringify(row));
+    }
+    return this.addTable(kind, table, columns, lines());
   }
 
   addBlobs(blobs: AsyncIterable<{ readonly size: number }>): Promise<void> {

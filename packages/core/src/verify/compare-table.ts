@@ -40,17 +40,20 @@ export function canonical(row: Row, columns: readonly string[]): string {
   return text;
 }
 
-async function sums({ table, columns }: Comparison, side: Side): Promise<Uint32Array> {
-  const words = new Uint32Array(BUCKETS * WORDS);
+/** Only the buckets that have rows. */
+async function sums({ table, columns }: Comparison, side: Side): Promise<Map<number, Uint32Array>> {
+  const buckets = new Map<number, Uint32Array>();
   for await (const rows of side(table, () => true)) {
     for (const row of rows) {
-      const at = bucketOf(table, row) * WORDS;
+      const bucket = bucketOf(table, row);
+      const words = buckets.get(bucket) ?? new Uint32Array(WORDS);
+      buckets.set(bucket, words);
       const digest = hash('sha256', canonical(row, columns), 'buffer');
-      (words[at] as number)++;
-      for (let word = 1; word < WORDS; word++) (words[at + word] as number) += digest.readUInt32LE(word * 4);
+      (words[0] as number)++;
+      for (let word = 1; word < WORDS; word++) (words[word] as number) += digest.readUInt32LE(word * 4);
     }
   }
-  return words;
+  return buckets;
 }
 
 async function mismatchesIn(comparison: Comparison, buckets: ReadonlySet<number>): Promise<Mismatch[]> {
@@ -88,15 +91,14 @@ export async function* compareTable(comparison: Comparison): AsyncGenerator<Mism
   const actual = await sums(comparison, comparison.actual);
   let buckets = new Set<number>();
   let rows = 0;
-  for (let bucket = 0; bucket < BUCKETS; bucket++) {
-    const at = bucket * WORDS;
-    if (expected.subarray(at, at + WORDS).some((word, index) => word !== actual[at + index])) {
-      buckets.add(bucket);
-      rows += (expected[at] as number) + (actual[at] as number);
-    }
-    if (buckets.size > 0 && (rows >= ROWS_PER_PASS || bucket === BUCKETS - 1)) {
-      yield await mismatchesIn(comparison, buckets);
-      [buckets, rows] = [new Set(), 0];
-    }
+  for (const bucket of new Set([...expected.keys(), ...actual.keys()])) {
+    const [wanted, found] = [expected.get(bucket), actual.get(bucket)];
+    if (wanted?.every((word, index) => word === found?.[index])) continue;
+    buckets.add(bucket);
+    rows += (wanted?.[0] ?? 0) + (found?.[0] ?? 0);
+    if (rows < ROWS_PER_PASS) continue;
+    yield await mismatchesIn(comparison, buckets);
+    [buckets, rows] = [new Set(), 0];
   }
+  if (buckets.size > 0) yield await mismatchesIn(comparison, buckets);
 }
