@@ -49,7 +49,7 @@ test('any one changed field makes verify fail, and it names that field of that i
     const { table, columns, where } = picked;
     const column = columns[columnIndex % columns.length] ?? { name: '', type: '' };
     const role = table.roles.get(column.name);
-    // Another ID for an item that nothing refers to is just another renumbering.
+    // Another ID for the only item of its sort is just another renumbering.
     fc.pre(!role?.declares);
     const values = otherValues(column, picked);
     const change = `UPDATE \`${table.name}\` SET \`${column.name}\` = ${values[valueIndex % values.length]} WHERE ${where}`;

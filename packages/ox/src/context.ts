@@ -110,6 +110,8 @@ export class Context {
     const abort = () => this.connection.destroy(signal?.reason);
     signal?.addEventListener('abort', abort);
     try {
+      // While files are read in the middle of a result, the server sees an idle session and no heartbeat can reach it.
+      await this.connection.execute('SET SESSION wait_timeout = 86400');
       await this.connection.execute('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ');
       await this.connection.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
       const result = await use();

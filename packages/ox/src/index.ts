@@ -25,6 +25,6 @@ export {
   storageUsed,
 } from './quota.js';
 export { cellDecoder, packetDecoder } from './row-decoder.js';
-export { checkSequence, lastId, reserveIds, type Sequence } from './sequences.js';
+export { checkSequence, lastId, lastIdExpression, reserveIds, type Sequence } from './sequences.js';
 export { CONTEXT_STORE_OWNER, contextStore, personalStoreName, type Store, storeOfUser } from './stores.js';
 export type { ConfigTables, UserTables } from './tables.generated.js';

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { type ColumnType, parseColumnType } from './column-type.js';
 import type { Connection } from './connection.js';
-import type { UserTables } from './tables.generated.js';
+import { MIXED_CASE_TABLES, type UserTables } from './tables.generated.js';
 
 export interface LiveColumn {
   readonly name: string;
@@ -23,7 +23,11 @@ export interface LiveSchema {
   readonly tables: ReadonlyMap<string, LiveTable>;
 }
 
+/** For a server that keeps the names of tables in lower case. */
+const SPELLINGS = new Map(MIXED_CASE_TABLES.map((name) => [name.toLowerCase(), name]));
+
 interface Described {
+  readonly foldsNames: string;
   readonly tableName: string;
   readonly name: string;
   readonly type: string;
@@ -35,12 +39,13 @@ interface Described {
 
 export async function readLiveSchema({ db }: Connection<UserTables>): Promise<LiveSchema> {
   const { rows } = await sql<Described>`
-    SELECT table_name AS tableName, column_name AS name, CAST(column_type AS CHAR) AS type, is_nullable AS nullable,
+    SELECT @@lower_case_table_names AS foldsNames, table_name AS tableName, column_name AS name, CAST(column_type AS CHAR) AS type, is_nullable AS nullable,
       CAST(column_default AS CHAR) AS fallback, extra AS extra, character_set_name AS charset
     FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`.execute(db);
   const types = new Map([...new Set(rows.map(({ type }) => type))].map((type) => [type, parseColumnType(type)]));
   const tables = new Map<string, Map<string, LiveColumn>>();
-  for (const { tableName, name, type, nullable, fallback, extra, charset } of rows) {
+  for (const { foldsNames, tableName: stored, name, type, nullable, fallback, extra, charset } of rows) {
+    const tableName = (Number(foldsNames) > 0 && SPELLINGS.get(stored)) || stored;
     // The server computes these, and refuses a value for them.
     if (/(VIRTUAL|STORED|PERSISTENT) GENERATED/i.test(extra)) continue;
     const columns = tables.get(tableName) ?? new Map<string, LiveColumn>();

@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { type RawBuilder, sql } from 'kysely';
 import { RefusalError } from '../../errors/src/index.js';
 import type { Context } from './context.js';
 import { inconsistency } from './inconsistency.js';
@@ -22,6 +22,11 @@ function rowOf(context: Context, { key }: Sequence) {
 export async function lastId(context: Context, sequence: Sequence): Promise<number | undefined> {
   const query = sql<{ id: number }>`SELECT id FROM ${sql.id(sequence.table)} WHERE ${rowOf(context, sequence)}`;
   return (await query.execute(context.db)).rows[0]?.id;
+}
+
+/** The same as SQL, and 0 if the counter has no row. */
+export function lastIdExpression(context: Context, sequence: Sequence): RawBuilder<unknown> {
+  return sql`COALESCE((SELECT id FROM ${sql.id(sequence.table)} WHERE ${rowOf(context, sequence)}), 0)`;
 }
 
 /** Throws unless the counter can hand out `count` more IDs. */

@@ -1,12 +1,6 @@
 import type { Archive } from '../../../archive/src/index.js';
 import { FailureError, type Problem } from '../../../errors/src/index.js';
-import {
-  type Context,
-  checkSequence,
-  checkStorageQuota,
-  maxAllowedPacket,
-  tablesWithoutTransactions,
-} from '../../../ox/src/index.js';
+import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions } from '../../../ox/src/index.js';
 import { tablesIn } from '../check/archived-tables.js';
 import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
 import type { Arrival, Target } from '../declare/kind.js';
@@ -19,7 +13,7 @@ import { plannedArrival, reportNewNames } from './arrival.js';
 import { type Destination, destinationsOf, type Shares, shareOutFiles } from './destinations.js';
 import { type Landing, landingOf, shapeObstacles } from './landing.js';
 import { changingObstacles, obstacleOf, refuseIfAny } from './obstacles.js';
-import { spacesToNumber, USER_IDS } from './reserve-ids.js';
+import { counterChecks } from './reserve-ids.js';
 import { ValueFit } from './value-fit.js';
 
 const TABLE_DROPPED = leftBehind('table-dropped', 'Left out with --drop-table.');
@@ -58,12 +52,7 @@ async function schemaObstacles({ context, checked, landings }: Plan, choices: Im
       message: `The target's table ${table} cannot be rolled back. Convert it to InnoDB.`,
     });
   }
-  obstacles.push(...(await obstacleOf(() => checkSequence(context, USER_IDS, 1))));
-  for (const { space, ids } of spacesToNumber(checked, landings)) {
-    // The counter of a new account is new too.
-    if (space.within?.id) continue;
-    obstacles.push(...(await obstacleOf(() => checkSequence(context, space.sequence(0), ids.size))));
-  }
+  for (const check of counterChecks(context, checked, landings)) obstacles.push(...(await obstacleOf(check)));
   return obstacles;
 }
 

@@ -1,5 +1,12 @@
-import { sql } from 'kysely';
-import { type Context, inconsistency, reserveIds, type Sequence } from '../../../ox/src/index.js';
+import { type RawBuilder, sql } from 'kysely';
+import {
+  type Context,
+  checkSequence,
+  inconsistency,
+  lastIdExpression,
+  reserveIds,
+  type Sequence,
+} from '../../../ox/src/index.js';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
 import { familyOf } from '../declare/id-space.js';
@@ -9,13 +16,18 @@ import type { PasswordPlan } from '../secrets/password-plan.js';
 import type { Landing } from './landing.js';
 import { type Numbering, numbering, renumbered } from './renumbering.js';
 
-export const USER_IDS: Sequence = { table: 'sequence_principal' };
+const USER_IDS: Sequence = { table: 'sequence_principal' };
 
-function declaringColumns(landings: readonly Landing[], family: string) {
+interface IdColumn {
+  readonly table: TableName;
+  readonly column: string;
+}
+
+function declaringColumns(landings: readonly Landing[], family: string): IdColumn[] {
   return landings.flatMap(({ table, written }) =>
     table.active
       .filter(([, role]) => written && role.declares?.name === family && !role.reserves)
-      .map(([column]) => ({ table, column })),
+      .map(([column]) => ({ table: table.name, column })),
   );
 }
 
@@ -32,8 +44,8 @@ async function refuseIfInUse(
   sequence: Sequence,
   table: TableName,
   column: string,
-  first: number,
-  last: number,
+  first: number | RawBuilder<unknown>,
+  last: number | RawBuilder<unknown>,
 ) {
   const part = sequence.key?.column === 'account' ? sql`AND account = ${sequence.key.value}` : sql``;
   const { rows } = await sql<{ id: number }>`SELECT ${sql.id(column)} AS id FROM ${sql.id(table)}
@@ -64,7 +76,7 @@ export async function reserveAllIds(
     const sequence = space.sequence(owner);
     const first = await reserveIds(context, sequence, ids.size);
     for (const { table, column } of declaringColumns(landings, familyOf(space))) {
-      await refuseIfInUse(context, sequence, table.name, column, first, first + ids.size - 1);
+      await refuseIfInUse(context, sequence, table, column, first, first + ids.size - 1);
     }
     numberings.set(
       space.name,
@@ -72,4 +84,32 @@ export async function reserveAllIds(
     );
   }
   return { arrival, references };
+}
+
+/** Throws unless the counter has `count` more IDs, and no row has one of them. */
+async function checkCounter(context: Context, sequence: Sequence, count: number, columns: readonly IdColumn[]) {
+  await checkSequence(context, sequence, count);
+  for (const { table, column } of columns) {
+    // One statement, so that an ID which someone takes meanwhile is not mistaken for a stray one.
+    const last = lastIdExpression(context, sequence);
+    await refuseIfInUse(context, sequence, table, column, sql`${last} + 1`, sql`${last} + ${count}`);
+  }
+}
+
+/** What `reserveAllIds` would run into, as checks that change nothing. */
+export function counterChecks(
+  context: Context,
+  checked: CheckedArchive,
+  landings: readonly Landing[],
+): (() => Promise<void>)[] {
+  // The counter of a new account is new too.
+  const spaces = spacesToNumber(checked, landings).filter(({ space }) => !space.within?.id);
+  return [
+    () => checkCounter(context, USER_IDS, 1, [{ table: 'user', column: 'id' }]),
+    ...spaces.map(
+      ({ space, ids }) =>
+        () =>
+          checkCounter(context, space.sequence(0), ids.size, declaringColumns(landings, familyOf(space))),
+    ),
+  ];
 }

@@ -2,11 +2,15 @@ import type { Row } from '../../../archive/src/index.js';
 import type { Problem } from '../../../errors/src/index.js';
 import { type FitCheck, fitCheck, packetSize } from '../../../ox/src/index.js';
 import type { Arrival } from '../declare/kind.js';
-import { leftBehind, type Report } from '../declare/report.js';
+import { converted, leftBehind, type Report } from '../declare/report.js';
 import { describeRow } from '../declare/table.js';
 import type { ImportChoices } from '../options.js';
 import { type Landing, typeClash } from './landing.js';
 
+const COLUMN_OBSOLETE = converted(
+  'column-obsolete',
+  "A column that the target's version of OX no longer has or needs.",
+);
 const COLUMN_DROPPED = leftBehind('column-dropped', 'The target has no such column.');
 const LISTED_PER_COLUMN = 20;
 /** The longest that a character of an archive's value can become. */
@@ -91,7 +95,11 @@ export class ValueFit {
 
   #lose({ table }: Landing, column: string, row: Row): void {
     const subject = `${table.name}.${column}`;
-    if (table.roles.get(column)?.bridged || this.#choices.dropColumns?.includes(subject)) {
+    if (table.roles.get(column)?.bridged) {
+      this.#report.add(COLUMN_OBSOLETE, table.name, column);
+      return;
+    }
+    if (this.#choices.dropColumns?.includes(subject)) {
       this.#report.add(COLUMN_DROPPED, subject, () => describeRow(table, row));
       return;
     }

@@ -90,16 +90,13 @@ async function lookAlikes(question: Question, { rankOf }: Numbering): Promise<[r
   return pairs;
 }
 
-/** The first ID of the range that import reserved, or 'in-order' to pair the IDs of both sides as they come. */
-async function findStart(question: Question, ids: IdSet, careful: boolean): Promise<number | 'in-order'> {
-  const sameCount = ids.size === question.declared.ids.size;
-  const obvious = sameCount ? 'in-order' : (ids.values[0] ?? NOWHERE);
-  if (!careful) return obvious;
-  const votes = new Map<number | 'in-order', number>([[obvious, 0]]);
-  const vote = (start: number | 'in-order') => votes.set(start, (votes.get(start) ?? 0) + 1);
+/** The first ID of the range that import reserved. */
+async function findStart(question: Question, careful: boolean): Promise<number> {
+  const lowest = (await idsOfCopy(question)).values[0] ?? NOWHERE;
+  if (!careful) return lowest;
+  const votes = new Map([[lowest, 0]]);
   for (const [rank, id] of await lookAlikes(question, numbering(question.declared, question.checked.facts, Number))) {
-    if (sameCount && ids.values[rank] === id) vote('in-order');
-    if (id > rank) vote(id - rank);
+    if (id > rank) votes.set(id - rank, (votes.get(id - rank) ?? 0) + 1);
   }
   return [...votes].reduce((best, next) => (next[1] > best[1] ? next : best))[0];
 }
@@ -123,13 +120,11 @@ export async function align(
   for (const declared of spacesToNumber(checked, landings)) {
     const { within } = declared.space;
     const question = { checked, landings, scope, declared, owner: within && references.id(within.space, within.id) };
-    const ids = await idsOfCopy(question);
-    const start = await findStart(question, ids, careful);
-    const { values } = ids;
+    const start = await findStart(question, careful);
     starts.push(start);
     numberings.set(
       declared.space.name,
-      numbering(declared, checked.facts, (rank) => (start === 'in-order' ? (values[rank] as number) : start + rank)),
+      numbering(declared, checked.facts, (rank) => start + rank),
     );
   }
   return { references, signature: starts.join() };

@@ -3,7 +3,7 @@ import type { Row } from '../../../../archive/src/index.js';
 import { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob } from '../../codecs/ascii-json.js';
 import { mapDecimal } from '../../codecs/folder-id.js';
 import { parseId } from '../../declare/id-set.js';
-import { converted, leftBehind } from '../../declare/report.js';
+import { converted, leftBehind, note } from '../../declare/report.js';
 import { OUTSIDE, type References } from '../../declare/role.js';
 import { context, embedded, newId, owner, word } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
@@ -21,6 +21,11 @@ const UNREADABLE = leftBehind(
   'A Google calendar whose configuration is no JSON, so that its IDs cannot be mapped.',
 );
 
+const CACHE_KEPT = note(
+  'calendar-cache-kept',
+  "A subscribed calendar's state is no JSON, so it could not be reset. It may stay empty until its feed changes.",
+);
+
 const GOOGLE = 'google';
 const WITH_PASSWORD = ['ical', 'xctx2'];
 
@@ -33,6 +38,8 @@ const CACHE_STATE: Readonly<Record<string, readonly string[]>> = {
 
 const CACHING_PROVIDERS = Object.keys(CACHE_STATE);
 
+const isUnreadable = (base64: unknown) => Boolean(base64) && !readJsonBlob(String(base64));
+
 export async function grantsOfCalendars(scope: Scope): Promise<number[]> {
   const grants: (number | undefined)[] = [];
   await scope.each(
@@ -40,9 +47,10 @@ export async function grantsOfCalendars(scope: Scope): Promise<number[]> {
     { user: scope.user, provider: GOOGLE },
     ['internalConfig', 'userConfig'],
     (row) => {
-      for (const config of [row.internalConfig, row.userConfig]) {
-        grants.push(parseId(String(readJsonBlob(config?.toString('base64') ?? '')?.oauthId)));
-      }
+      const configs = [row.internalConfig, row.userConfig].map((config) => config?.toString('base64') ?? '');
+      // Such an account is left behind.
+      if (configs.some(isUnreadable)) return;
+      for (const config of configs) grants.push(parseId(String(readJsonBlob(config)?.oauthId)));
     },
   );
   return grants.filter((id) => id !== undefined);
@@ -85,7 +93,7 @@ const maskedConfig = maskedJsonBlob({
 const config = embedded(
   'JSON with an OAuth account ID or a stored password',
   (value, references, { provider, id }) => {
-    if (provider === GOOGLE && value !== '' && !readJsonBlob(value)) return OUTSIDE;
+    if (provider === GOOGLE && isUnreadable(value)) return OUTSIDE;
     return editJsonBlob(value, (json) => {
       if (provider === GOOGLE) mapGoogleConfig(json, references);
       if (WITH_PASSWORD.includes(String(provider)) && typeof json.password === 'string' && json.password !== '') {
@@ -98,9 +106,7 @@ const config = embedded(
 
 function withoutCacheState(row: Row, paths: readonly string[]): Row {
   if (row.internalConfig === undefined) return row;
-  // Unreadable state is better gone than believed.
-  const readable = readJsonBlob(String(row.internalConfig)) ? String(row.internalConfig) : btoa('{}');
-  const internalConfig = editJsonBlob(readable, (json) => {
+  const internalConfig = editJsonBlob(String(row.internalConfig), (json) => {
     for (const [outer = '', inner] of paths.map((path) => path.split('/'))) {
       const nested = json[outer];
       if (inner === undefined) delete json[outer];
@@ -127,7 +133,11 @@ export const accounts = table('calendar_account', {
     row(row) {
       const provider = String(row.provider);
       if (!CACHING_PROVIDERS.includes(provider)) return row;
-      report.add(CACHE_RESET, 'calendar_account', `${provider} calendar ${row.id}`);
+      report.add(
+        isUnreadable(row.internalConfig) ? CACHE_KEPT : CACHE_RESET,
+        'calendar_account',
+        `${provider} calendar ${row.id}`,
+      );
       return withoutCacheState(row, CACHE_STATE[provider] ?? []);
     },
   }),

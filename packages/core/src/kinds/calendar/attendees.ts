@@ -20,6 +20,14 @@ const MADE_EXTERNAL = converted(
   'attendee-made-external',
   'A colleague who attends an event is now an external attendee.',
 );
+const THROUGH_GROUP = converted(
+  'invitation-through-group',
+  'The user was invited to an event through a group, and now is in person.',
+);
+const OWN_ADDRESS = converted(
+  'attendee-address-replaced',
+  'The user attended an event under an internal ID or a former address, and now does under the primary one.',
+);
 const GROUP = leftBehind('group-attendee', 'A group that was invited to an event. Its members stay, one by one.');
 const RESOURCE = leftBehind(
   'resource-attendee',
@@ -80,6 +88,16 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
   const entities = new Seen<unknown>();
   let lastGiven = 0;
 
+  const settleOwn = (row: Row) => {
+    if (row.member !== undefined) {
+      report.add(THROUGH_GROUP, 'calendar_attendee', `event ${event}`);
+      row.member = undefined;
+    }
+    if (own.all.has(addressOf(String(row.uri)))) return;
+    report.add(OWN_ADDRESS, 'calendar_attendee', `event ${event}`);
+    row.uri = mailto(own.primary);
+  };
+
   const makeExternal = (row: Row): Finding => {
     const person = people.get(Number(row.entity));
     const uri = addressOf(String(row.uri)) ? String(row.uri) : person?.mail && mailto(person.mail);
@@ -105,8 +123,7 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
       if (!isInternal(row)) {
         entities.add(row.entity);
       } else if (row.entity === scope.user && !otherEntity(row)) {
-        row.member = undefined;
-        if (!own.all.has(addressOf(String(row.uri)))) row.uri = mailto(own.primary);
+        settleOwn(row);
       } else {
         const entity = row.entity;
         const finding = otherEntity(row) ?? makeExternal(row);

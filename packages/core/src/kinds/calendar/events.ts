@@ -23,9 +23,23 @@ const OCCURRENCE_REMOVED = converted(
 const account = INTERNAL_CALENDAR;
 
 /** A meeting is one row for all its attendees, and each attendee's row names the folder in which they see it. */
+export const attendedEvents: Loader<{ inOwnFolders: IdSet; elsewhere: IdSet }> = async (scope) => {
+  const own = new Set<unknown>(Array.from((await scope.once(pimFolders)).ids.values, String));
+  const [inOwnFolders, elsewhere] = [new IdSet(), new IdSet()];
+  // Users, groups and resources share one sequence, so the number alone finds the user's rows.
+  for await (const batch of scope.select('calendar_attendee', { account, entity: scope.user }, [
+    sql`event`,
+    sql`folder`,
+  ])) {
+    for (const cells of batch) (own.has(cells[1]) ? inOwnFolders : elsewhere).add(cells[0] as number);
+  }
+  return { inOwnFolders, elsewhere };
+};
+
+/** An event without attendees names its folder itself. */
 const eventsInOwnFolders: Loader<IdSet> = async (scope) => {
+  const events = new IdSet((await scope.once(attendedEvents)).inOwnFolders.values);
   const folder = (await scope.once(pimFolders)).ids;
-  const events = await scope.column('calendar_attendee', { account, entity: scope.user, folder }, 'event');
   await scope.each('calendar_event', { account, folder }, ['id'], ({ id }) => events.add(id));
   return events;
 };

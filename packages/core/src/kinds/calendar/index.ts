@@ -3,12 +3,11 @@ import { IdSet } from '../../declare/id-set.js';
 import type { Kind, Source } from '../../declare/kind.js';
 import { leftBehind } from '../../declare/report.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
-import { pimFolders } from '../folders/own-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { accounts } from './accounts.js';
 import { alarms, eventsWithAlarms, FOREIGN_ALARM, triggers } from './alarms.js';
 import { attendees } from './attendees.js';
-import { conferences, events } from './events.js';
+import { attendedEvents, conferences, events } from './events.js';
 
 const CACHED_ALARM = leftBehind(
   'alarm-of-cached-event',
@@ -26,14 +25,7 @@ async function reportForeignEvents({ scope, report }: Source): Promise<void> {
     { fuid: folders, where: sql`created_from <> ${user}` },
     'created_from',
   );
-  // Users, groups and resources share one sequence, so the index alone finds the user's entries.
-  const own = (await scope.once(pimFolders)).ids;
-  const seenIn = await scope.column('calendar_attendee', { account, entity: user }, 'folder', { distinct: true });
-  const attended = [
-    { account, entity: user, where: sql`folder IS NULL` },
-    { account, entity: user, folder: new IdSet(seenIn.values.filter((id) => !own.has(id))) },
-  ];
-  const involved = await scope.column('calendar_attendee', attended, 'event');
+  const involved = new IdSet((await scope.once(attendedEvents)).elsewhere.values);
   // An event in a public folder names the folder, and one in a shared folder that folder's owner.
   for (const place of [{ folder: folders }, { user: owners }]) {
     await scope.each('calendar_event', { account, createdBy: user, ...place }, ['id'], ({ id }) => involved.add(id));

@@ -25,10 +25,19 @@ const CONFIG_SERVICE = 'com.openexchange.jslob.config';
 const shapeOf = (row: Row): Shape | undefined =>
   row.serviceId === CONFIG_SERVICE ? KNOWN_PATHS.get(row.id) : undefined;
 
+/** A mail's ID is the mail server's, except that Unified Mail puts the real account before it. */
+function mapMailId(id: string, references: References): string | undefined {
+  const [, account, rest] = /^default(\d+)(%2F.*)$/is.exec(id) ?? [];
+  if (account === undefined) return id;
+  const mapped = mapDecimal(ids.mailAccount, account, references);
+  return mapped && `default${mapped}${rest}`;
+}
+
 function mapId(sort: IdSort, id: string, references: References): string | undefined {
   // Lists of folders can hold files too.
   if (sort === 'file' || (sort === 'folder' && /^\d+\/\d+$/.test(id))) return mapFileId(id, references);
   if (sort === 'folder') return mapFolderId(id, references);
+  if (sort === 'mail') return mapMailId(id, references);
   return /^\d+$/.test(id) ? mapDecimal(sort === 'contact' ? ids.contact : signatureIds, id, references) : id;
 }
 

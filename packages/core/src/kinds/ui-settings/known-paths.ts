@@ -45,8 +45,7 @@ export const KNOWN_PATHS: ReadonlyMap<unknown, Shape> = new Map([
           byType({
             stickyfile: widget(file),
             stickycontact: widget(wholeWithKeys({ id: id('contact'), folder_id: folder })),
-            // Its `id` is the mail server's.
-            stickymail: widget(wholeWithKeys({ folder_id: folder })),
+            stickymail: widget(wholeWithKeys({ id: id('mail'), folder_id: folder })),
           }),
         ),
       }),

@@ -2,7 +2,7 @@ import { isLosslessNumber, LosslessNumber } from 'lossless-json';
 import { isJsonObject } from '../../codecs/ascii-json.js';
 
 /** The sorts of ID that settings hold. */
-export type IdSort = 'folder' | 'file' | 'contact' | 'signature';
+export type IdSort = 'folder' | 'file' | 'contact' | 'signature' | 'mail';
 
 /** What a step does with the IDs in a setting. */
 export interface IdVisitor {

@@ -1,7 +1,8 @@
 import type { Row } from '../../../../archive/src/index.js';
 import { personalStoreName } from '../../../../ox/src/index.js';
 import type { Fact } from '../../declare/facts.js';
-import { converted } from '../../declare/report.js';
+import type { Target } from '../../declare/kind.js';
+import { converted, note } from '../../declare/report.js';
 import { context, fixed, owner, personalText, plain, ref, secret, sensitive, word } from '../../declare/roles.js';
 import { table } from '../../declare/table.js';
 import { ids } from '../ids.js';
@@ -12,6 +13,10 @@ import { NOBODY } from './unix-ids.js';
 const FOREIGN_FILESTORE = converted(
   'foreign-filestore',
   "The user's files were in another user's filestore. The copy uses that of the target context.",
+);
+const NO_ALIAS = note(
+  'address-not-an-alias',
+  "The new address is not among the user's aliases, since the old one was not. Add it with changeuser --aliases.",
 );
 const UNLIMITED = '-1';
 
@@ -143,3 +148,10 @@ export const capabilities = table('capability_user', {
   columns: { cid: context(), user: owner() },
   personal: ['cap'],
 });
+
+/** The new address takes the old one's place among the aliases, which works only if that had one. */
+export function reportMissingAlias({ arrival, report }: Target): void {
+  const known = arrival.facts.get(knownAliases);
+  const hasAlias = [arrival.from, arrival.to].some(({ email }) => known.has(email.toLowerCase()));
+  if (isRenamed('email', arrival) && !hasAlias) report.add(NO_ALIAS, 'user_alias', arrival.to.email);
+}

@@ -3,12 +3,16 @@ import { RefusalError } from '../../../../errors/src/index.js';
 import { inconsistency, storeOfUser } from '../../../../ox/src/index.js';
 import type { Source } from '../../declare/kind.js';
 import { converted, leftBehind, note } from '../../declare/report.js';
-import { ownContactRows } from './own-contact.js';
+import { entriesOfUser, ownContactId } from './own-contact.js';
 
 export const UNIFIED_QUOTA_PROPERTY = 'com.openexchange.unifiedquota.enabled';
 
 const UNIFIED_QUOTA = converted('unified-quota', 'The user was on unified quota. The copy gets ordinary quota.');
 const ADMIN = leftBehind('context-admin', 'The user is the admin of the source context. The copy is an ordinary user.');
+const SECOND_ENTRY = leftBehind(
+  'second-own-contact',
+  'A further entry for the user in the global address book. The account names another.',
+);
 const GUEST = leftBehind('guest-account', 'A guest or a share link that the user created.');
 const TENANT = note(
   'filestore-of-others',
@@ -46,7 +50,7 @@ export async function admitUser({ scope, choices, report }: Source): Promise<voi
     }
     report.add(UNIFIED_QUOTA, 'user');
   }
-  if ((await scope.count('prg_contacts', { ...ownContactRows(scope), intfield01: contactId })) === 0) {
+  if ((await scope.count('prg_contacts', { ...entriesOfUser(scope), intfield01: contactId })) === 0) {
     throw inconsistency(`${who} has no contact ${contactId} in the global address book.`);
   }
 }
@@ -56,6 +60,10 @@ export async function reportStanding({ scope, report }: Source): Promise<void> {
   const { user } = scope;
   report.add(ADMIN, 'user_setting_admin', undefined, await scope.count('user_setting_admin', { user }));
   await scope.each('user', { guestCreatedBy: user }, ['id'], ({ id }) => report.add(GUEST, 'user', `guest ${id}`));
+  const own = await scope.once(ownContactId);
+  await scope.each('prg_contacts', entriesOfUser(scope), ['intfield01'], ({ intfield01: id }) => {
+    if (!own.has(id)) report.add(SECOND_ENTRY, 'prg_contacts', `contact ${id}`);
+  });
   const tenants = { filestore_owner: user, where: sql`filestore_id > 0 AND id <> ${user} AND guestCreatedBy = 0` };
   await scope.each('user', tenants, ['id'], ({ id }) => report.add(TENANT, 'user', `user ${id}`));
 }

@@ -1,5 +1,5 @@
 import type { Kind } from '../../declare/kind.js';
-import { account, aliases, capabilities, login, modulePermissions } from './account.js';
+import { account, aliases, capabilities, login, modulePermissions, reportMissingAlias } from './account.js';
 import { admitUser, reportStanding } from './admission.js';
 import { auditDefaultGroup, joinDefaultGroup, reportMemberships } from './groups.js';
 import { ownContact, ownPicture } from './own-contact.js';
@@ -23,6 +23,7 @@ export const user: Kind = {
     await joinDefaultGroup(target);
     await assignUnixIds(target);
     await reportPersonalStore(target);
+    reportMissingAlias(target);
   },
   audit: async (target) => [
     ...(await auditDefaultGroup(target)),

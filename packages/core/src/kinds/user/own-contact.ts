@@ -4,12 +4,18 @@ import { table } from '../../declare/table.js';
 import type { Loader, Scope } from '../../select/scope.js';
 import { contactColumns, contactImages } from '../contacts/contact-columns.js';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
-import { rename } from '../rename.js';
+import { isRenamed, rename } from '../rename.js';
 import { accountRow, exactlyOneRow } from './account.js';
 
-export const ownContactRows = ({ user }: Scope) => ({ fid: SYSTEM_FOLDER.globalAddressBook, userid: user });
+export const entriesOfUser = ({ user }: Scope) => ({ fid: SYSTEM_FOLDER.globalAddressBook, userid: user });
 
-export const ownContactId: Loader<IdSet> = (scope) => scope.column('prg_contacts', ownContactRows(scope), 'intfield01');
+/** Of several entries, the account says which one counts. */
+const ownContactRows = async (scope: Scope) => ({
+  ...entriesOfUser(scope),
+  intfield01: await scope.once(ownContactId),
+});
+
+export const ownContactId: Loader<IdSet> = (scope) => scope.column('user', { id: scope.user }, 'contactId');
 
 /** The user's entry in the global address book. OX takes the user's names from it. */
 export const ownContact = table('prg_contacts', {
@@ -26,10 +32,11 @@ export const ownContact = table('prg_contacts', {
   }),
   adapt(row, arrival) {
     if (arrival.from.displayName === '' && arrival.to.displayName !== '') row.field01 = arrival.to.displayName;
+    // OX demands that the first address is the primary one.
+    if (isRenamed('email', arrival)) row.field65 = arrival.to.email;
     return rename(row, arrival, {
       field01: 'displayName',
       field90: 'displayName',
-      field65: 'email',
       field66: 'email',
       field67: 'email',
     });
