@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DatabaseServer } from './database-server.js';
 
-export const MASTER_ADMIN = { login: 'oxadminmaster', password: 'secret' } as const;
+const MASTER_ADMIN = { login: 'oxadminmaster', password: 'secret' } as const;
 const MASTER_PASSWORD_HASH = 'bcrypt:$2a$10$VrjOG6SlDN/ReAwW/jLu9eLjnM7TeBw8580cE7EiFvWivXX5H1.Ay';
 
 const DBCONNECTOR = `com.mysql.jdbc:

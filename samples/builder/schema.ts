@@ -58,7 +58,7 @@ export async function createSchemas(connection: Connection, version: SchemaVersi
   await connection.query(`SET foreign_key_checks = 0; ${statements.join(';\n')}; SET foreign_key_checks = 1`);
 }
 
-export function createTable(name: string, table: TableDefinition): string {
+function createTable(name: string, table: TableDefinition): string {
   const parts = [
     ...table.columns.map(column),
     ...(table.primaryKey.length > 0 ? [`PRIMARY KEY ${key(table.primaryKey)}`] : []),

@@ -139,7 +139,7 @@ test('an unreadable list, an unreachable database and a foreign result file each
 
   expect(await error(m.batch('--json', '--to-configdb', closed))).toEqual([1, 'database-unreachable']);
   expect(await error(m.batch('--json', '--include', 'mail'))).toEqual([2, 'unknown-kind']);
-  expect(await error(runCli(['batch', tempPath('none.csv'), '--json']))).toEqual([2, 'no-such-file']);
+  expect(await error(runCli(['batch', tempPath('none.csv'), '--json']))).toEqual([2, 'file-not-found']);
   expect(existsSync(m.resultFile)).toBe(false);
   writeFileSync(m.resultFile, 'my notes');
   expect(await error(m.batch('--json'))).toEqual([2, 'output-exists']);

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { readList } from '../../packages/core/src/batch/list/read-list.js';
@@ -101,4 +101,9 @@ test('a list longer than any buffer loses no row and no character', async () => 
 
   expect([rows.length, rows.at(-1).line]).toEqual([20_001, 20_002]);
   expect(new Set(rows.map(({ displayName }) => displayName))).toEqual(new Set(['Jörg Größe', 'Jörg 😀']));
+});
+
+test('the manual shows the sample list as it is', () => {
+  const text = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+  expect(/```csv\n(.*?)```/s.exec(text('docs/mass-migration.md'))[1]).toBe(text('samples/users.csv'));
 });

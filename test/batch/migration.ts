@@ -4,10 +4,10 @@ import { parse } from 'csv-parse/sync';
 import { expect, vi } from 'vitest';
 import {
   addDriveFile,
-  connect,
   emptyInstallation,
   fileHashes,
-  onCleanup,
+  holdImports,
+  holdLocks,
   startCli,
   tempDirectory,
 } from '../support/index.js';
@@ -71,19 +71,10 @@ export async function migration(logins, { quota } = {}) {
       expect(totals.map(Number)).toEqual([10 * expected.length, expected.length]);
     },
 
-    /** Holds every import into context 2 just before its commit, with its files written. */
-    holdBeforeCommit: () =>
-      hold(target, 'START TRANSACTION', `SELECT used FROM ${target.schema}.filestore_usage WHERE cid = 2 FOR UPDATE`),
+    holdBeforeCommit: () => holdImports(target, 2),
     /** Holds the import of a user with a personal filestore just after its commit. */
-    holdAfterCommit: () => hold(target, `LOCK TABLES ${target.configdb}.filestore2user READ`),
+    holdAfterCommit: () => holdLocks(target, `LOCK TABLES ${target.configdb}.filestore2user READ`),
   };
-}
-
-async function hold({ server }, ...statements) {
-  const connection = await connect(server);
-  onCleanup(() => connection.destroy());
-  for (const statement of statements) await connection.query(statement);
-  return () => connection.end();
 }
 
 export async function kill({ child, result }) {

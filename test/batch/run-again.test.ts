@@ -190,3 +190,17 @@ test('the result file may be deleted, but a damaged record stops the run', async
 
   expect([code, stderr]).toEqual([1, expect.stringMatching(/Line 3 of .*attempts\.ndjson is damaged/)]);
 });
+
+test('a record with a wrong user ID stops the run, and costs the committed copy no file', async () => {
+  const m = await migration(['petra']);
+  await killAfterCommit(m);
+  const log = join(m.directory, 'users.progress/attempts.ndjson');
+  const record = JSON.parse(readFileSync(log, 'utf8'));
+  record.attempt.journal.userId = 8;
+  writeFileSync(log, `${JSON.stringify(record)}\n`);
+
+  const { code, stderr } = await m.batch();
+
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/Line 1 of .*attempts\.ndjson is damaged/)]);
+  await m.expectExactlyOnce();
+});

@@ -132,6 +132,7 @@ test('copy and verify exit with 5 and name the difference', async () => {
 });
 
 test.each([
+  ['SIGHUP', 129],
   ['SIGINT', 130],
   ['SIGTERM', 143],
 ])('%s undoes a copy and exits with %i', async (signal, exit) => {

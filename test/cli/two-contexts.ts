@@ -2,9 +2,9 @@ import { vi } from 'vitest';
 import {
   addDriveFile,
   addFolder,
-  connect,
   emptyInstallation,
   fileHashes,
+  holdImports,
   type Installation,
   MODULE,
   onCleanup,
@@ -34,12 +34,7 @@ export async function loginsOf(installation: Installation, context: number) {
 
 /** Holds context 2's quota row, so that an import writes its files and then waits just before its commit. */
 export async function stallImports(installation: Installation) {
-  const connection = await connect(installation.server);
-  onCleanup(() => connection.end());
-  await connection.query('BEGIN');
-  await connection.query('SELECT used FROM ??.filestore_usage WHERE cid = 2 AND user = 0 FOR UPDATE', [
-    installation.schema,
-  ]);
+  const release = await holdImports(installation, 2);
   const hasFile = () => Object.keys(fileHashes(installation.filestore)).some((path) => path.startsWith('2_ctx_store'));
   const waiting = `SELECT 1 FROM information_schema.processlist
     WHERE db = DATABASE() AND id <> CONNECTION_ID() AND info LIKE '%filestore_usage%'`;
@@ -49,7 +44,7 @@ export async function stallImports(installation: Installation) {
         timeout: 120_000,
         interval: 100,
       }),
-    release: () => connection.query('ROLLBACK'),
+    release,
   };
 }
 

@@ -302,5 +302,5 @@ test('a redacted archive is refused', async () => {
     (edit) => Object.assign(edit.manifest, { redacted: true }) && edit.setBlobs([]),
   );
   const { code, json } = await runCli(['extract', redacted, '-o', tempPath('out'), '--json']);
-  expect([code, json().error.code]).toEqual([4, 'archive-redacted']);
+  expect([code, json().error.code]).toEqual([4, 'redacted-archive']);
 });

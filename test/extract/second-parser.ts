@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { pythonWith } from './python.js';
+import { pythonWith } from '../support/python.js';
 
 /** Calls a function of second-parser.py once for each list of arguments. */
 export async function secondParser(name, calls) {

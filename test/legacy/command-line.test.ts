@@ -10,6 +10,7 @@ const legacy = (line, on, env) => runCli(line.split(' '), { on, env });
 test.each([
   [`-c 1 -d 2 -u anna ${MASTER}`, 'anna', {}],
   ['--srccontextid=1 --destcontextid 2 --userid 3 --adminuser=oxadminmaster', '3', { ADMIN_PASSWORD: 'secret' }],
+  ['-c 1 -d 2 --username anna --adminuser oxadminmaster --adminpass secret', 'anna', {}],
   [`-c 1 -c 7 -d 2 -i 3 -u other --nonl --responsetimeout 600 ${MASTER}`, 'other', { ADMIN_PASSWORD: 'wrong' }],
 ])("%s copies, and prints OX's line", async (line, name, env) => {
   const installation = await twoContexts();
@@ -53,10 +54,12 @@ describe('a failure copies nothing', () => {
     [106, `-c 1 -d 2 -u lodger ${MASTER}`, 'UCP-0012'],
     [106, `-c 1 -d 2 -u owner ${MASTER}`, 'UCP-0013'],
     [106, `-c 1 -d 2 -u anna ${MASTER}`, /UCP-0007.*quota/i],
+    [106, `-c 1 -d 2 -u anna --limit entries=2 ${MASTER}`, '--limit entries'],
     [108, `-c 1 -d 2 -u 3 ${MASTER}`, 'No such user 3 in context 1'],
     [108, `-c 1 -d 2 -i 99 -u anna ${MASTER}`, 'No such user 99 in context 1'],
     [109, '-c 1 -d 2 -u', 'Error: Illegal value for option -u'],
     [109, `-c 1 -d 2 -u anna --responsetimeout soon ${MASTER}`, 'Error: --responsetimeout takes a whole number'],
+    [109, `-c 1 -d 2 -u anna --limit entries=many ${MASTER}`, 'Error: --limit entries takes a whole number'],
     [111, '-c 1 -d 2 -u anna -Phunter2', 'Error: Unknown option'],
     [111, '-c 1 -d 2 --usern anna', "Error: Unknown option '--usern'"],
     [111, `-c 1 -d 2 -u anna ${MASTER} hunter2`, 'Error: Unknown option'],

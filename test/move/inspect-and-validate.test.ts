@@ -1,8 +1,6 @@
-import { createHash } from 'node:crypto';
-import { writeFile } from 'node:fs/promises';
-import { ZipArchive } from 'archiver';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { archiveEntries, cliJson, exportSample, runCli, sampleSource, tempPath } from '../support/index.js';
+import { editArchive } from '../support/edit-archive.js';
+import { cliJson, exportSample, runCli, sampleSource, tempPath } from '../support/index.js';
 
 const TASKS = 'data/tasks/task.ndjson';
 const TASK_FOLDERS = 'data/tasks/task_folder.ndjson';
@@ -29,6 +27,14 @@ describe('inspect, with no database', () => {
     expect(stdout).toMatch(/^( +)Projects\n\1 +Années passées$/m);
   });
 
+  test('shows when the user was exported', async () => {
+    const dated = await editArchive(archive, tempPath('dated.zip'), ({ manifest }) => {
+      manifest.createdAt = '2024-01-15T23:30:05.123Z';
+    });
+    const { stdout } = await runCli(['inspect', dated], { env: { TZ: 'Asia/Tokyo' } });
+    expect(stdout).toMatch(/\n +Exported +2024-01-15 23:30:05 UTC by usercopy /);
+  });
+
   test('counts rows and files per kind', async () => {
     const { source, quota, kinds } = await cliJson(['inspect', archive]);
     expect(source).toMatchObject({ contextId: 7001, contextName: 'source.example', userId: 7103, login: 'anna' });
@@ -43,57 +49,51 @@ describe('inspect, with no database', () => {
 
 describe('validate, with no database', () => {
   /** Validates a changed copy of the archive, and returns its problems. */
-  async function problemsAfter(change) {
-    const entries = await archiveEntries(archive);
-    change(entries);
-    const zip = new ZipArchive();
-    for (const [name, bytes] of Object.entries(entries)) zip.append(bytes, { name });
-    const file = tempPath('changed.zip');
-    await Promise.all([writeFile(file, zip), zip.finalize()]);
+  async function problemsAfter(change, options) {
+    const file = await editArchive(archive, tempPath('changed.zip'), change, options);
     const result = await runCli(['validate', file, '--json']);
     expect(result.code).toBe(3);
     return result.json().error.problems;
   }
 
-  /** Changes the second row of a table, and the manifest to match. */
-  const editRow = (name, columns) => (entries) => {
-    const lines = String(entries[name]).split('\n');
-    lines[1] = JSON.stringify({ ...JSON.parse(lines[1]), ...columns });
-    entries[name] = Buffer.from(lines.join('\n'));
-    const manifest = JSON.parse(entries['manifest.json']);
-    manifest.entries[name] = {
-      size: entries[name].length,
-      sha256: createHash('sha256').update(entries[name]).digest('hex'),
-    };
-    entries['manifest.json'] = Buffer.from(JSON.stringify(manifest));
-  };
+  const editSecondRow = (table, columns) => (edited) =>
+    edited.editRows('tasks', table, (rows) => Object.assign(rows[1], columns));
+  const stale = { stale: true };
+
+  test('reads no option of an installation', async () => {
+    const flags = ['--ox-config', '/none', '--configdb', 'junk', '--state-dir', '/none'];
+    expect(await runCli(['validate', archive, ...flags])).toMatchObject({ code: 0, stderr: '' });
+  });
 
   test('names a missing entry', async () => {
-    expect(await problemsAfter((entries) => delete entries[TASKS])).toContainEqual(
+    expect(await problemsAfter(({ entries }) => entries.delete(TASKS), stale)).toContainEqual(
       expect.objectContaining({ entry: TASKS, code: expect.stringContaining('missing') }),
     );
   });
 
   test('names an unexpected entry', async () => {
-    const problems = await problemsAfter((entries) => Object.assign(entries, { 'notes.txt': Buffer.from('Notes') }));
+    const problems = await problemsAfter(({ entries }) => entries.set('notes.txt', Buffer.from('Notes')), stale);
     expect(problems).toMatchObject([{ entry: 'notes.txt', code: expect.stringContaining('unexpected') }]);
   });
 
   test('names an altered entry', async () => {
-    const problems = await problemsAfter((entries) => entries[TASKS].write('T', entries[TASKS].indexOf('task-taxes')));
+    const problems = await problemsAfter(
+      ({ entries }) => entries.get(TASKS).write('T', entries.get(TASKS).indexOf('task-taxes')),
+      stale,
+    );
     expect(problems).toContainEqual(
       expect.objectContaining({ entry: TASKS, code: expect.stringContaining('altered') }),
     );
   });
 
   test('names the line of a row of the wrong shape', async () => {
-    expect(await problemsAfter(editRow(TASKS, { state: 'done' }))).toContainEqual(
+    expect(await problemsAfter(editSecondRow('task', { state: 'done' }))).toContainEqual(
       expect.objectContaining({ entry: TASKS, line: 2, message: expect.stringContaining('state') }),
     );
   });
 
   test('names the line of a reference that leads out of the archive', async () => {
-    expect(await problemsAfter(editRow(TASK_FOLDERS, { folder: 7413 }))).toContainEqual(
+    expect(await problemsAfter(editSecondRow('task_folder', { folder: 7413 }))).toContainEqual(
       expect.objectContaining({ entry: TASK_FOLDERS, line: 2, message: expect.stringContaining('7413') }),
     );
   });

@@ -134,12 +134,12 @@ test('the map is private and holds no secret', () => {
 
 test('no cell of a CSV map is a formula', async () => {
   const edited = await editArchive(original, tempPath('formula.zip'), (archive) =>
-    archive.editRows('tasks', 'task', ([row]) => Object.assign(row, { title: '=1+1', description: 'a,"b"\n@c' })),
+    archive.editRows('tasks', 'task', ([row]) => Object.assign(row, { title: '=1+1', description: 'a,"b"\n@c; =d-e' })),
   );
   const csv = tempPath('map.csv');
   await cliJson(['redact', edited, '-o', tempPath('ticket.zip'), '--map', csv]);
   const cells = parse(readFileSync(csv), { bom: true }).flat();
-  expect(cells).toEqual(expect.arrayContaining(['pseudonym', 'original', "'=1+1", 'a,"b"\n@c']));
+  expect(cells).toEqual(expect.arrayContaining(['pseudonym', 'original', "'=1+1", `a,"b"\n'@c; '=d-e`]));
   expect(cells.filter((cell) => /^[=+\-@\t\r]/.test(cell))).toEqual([]);
 });
 

@@ -100,6 +100,14 @@ describe('a call that is turned down copies nothing', () => {
     expect((await fetch(new URL('/other', service.url))).status).toBe(404);
   });
 
+  test('even --quiet warns of a master password that would travel unencrypted', async () => {
+    const takenPort = new URL(service.url).port;
+    const { stderr } = await runCli(['serve', '--host', '0.0.0.0', '--port', takenPort, '--quiet'], {
+      on: installation,
+    });
+    expect(stderr).toContain('Without --tls-cert, the master password reaches 0.0.0.0 unencrypted.');
+  });
+
   test('a second service cannot take the port', async () => {
     const { code, stderr } = await runCli(['serve', '--port', new URL(service.url).port], { on: installation });
     expect([code, stderr]).toEqual([1, expect.stringContaining('Choose another --host or --port.')]);
@@ -122,7 +130,7 @@ test('eight simultaneous calls all verify', async () => {
     const user = await installation.context(1).addUser({ login, displayName: `User ${login}` });
     await addDriveFile(installation.context(1), user, { name: 'own.txt', versions: [`of ${login}`] });
   }
-  const service = await startService(installation);
+  const service = await startService(installation, '--max-copies', '8');
 
   const answers = await Promise.all(logins.map((login) => service.call(byName(login))));
 
@@ -169,7 +177,7 @@ describe('on SIGTERM', () => {
 
     service.child.kill('SIGTERM');
 
-    expectFault(await running, 'RemoteException', '');
+    expectFault(await running, 'RemoteException', 'Interrupted');
     expect((await service.result).code).toBe(0);
     await stall.release();
     expect(await snapshot(installation, { sequences: false })).toEqual(before);

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { loginsOf, twoContexts } from '../cli/two-contexts.js';
-import { pythonWithZeep } from './python-with-zeep.js';
+import { pythonWith } from '../support/python.js';
 import { startService } from './running-service.js';
 
 const run = promisify(execFile);
@@ -23,7 +23,7 @@ test("zeep, generated from the WSDL, copies a user and tells OX's faults apart",
     call,
   ];
 
-  const { path, env } = await pythonWithZeep();
+  const { path, env } = await pythonWith('zeep');
   const { stdout } = await run(path, ['-B', CLIENT, `${url}?wsdl`, JSON.stringify(calls)], { env });
 
   const fault = (name, message) => ({

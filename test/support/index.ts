@@ -12,6 +12,7 @@ export * from '../../samples/installation/ids.js';
 export * from './cleanup.js';
 export * from './cli.js';
 export * from './debian-packages.js';
+export * from './held-locks.js';
 export * from './installations.js';
 export * from './mariadb.js';
 export * from './move.js';

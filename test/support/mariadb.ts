@@ -26,7 +26,7 @@ const THROWAWAY_SETTINGS = [
 export interface MariadbOptions {
   /** On disk and with MariaDB's own durability, for measuring. */
   readonly durable?: boolean;
-  /** Also offer TLS, with a self-signed certificate for `localhost` and 127.0.0.1. Needs `openssl`. */
+  /** Also offer TLS, with a self-signed certificate for `localhost` and 127.0.0.1. */
   readonly tls?: boolean;
   /** Further options of `mariadbd`. */
   readonly args?: readonly string[];
@@ -105,6 +105,7 @@ async function fastDirectory(): Promise<string> {
 async function createCertificate(directory: string): Promise<string[]> {
   const request = 'req -x509 -newkey rsa:2048 -nodes -days 2 -keyout key.pem -out cert.pem -subj /CN=localhost';
   const names = 'subjectAltName=DNS:localhost,IP:127.0.0.1';
-  await run('openssl', [...request.split(' '), '-addext', names], { cwd: directory });
+  const { path, env } = await debianCommand('openssl', ['openssl']);
+  await run(path, [...request.split(' '), '-addext', names], { cwd: directory, env });
   return [`--ssl-cert=${directory}/cert.pem`, `--ssl-key=${directory}/key.pem`];
 }

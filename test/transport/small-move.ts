@@ -4,7 +4,7 @@ import { noise } from '../../packages/filestore/test/contract.js';
 import { addDriveFile, debianCommand, emptyInstallation, type Installation, tempPath } from '../support/index.js';
 
 /** Larger than a pipe's buffer, than a chunk of age, and than a part of an S3 upload. */
-export const FILM = noise(6 << 20);
+const FILM = noise(6 << 20);
 
 /** Anna and her film are in context 1. Context 2 is the target. */
 export async function smallInstallation(): Promise<Installation> {

@@ -37,7 +37,7 @@ export const manifestSchema = z.object({
   entries: z.record(z.string(), z.object({ size: count, sha256 })),
 });
 
-export const reportItemSchema = z.object({
+const reportItemSchema = z.object({
   code: z.string().regex(/^[a-z0-9-]+$/),
   outcome: z.enum(['converted', 'left-behind', 'note']),
   subject: z.string().describe('The kind, table or `table.column` that the item is about.'),

@@ -4,7 +4,7 @@ import { ArchiveError } from '../../errors/src/index.js';
 import { readArchive, writeArchive } from '../src/index.js';
 
 export const CONTACTS = 'data/contacts/prg_contacts.ndjson';
-export const LINES = ['{"id":1,"name":"Zoë 🦊"}', '{"id":2,"name":""}', '{"id":3,"big":"9223372036854775807"}'];
+const LINES = ['{"id":1,"name":"Zoë 🦊"}', '{"id":2,"name":""}', '{"id":3,"big":"9223372036854775807"}'];
 export const FILES = [Buffer.from('hello'), Buffer.alloc(0), noise(300)];
 export const REPORT = [
   { code: 'share', outcome: 'left-behind', subject: 'folders', message: 'A share.', count: 1, examples: ['Team'] },

@@ -78,6 +78,25 @@ describe('installations', () => {
     expect(readInstallation({ input: copying('--ox-config', '/given') })).toEqual({ oxConfig: '/given' });
   });
 
+  test.each([
+    ['USERCOPY_CONFIGDB', '--ox-config', readInstallation],
+    ['USERCOPY_TO_CONFIGDB', '--to-ox-config', readTargetInstallation],
+  ])('%s wins over the configdb of %s, with a remark', (variable, option, read) => {
+    vi.stubEnv(variable, 'mysql://db.example');
+    const terminal = { note: vi.fn() };
+    expect(read({ input: copying(option, '/given'), terminal })).toEqual({
+      oxConfig: '/given',
+      configdb: 'mysql://db.example',
+    });
+    expect(terminal.note.mock.calls).toEqual([
+      [`Using the configdb in ${variable}, not the one in the ${option} directory.`],
+    ]);
+  });
+
+  test('--db-tls-no-verify turns TLS on and its check off', () => {
+    expect(readInstallation({ input: copying('--db-tls-no-verify') }).databaseTls).toEqual({ verify: false });
+  });
+
   test('another installation inherits nothing from the source', () => {
     const source = ['--configdb', 'mysql://old.example', '--db-host', '*=old.example', '--db-tls'];
     const target = ['--to-ox-config', '/new', '--to-filestore-path', '/a=/b=c', '--to-db-tls-no-verify'];
@@ -135,4 +154,10 @@ describe('encryption', () => {
       code: 'conflicting-options',
     });
   });
+});
+
+test('a batch and a worker take their queue from USERCOPY_QUEUE', () => {
+  vi.stubEnv('USERCOPY_QUEUE', 'redis://queue.example');
+  expect(input('batch', 'users.csv').text('queue')).toBe('redis://queue.example');
+  expect(input('worker').text('queue')).toBe('redis://queue.example');
 });

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { KINDS } from '../../core/src/kinds/index.js';
 import { commands } from '../src/commands/index.js';
 import { oxOptions } from '../src/legacy/description.js';
+import { includeOption } from '../src/options/choices.js';
 import { globalOptions } from '../src/options/global.js';
 import { progressLine } from '../src/output/progress.js';
 import { parse } from '../src/parse.js';
@@ -41,4 +43,10 @@ test('progress shows the amount, the rate and the time left', () => {
   expect(progressLine({ step: 'import', stage: 'rows', unit: 'rows', done: 12_000 }, 0, false)).toBe(
     'import: rows 12,000 rows',
   );
+});
+
+test('--include lists the kinds that are carried on request', () => {
+  const listed = /: (.*), or all/.exec(includeOption.description)[1].split(', ');
+  const onRequest = KINDS.filter(({ carried }) => carried === 'on-request').map(({ name }) => name);
+  expect(listed.sort()).toEqual(onRequest.sort());
 });

@@ -41,11 +41,22 @@ export class ArchiveError extends UsercopyError {}
 /** The request is understood and declined: no such user, a name is taken, quota, an unsupported user or store. */
 export class RefusalError extends UsercopyError {}
 
-/** The AbortSignal fired, and what had been started is undone. */
+/** The AbortSignal fired. What had been started is undone, except a committed copy, which the message then names. */
 export class InterruptedError extends UsercopyError {}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+const LISTED_PROBLEMS = 10;
+
+/** For where there is room for one text only: the message, and the first problems that it does not name itself. */
+export function messageWithProblems(error: unknown): string {
+  const headline = messageOf(error);
+  const problems = error instanceof UsercopyError ? error.problems : [];
+  const details = problems.map(({ message }) => message).filter((message) => !headline.includes(message));
+  const more = details.length > LISTED_PROBLEMS ? [`And ${details.length - LISTED_PROBLEMS} more.`] : [];
+  return [headline, ...details.slice(0, LISTED_PROBLEMS), ...more].join(' ');
 }
 
 /** The `code` of a Node or driver error, such as `ENOENT`. */

@@ -1,7 +1,6 @@
-import { messageOf, type Problem, UsercopyError } from '../../errors/src/index.js';
+import { messageWithProblems, type Problem, UsercopyError } from '../../errors/src/index.js';
 import { nextExceptionId, OxException } from './ox-exception.js';
 
-const LISTED_PROBLEMS = 10;
 const UNKNOWN_PROBLEM = 'UCP-0003 Categories=ERROR';
 
 /** OX's error codes by ours, in the order in which OX would come upon them. */
@@ -20,12 +19,8 @@ export function storageException(error: unknown): OxException {
   const { code, problems } = error instanceof UsercopyError ? error : { code: 'unexpected', problems: [] };
   const codes = [code, ...problems.map((problem: Problem) => problem.code)];
   const ucp = UCP_CODES.find(([pattern]) => codes.some((each) => pattern.test(each)))?.[1] ?? UNKNOWN_PROBLEM;
-  const headline = messageOf(error);
-  const details = problems.map(({ message }) => message).filter((message) => !headline.includes(message));
-  const more = details.length > LISTED_PROBLEMS ? [`And ${details.length - LISTED_PROBLEMS} more.`] : [];
-  const text = [headline, ...details.slice(0, LISTED_PROBLEMS), ...more].join(' ');
   const id = nextExceptionId();
-  return new OxException('StorageException', `${ucp} Message='${text}' exceptionID=${id}`, {
+  return new OxException('StorageException', `${ucp} Message='${messageWithProblems(error)}' exceptionID=${id}`, {
     id,
     cause: error,
     problems,

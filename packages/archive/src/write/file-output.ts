@@ -101,7 +101,8 @@ async function renameUnlessTaken(partial: string, path: string): Promise<void> {
   await rm(partial);
 }
 
-async function syncDirectory(path: string): Promise<void> {
+/** Makes a new or renamed entry survive a power cut, on file systems that can sync a directory. */
+export async function syncDirectory(path: string): Promise<void> {
   const directory = await open(path, 'r').catch(unlessUnsupported);
   await directory
     ?.sync()

@@ -12,7 +12,8 @@ export const mapOption: Option = {
   name: 'map',
   value: 'FILE',
   description:
-    'Write each pseudonym and its original to this file: CSV if its name ends in .csv, otherwise JSON. Keep it to yourself.',
+    'Write each pseudonym and its original to this file: CSV if its name ends in .csv, otherwise JSON. Keep it to yourself. ' +
+    'In CSV, whatever could start a formula gets an apostrophe before it.',
 };
 
 /** The notes in which a redaction says what it could not keep. */

@@ -57,7 +57,7 @@ export const serveCommand: Command = {
       withoutAuthentication: await runsWithoutAuthentication(invocation, installation.oxConfig),
     };
     if (!options.tls && !/^(127\.|::1$|localhost$)/.test(options.host)) {
-      terminal.note(`Without --tls-cert, the master password reaches ${options.host} unencrypted.`);
+      terminal.errorLines([`Without --tls-cert, the master password reaches ${options.host} unencrypted.`]);
     }
     const { serve } = await import('../../../soap/src/service.js');
     await serve({ ...options, signal: step.signal, log: (entry) => terminal.log(entry) });

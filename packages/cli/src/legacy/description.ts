@@ -1,4 +1,5 @@
 import type { Description, Option } from '../command.js';
+import { limitOption } from '../options/archive.js';
 import { includeOption } from '../options/choices.js';
 import { installationOptions } from '../options/installation.js';
 
@@ -33,7 +34,7 @@ export const legacyDescription: Description = {
     "Without a command, usercopy takes the options of OX's own tool, checks the credentials against mpasswd in the " +
       "configuration directory, and runs copy. It answers with that tool's success line and exit codes.",
   ],
-  options: [...oxOptions, includeOption, ...installationOptions],
+  options: [...oxOptions, includeOption, limitOption, ...installationOptions],
   examples: [{ description: 'As before', command: 'usercopy -c 1 -d 2 -u anna -A oxadminmaster -P secret' }],
 };
 

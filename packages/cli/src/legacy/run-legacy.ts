@@ -5,13 +5,15 @@ import { authenticate, runOxCall } from '../../../soap/src/ox-call.js';
 import { OxException } from '../../../soap/src/ox-exception.js';
 import type { Input } from '../input.js';
 import { watchInterrupts } from '../interrupts.js';
+import { readLimits } from '../options/archive.js';
 import { globalOptions } from '../options/global.js';
 import { readInstallation } from '../options/installation.js';
 import { showFailure, stackLines } from '../output/failure.js';
 import { ProgressDisplay } from '../output/progress.js';
 import { Terminal } from '../output/terminal.js';
 import { commandHelp } from '../reference/help.js';
-import { itemLines, reportLines, section } from '../views/report.js';
+import { reportLines } from '../views/report.js';
+import { changeLines } from '../views/target.js';
 import { hasOption, readWords } from '../words.js';
 import { legacyDescription } from './description.js';
 import { EXIT_BY_EXCEPTION, LEGACY_EXIT } from './exit-codes.js';
@@ -68,6 +70,7 @@ async function copy(input: Input, terminal: Terminal, interrupt: AbortSignal): P
     installation,
     stateDir: input.text('state-dir'),
     include: input.list('include'),
+    limits: readLimits(input),
     signal: stop.signal,
     // Scripts that read both streams expect no progress lines.
     onProgress: process.stderr.isTTY || terminal.verbose ? progress.update.bind(progress) : undefined,
@@ -82,10 +85,7 @@ async function copy(input: Input, terminal: Terminal, interrupt: AbortSignal): P
   });
 
   // Stdout is OX's one line, and it comes last. What did not come along is still said.
-  const report = [
-    ...section('In the target', itemLines(result.changes)),
-    ...(result.report.length > 0 ? reportLines(result.report) : []),
-  ];
+  const report = [...changeLines(result), ...(result.report.length > 0 ? reportLines(result.report) : [])];
   if (!terminal.json && !terminal.quiet) terminal.errorLines(report.slice(1));
   const route = `from context ${call.src?.id} to context ${call.dest?.id}`;
   const line = `user ${call.user?.name ?? call.user?.id} copied ${route} with new user id ${result.userId}`;

@@ -23,7 +23,7 @@ export const globalOptions: readonly Option[] = [
     description: 'Where imports keep their journals. Default: usercopy in $XDG_STATE_HOME or ~/.local/state.',
   },
   { name: 'json', description: 'Print the result, or the error, as one JSON object.' },
-  { name: 'quiet', short: 'q', description: 'Show no progress.' },
+  { name: 'quiet', short: 'q', description: 'Show no progress and no remarks.' },
   { name: 'verbose', short: 'v', description: 'Name each stage, and show the stack trace of an error.' },
   { name: 'help', short: 'h', description: 'Show the help.' },
   { name: 'version', description: 'Show the version.' },

@@ -40,19 +40,27 @@ export const targetInstallationOptions: readonly Option[] = [
   })),
 ];
 
-export function readInstallation({ input, terminal }: Pick<Invocation, 'input' | 'terminal'>): InstallationOptions {
-  if (input.flag('ox-config') && !input.flag('configdb') && input.text('configdb')) {
-    terminal.note('Using the configdb in USERCOPY_CONFIGDB, not the one in the --ox-config directory.');
-  }
-  return read(input, '');
+type Reading = Pick<Invocation, 'input' | 'terminal'>;
+
+export function readInstallation(reading: Reading): InstallationOptions {
+  noteWinningVariable(reading, '', 'USERCOPY_CONFIGDB');
+  return read(reading.input, '');
 }
 
 /** Undefined when no `--to-` option is given: the target is then the source's installation. */
-export function readTargetInstallation({ input }: Pick<Invocation, 'input'>): InstallationOptions | undefined {
+export function readTargetInstallation(reading: Reading): InstallationOptions | undefined {
+  noteWinningVariable(reading, 'to-', 'USERCOPY_TO_CONFIGDB');
+  const { input } = reading;
   const target = read(input, 'to-');
   if (target.oxConfig !== undefined || target.configdb !== undefined) return target;
   const given = Object.entries(target).filter(([, value]) => value !== undefined);
   return given.length === 0 ? undefined : { ...read(input, ''), ...Object.fromEntries(given) };
+}
+
+function noteWinningVariable({ input, terminal }: Reading, prefix: string, variable: string): void {
+  if (input.flag(`${prefix}ox-config`) && !input.flag(`${prefix}configdb`) && input.text(`${prefix}configdb`)) {
+    terminal.note(`Using the configdb in ${variable}, not the one in the --${prefix}ox-config directory.`);
+  }
 }
 
 function read(input: Input, prefix: string): InstallationOptions {

@@ -1,17 +1,15 @@
 import type { BatchProgress } from '../../../core/src/batch/tally.js';
 import { formatBytes, formatDuration, formatNumber } from './format.js';
+import { ProgressOutput, progressBar } from './progress-output.js';
 import type { Terminal } from './terminal.js';
 
 const BAR_WIDTH = 10;
-const REDRAW_MS = 100;
-const LINE_MS = 10_000;
 
 /** `seconds` have passed since the stage began. */
-export function batchProgressLine({ stage, done, total, failed, bytes }: BatchProgress, seconds: number, bar: boolean) {
-  const filled = '#'.repeat(Math.floor((done / total) * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
+function batchProgressLine({ stage, done, total, failed, bytes }: BatchProgress, seconds: number, bar: boolean) {
   const hasRate = seconds >= 1 && done > 0;
   return [
-    `${stage}${bar ? ` [${filled}]` : ''} ${formatNumber(done)}/${formatNumber(total)}`,
+    `${stage}${bar ? ` ${progressBar(done, total, BAR_WIDTH)}` : ''} ${formatNumber(done)}/${formatNumber(total)}`,
     failed > 0 && `${formatNumber(failed)} failed`,
     bytes > 0 && formatBytes(bytes),
     hasRate && `${formatNumber((done / seconds) * 3600)} users/h`,
@@ -23,17 +21,12 @@ export function batchProgressLine({ stage, done, total, failed, bytes }: BatchPr
 
 /** A bar on a terminal. Elsewhere a line when a stage ends, and now and then before. */
 export function batchProgress(terminal: Terminal): (progress: BatchProgress) => void {
-  const bar = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  const output = new ProgressOutput(terminal);
   let stage = { name: '', startedAt: 0 };
-  let shownAt = performance.now();
   return (progress) => {
     const now = performance.now();
     if (progress.stage !== stage.name) stage = { name: progress.stage, startedAt: now };
-    const isDue = progress.done === progress.total || (bar && progress.done === 0);
-    if (terminal.quiet || !(isDue || now - shownAt >= (bar ? REDRAW_MS : LINE_MS))) return;
-    shownAt = now;
-    const line = batchProgressLine(progress, (now - stage.startedAt) / 1000, bar);
-    if (bar) terminal.status(line);
-    else terminal.note(line);
+    const urgent = progress.done === progress.total || (output.hasBar && progress.done === 0);
+    output.show(() => batchProgressLine(progress, (now - stage.startedAt) / 1000, output.hasBar), urgent);
   };
 }

@@ -3,6 +3,7 @@ import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { fileOutput } from '../../../archive/src/write/file-output.js';
 import { streamOutput } from '../../../archive/src/write/stream-output.js';
+import { isObjectUrl } from '../../../core/src/io/object-url.js';
 import { UsageError } from '../../../errors/src/index.js';
 
 /** Writes as an archive is written: a file is private, and appears under its name only when complete. */
@@ -22,9 +23,9 @@ export async function writePage(
 }
 
 export async function checkPagePath(page: string, archive: string): Promise<void> {
-  if (/^s3:\/\//i.test(page)) throw new UsageError('invalid-value', `--html takes a path or -, not "${page}".`);
+  if (isObjectUrl(page)) throw new UsageError('invalid-value', `--html takes a path or -, not "${page}".`);
   const [one, other] = await Promise.all([page, archive].map((path) => stat(path).catch(() => undefined)));
   if (one?.isFile() && one.dev === other?.dev && one.ino === other.ino) {
-    throw new UsageError('output-is-input', `The page ${page} would replace the archive itself. Choose another name.`);
+    throw new UsageError('same-file', `The page ${page} would replace the archive itself. Choose another name.`);
   }
 }

@@ -7,11 +7,12 @@ export const generalParagraphs = [
     'Nothing prompts, and no file is replaced without --force. Values are taken as typed, so the login 007 stays 007. ' +
     'Write a value that starts with a dash as --option=VALUE.',
   'SIGINT, SIGTERM and SIGHUP stop a command, which first undoes what it has begun. A command that is already past ' +
-    'its last step ends as usual.',
+    'its last step ends as usual. A copy that is stopped or fails while it verifies stays in the target, and the ' +
+    'message names it.',
 ];
 
 export const jsonParagraph =
   'With --json, a command prints exactly one object, whatever happens. It has "ok": true and the fields of the ' +
   'result, such as "userId" and "contextId" after an import; or "ok": false and an "error" with a stable "code", a ' +
-  '"message" and the list "problems". When verify, copy or cleanup runs to its end and fails, the object has both ' +
+  '"message" and the list "problems". When verify, copy, batch or cleanup runs to its end and fails, the object has both ' +
   'the error and the result.';

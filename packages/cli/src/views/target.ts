@@ -51,7 +51,7 @@ function comparisonLines(result: VerifyResult): string[] {
   ];
 }
 
-function changeLines({ dryRun, changes }: ImportResult): string[] {
+export function changeLines({ dryRun, changes }: ImportResult): string[] {
   const routine = changes.filter(({ outcome }) => outcome === 'converted');
   return [
     ...section(dryRun ? 'Would change in the target' : 'In the target', itemLines(routine)),

@@ -1,14 +1,11 @@
-import { withTemporaryArchive } from '../../../archive/src/index.js';
 import { FailureError, messageOf, RefusalError } from '../../../errors/src/index.js';
 import { type Context, type Installation, NamedLock, withInstallation } from '../../../ox/src/index.js';
 import { settleImport } from '../cleanup/clean-up.js';
-import { dropJournal, type Journal, journalPath, stateDirectory } from '../cleanup/journal.js';
-import { copyUser, targetSideOf } from '../copy/copy-user.js';
-import { exportUser } from '../export/export-user.js';
+import { dropJournal, type Journal, journalPath, sealed, stateDirectory } from '../cleanup/journal.js';
+import { copyUser, verifyCopy, withExport } from '../copy/copy-user.js';
 import { interruptible } from '../io/interruptible.js';
 import type { CleanedImport, CopyResult } from '../results.js';
 import { fileTotals } from '../summary.js';
-import { verifyArchive } from '../verify/verify-user.js';
 import {
   type Attempt,
   type Attempts,
@@ -46,17 +43,11 @@ async function hasArrived(target: Context, move: Move, attempt: Attempt, site: S
 async function verifyLate(move: Move, { choices, journal }: Attempt, site: Site): Promise<Copied> {
   const options = copyOptionsOf({ ...move, choices }, site);
   try {
-    return await withTemporaryArchive(
-      (output) => exportUser({ ...options, context: options.fromContext, output }),
-      options,
-      async (archive) => {
-        const { email = archive.manifest.source.email, displayName = archive.manifest.source.displayName } = options;
-        const copy = { ...targetSideOf(options), user: journal.userId, email, displayName };
-        const verification = await verifyArchive(archive, copy, false);
-        const fileBytes = fileTotals(archive.manifest).bytes;
-        return { verification, fileBytes, report: await archive.report(), changes: verification.accepted };
-      },
-    );
+    return await withExport(options, async (archive) => {
+      const verification = await verifyCopy(archive, options, journal.userId);
+      const fileBytes = fileTotals(archive.manifest).bytes;
+      return { verification, fileBytes, report: await archive.report(), changes: verification.accepted };
+    });
   } catch (cause) {
     const message = `The copy is user ${journal.userId} of context ${journal.contextId}, but it cannot be verified: ${messageOf(cause)}`;
     throw new FailureError('copy-unverified', message, { cause });
@@ -91,7 +82,7 @@ async function moveInto(target: Context, move: Move, attempts: Attempts, site: S
   const copied = await copyUser({
     ...copyOptionsOf(move, site),
     onJournal(journal) {
-      attempt = { source: move.source, choices: move.choices, journal };
+      attempt = { source: move.source, choices: move.choices, journal: sealed(journal) };
       return attempts.record(move.key, attempt);
     },
   });

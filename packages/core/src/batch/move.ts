@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import type { ReportItem } from '../../../archive/src/index.js';
-import { messageOf, UsercopyError } from '../../../errors/src/index.js';
-import { journalSchema } from '../cleanup/journal.js';
+import { messageOf, messageWithProblems, UsercopyError } from '../../../errors/src/index.js';
+import { sealedJournalSchema } from '../cleanup/journal.js';
 import type { CopyOptions } from '../options.js';
 
 const text = z.optional(z.string());
@@ -51,7 +51,7 @@ export const moveSchema = z.object({
 export const attemptSchema = z.object({
   source: originSchema,
   choices: choicesSchema,
-  journal: journalSchema,
+  journal: sealedJournalSchema,
   verified: z.optional(
     z.object({
       at: z.string(),
@@ -88,13 +88,9 @@ export interface RowOutcome {
   readonly message?: string;
 }
 
-const MAX_PROBLEMS = 10;
-
 export function failureOf(error: unknown): RowOutcome {
   if (!(error instanceof UsercopyError)) return { status: 'failed', code: 'unexpected', message: messageOf(error) };
-  const more = error.problems.map(({ message }) => message).filter((message) => !error.message.includes(message));
-  const message = [error.message, ...more.slice(0, MAX_PROBLEMS)]
-    .join(' ')
+  const message = messageWithProblems(error)
     // A list has columns where `copy` has options.
     .replace(/--(login|email|display-name)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
   return { status: 'failed', code: error.code, message };

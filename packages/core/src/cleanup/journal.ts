@@ -3,6 +3,7 @@ import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod/mini';
+import { syncDirectory } from '../../../archive/src/write/file-output.js';
 import { codeOf, FailureError, messageOf } from '../../../errors/src/index.js';
 
 export const JOURNAL_FORMAT = 'usercopy-journal';
@@ -59,10 +60,19 @@ function checksumOf({ importId, contextId, userId, personalFilestoreId, seed, st
   return hash('sha256', JSON.stringify([importId, contextId, userId, personalFilestoreId ?? null, seed, places]));
 }
 
-async function sync(path: string, flags: string, content?: string): Promise<void> {
-  const file = await open(path, flags, 0o600);
+/** A journal as it is kept outside the process. */
+export const sealedJournalSchema = z
+  .extend(journalSchema, { checksum: z.string() })
+  .check(z.refine((journal) => journal.checksum === checksumOf(journal), 'The journal does not match its checksum.'));
+
+export function sealed(journal: Journal): z.infer<typeof sealedJournalSchema> {
+  return { ...journal, checksum: checksumOf(journal) };
+}
+
+async function writeDurably(path: string, content: string): Promise<void> {
+  const file = await open(path, 'wx', 0o600);
   try {
-    if (content) await file.writeFile(content);
+    await file.writeFile(content);
     await file.sync();
   } finally {
     await file.close();
@@ -74,9 +84,9 @@ export async function writeJournal(path: string, journal: Journal): Promise<void
   const draft = `${path}.draft`;
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    await sync(draft, 'wx', `${JSON.stringify({ ...journal, checksum: checksumOf(journal) }, null, 2)}\n`);
+    await writeDurably(draft, `${JSON.stringify(sealed(journal), null, 2)}\n`);
     await rename(draft, path);
-    await sync(dirname(path), 'r');
+    await syncDirectory(dirname(path));
   } catch (cause) {
     await rm(draft, { force: true }).catch(() => {});
     const message = `Cannot write a journal to ${dirname(path)}: ${messageOf(cause)}. Name a writable directory with --state-dir.`;

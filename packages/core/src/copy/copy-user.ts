@@ -1,11 +1,11 @@
-import { withTemporaryArchive } from '../../../archive/src/index.js';
+import { type Archive, withTemporaryArchive } from '../../../archive/src/index.js';
 import { FailureError, InterruptedError, messageOf } from '../../../errors/src/index.js';
 import { withInstallation } from '../../../ox/src/index.js';
 import { exportUser } from '../export/export-user.js';
 import { checkNewNames } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
 import type { CopyOptions } from '../options.js';
-import type { CopyResult } from '../results.js';
+import type { CopyResult, VerifyResult } from '../results.js';
 import { verifyArchive } from '../verify/verify-user.js';
 
 /** The options of a copy's import and verify, which work on the target and yet need the source's secrets. */
@@ -18,7 +18,23 @@ export function targetSideOf<Options extends CopyOptions>(options: Options) {
   };
 }
 
-/** Export, import and verify, through an archive in a temporary file that has no name. */
+/** Exports the original to a temporary file that has no name. */
+export function withExport<T>(options: CopyOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
+  return withTemporaryArchive(
+    (output) => exportUser({ ...options, context: options.fromContext, output }),
+    options,
+    use,
+  );
+}
+
+/** Demands the original's names, unless the options give others. */
+export function verifyCopy(archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
+  const { source } = archive.manifest;
+  const { email = source.email, displayName = source.displayName } = options;
+  return verifyArchive(archive, { ...targetSideOf(options), email, displayName, user }, false);
+}
+
+/** Export, import and verify, through a temporary archive. */
 export async function copyUser(options: CopyOptions & ImportHooks): Promise<CopyResult> {
   const { signal } = options;
   const target = targetSideOf(options);
@@ -30,25 +46,17 @@ export async function copyUser(options: CopyOptions & ImportHooks): Promise<Copy
     signal,
   );
 
-  return withTemporaryArchive(
-    (output) => exportUser({ ...options, context: options.fromContext, output }),
-    options,
-    async (archive) => {
-      const { source } = archive.manifest;
-      const imported = { ...(await importArchive(archive, target)), source };
-      if (imported.userId === undefined) return imported;
-      const names = { email: options.email ?? source.email, displayName: options.displayName ?? source.displayName };
-      try {
-        return {
-          ...imported,
-          verification: await verifyArchive(archive, { ...target, ...names, user: imported.userId }, false),
-        };
-      } catch (cause) {
-        const arrived = `"${imported.login}" is imported as user ${imported.userId} of context ${imported.contextId}, but not verified`;
-        const next = 'Export the user and run verify before you delete the original.';
-        if (signal?.aborted) throw new InterruptedError('interrupted', `Interrupted. ${arrived}. ${next}`, { cause });
-        throw new FailureError('copy-unverified', `${arrived}: ${messageOf(cause)} ${next}`, { cause });
-      }
-    },
-  );
+  return withExport(options, async (archive) => {
+    const { source } = archive.manifest;
+    const imported = { ...(await importArchive(archive, target)), source };
+    if (imported.userId === undefined) return imported;
+    try {
+      return { ...imported, verification: await verifyCopy(archive, options, imported.userId) };
+    } catch (cause) {
+      const arrived = `"${imported.login}" is imported as user ${imported.userId} of context ${imported.contextId}, but not verified`;
+      const next = 'Export the user and run verify before you delete the original.';
+      if (signal?.aborted) throw new InterruptedError('interrupted', `Interrupted. ${arrived}. ${next}`, { cause });
+      throw new FailureError('copy-unverified', `${arrived}: ${messageOf(cause)} ${next}`, { cause });
+    }
+  });
 }

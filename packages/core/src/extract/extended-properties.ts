@@ -1,7 +1,7 @@
-import { inflateSync } from 'node:zlib';
 import * as z from 'zod';
 import type { Value } from '../../../archive/src/index.js';
 import { converted } from '../declare/report.js';
+import { inflateJson, isDeflatedJson } from '../io/deflated-json.js';
 import { parseContentLine } from '../kinds/calendar/content-line.js';
 import type { Parameters, Properties } from './properties.js';
 
@@ -11,9 +11,7 @@ const UNREADABLE = converted(
 );
 
 /** The first byte tells the format. */
-const DEFLATED_JSON = 0x05;
 const CONTENT_LINES = 0x0c;
-const LARGEST = 32 * 2 ** 20;
 
 const pair = z.object({ name: z.string(), value: z.union([z.string(), z.number(), z.boolean()]).nullish() });
 const entries = z.array(pair.extend({ parameters: z.array(pair).optional() }));
@@ -32,8 +30,7 @@ function decode(entry: Properties, stored: Value | undefined): z.infer<typeof en
   const bytes = Buffer.from(String(stored ?? ''), 'base64');
   if (bytes.length === 0) return [];
   try {
-    if (bytes[0] === DEFLATED_JSON)
-      return entries.parse(JSON.parse(String(inflateSync(bytes.subarray(1), { maxOutputLength: LARGEST }))));
+    if (isDeflatedJson(bytes)) return entries.parse(inflateJson(bytes));
     if (bytes[0] === CONTENT_LINES)
       return entries.parse(
         String(bytes.subarray(1))

@@ -29,7 +29,7 @@ export function extractArchive(options: ExtractOptions): Promise<ExtractResult> 
 async function extract(archive: Archive, output: Output, options: ExtractOptions): Promise<ExtractResult> {
   if (archive.manifest.redacted) {
     throw new RefusalError(
-      'archive-redacted',
+      'redacted-archive',
       'The archive is redacted, and holds no real names or content. Extract the original.',
     );
   }

@@ -1,6 +1,7 @@
 import { lstat, mkdir, mkdtemp, open, readdir, realpath, rename, rm, rmdir, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { isObjectUrl } from '../io/object-url.js';
 
 const DIRECTORY_MODE = 0o700;
 const FILE_MODE = 0o600;
@@ -103,7 +104,7 @@ export async function withOutput<T>(options: OutputOptions, fill: (output: Outpu
 
 /** Returns whether the directory is new. */
 async function prepare({ output, force }: OutputOptions): Promise<boolean> {
-  if (output === '' || output === '-' || /^s3:\/\//i.test(output)) throw notADirectory(output);
+  if (output === '' || output === '-' || isObjectUrl(output)) throw notADirectory(output);
   try {
     await mkdir(output, DIRECTORY_MODE);
     return true;

@@ -9,9 +9,7 @@ import {
 } from '../../../archive/src/index.js';
 import { downloadObject, uploadObject } from '../../../filestore/src/index.js';
 import type { ArchiveInputOptions, ArchiveOutputOptions, StepOptions } from '../options.js';
-
-const isObjectUrl = (location: unknown): location is string =>
-  typeof location === 'string' && /^s3:\/\//i.test(location);
+import { isObjectUrl } from './object-url.js';
 
 /** Opens the archive that the options name: a path, an S3 object or a stream. */
 export function withArchive<T>(options: ArchiveInputOptions, use: (archive: Archive) => Promise<T>): Promise<T> {

@@ -4,6 +4,8 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { fileOutput } from '../../../archive/src/write/file-output.js';
 import { UsageError } from '../../../errors/src/index.js';
+import { inert } from '../io/inert-cell.js';
+import { isObjectUrl } from '../io/object-url.js';
 
 type Listed = Map<string, string>;
 
@@ -48,7 +50,7 @@ async function csvLines(listed: Listed): Promise<Iterable<string>> {
     // Without the byte-order mark, Excel does not read UTF-8.
     yield '\ufeffpseudonym,original\n';
     for (const [original, pseudonym] of listed)
-      yield stringify([[pseudonym, original]], { escape_formulas: true, quoted: true });
+      yield stringify([[pseudonym, original].map(inert)], { escape_formulas: true, quoted: true });
   })();
 }
 
@@ -61,7 +63,7 @@ export async function withPseudonymMap<T>(
   redact: (listed: Listed | undefined, save: () => Promise<void>) => Promise<T>,
 ): Promise<T> {
   if (map === undefined) return redact(undefined, async () => {});
-  if (map === '-' || /^s3:\/\//i.test(map))
+  if (map === '-' || isObjectUrl(map))
     throw new UsageError('invalid-value', 'The map undoes the redaction and stays on this host. Give --map a path.');
   const output = await fileOutput(map, force, signal);
   output.stream.on('error', () => {});

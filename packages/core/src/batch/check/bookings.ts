@@ -9,11 +9,10 @@ import {
   storageUsed,
 } from '../../../../ox/src/index.js';
 import { obstacleOf, refuseIfAny } from '../../import/obstacles.js';
+import { hasUniqueDisplayNames } from '../../kinds/user/taken-names.js';
 import type { Move } from '../move.js';
 import { type Demand, digestOf } from './check-row.js';
 import type { OpenContexts } from './open-contexts.js';
-
-const UNIQUE_DISPLAY_NAMES = 'com.openexchange.user.enforceUniqueDisplayName';
 
 /** What the rows that can be moved bring to one context. */
 export interface TargetTotal {
@@ -107,7 +106,7 @@ export class Bookings {
     const quota = Number(context.record.quota_max ?? 0);
     const booked = {
       total: { contextId: context.id, users: 0, bytes: 0, personalBytes: 0, refusedBytes: 0, used, quota },
-      uniqueDisplayNames: (await context.property(UNIQUE_DISPLAY_NAMES))?.toLowerCase() !== 'false',
+      uniqueDisplayNames: await hasUniqueDisplayNames(context),
       sums: {},
       knownRoom: {},
     };

@@ -139,7 +139,7 @@ export async function readList(
     if (shape.rows > 0) return shape;
     throw new UsageError('list-empty', `The list ${path} has no row below its header. Add one row per user.`);
   } catch (cause) {
-    if (codeOf(cause) === 'ENOENT') throw new UsageError('no-such-file', `The list ${path} does not exist.`);
+    if (codeOf(cause) === 'ENOENT') throw new UsageError('file-not-found', `The list ${path} does not exist.`);
     if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
     throw new UsageError('list-unreadable', `The list ${path} cannot be read: ${messageOf(cause)}`, { cause });
   }

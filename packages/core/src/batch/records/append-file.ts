@@ -6,12 +6,6 @@ export function unwritable(path: string, cause: unknown): FailureError {
   return new FailureError('batch-unwritable', message, { cause });
 }
 
-/** Makes a new or renamed entry of the directory survive a power cut. */
-export async function syncDirectory(path: string): Promise<void> {
-  const directory = await open(path, 'r');
-  await directory.sync().finally(() => directory.close());
-}
-
 /** Where a text lies in its file. */
 export type Span = readonly [start: number, length: number];
 

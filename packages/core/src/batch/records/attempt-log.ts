@@ -1,8 +1,9 @@
 import { createReadStream, existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { syncDirectory } from '../../../../archive/src/write/file-output.js';
 import { FailureError } from '../../../../errors/src/index.js';
 import { type Attempt, type Attempts, attemptSchema } from '../move.js';
-import { AppendFile, type Span, syncDirectory } from './append-file.js';
+import { AppendFile, type Span } from './append-file.js';
 
 const LINE_FEED = 10;
 

@@ -2,10 +2,12 @@ import { open, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
 import type { ReportItem } from '../../../../archive/src/index.js';
+import { syncDirectory } from '../../../../archive/src/write/file-output.js';
 import { codeOf, UsageError } from '../../../../errors/src/index.js';
+import { inert } from '../../io/inert-cell.js';
 import { COLUMNS, type Field } from '../list/header.js';
 import type { ListRow, RowOutcome } from '../move.js';
-import { AppendFile, syncDirectory, unwritable } from './append-file.js';
+import { AppendFile, unwritable } from './append-file.js';
 
 const FIELDS = Object.keys(COLUMNS) as Field[];
 const HEADER = ['line', 'status', ...Object.values(COLUMNS)].concat(
@@ -18,12 +20,8 @@ const BYTE_ORDER_MARK = '\ufeff';
 const MAX_CELL_LENGTH = 30_000;
 const ROWS_PER_WRITE = 1000;
 
-/** A spreadsheet that expects another separator starts cells after that one, whatever the quotes say. */
-export function inert(text: string): string {
-  return text
-    .slice(0, MAX_CELL_LENGTH)
-    .replace(/[\p{Cc}\u2028\u2029]/gu, ' ')
-    .replace(/(^|[,;|])([\s"]*)([-=+@＝＋－＠])/gu, "$1$2'$3");
+function oneLine(text: string): string {
+  return text.slice(0, MAX_CELL_LENGTH).replace(/[\p{Cc}\u2028\u2029]/gu, ' ');
 }
 
 function cellsOf(row: ListRow, { status, userId, verified, seconds, code, message }: RowOutcome) {
@@ -112,7 +110,7 @@ export class ResultFile {
   }
 
   #line(cells: readonly (string | number | undefined)[]): string {
-    const texts = cells.map((cell) => inert(String(cell ?? '')));
+    const texts = cells.map((cell) => inert(oneLine(String(cell ?? ''))));
     return stringify([texts], { delimiter: this.#delimiter, record_delimiter: 'windows', quoted_match: /[,;]/ });
   }
 }

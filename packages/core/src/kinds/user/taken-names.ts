@@ -5,6 +5,10 @@ import { smsPhones } from './second-factors.js';
 
 const UNIQUE_DISPLAY_NAMES = 'com.openexchange.user.enforceUniqueDisplayName';
 
+export async function hasUniqueDisplayNames(context: Target['context']): Promise<boolean> {
+  return (await context.property(UNIQUE_DISPLAY_NAMES))?.toLowerCase() !== 'false';
+}
+
 /** Provisioning keeps addresses and display names unique, but no index does. */
 export async function takenNames({ context, arrival }: Target): Promise<Problem[]> {
   const { db, id: cid } = context;
@@ -27,7 +31,7 @@ export async function takenNames({ context, arrival }: Target): Promise<Problem[
   const byAddress = to.email === '' ? undefined : await others.where('mail', '=', to.email).executeTakeFirst();
   taken('email-taken', `The primary address "${to.email}"`, byAddress?.id, 'Import under another with --email.');
 
-  if ((await context.property(UNIQUE_DISPLAY_NAMES))?.toLowerCase() !== 'false') {
+  if (await hasUniqueDisplayNames(context)) {
     const alike = await db
       .selectFrom('prg_contacts')
       .select(['userid', 'field01'])
