@@ -35,6 +35,11 @@ describe('inspect, with no database', () => {
     expect(stdout).toMatch(/\n +Exported +2024-01-15 23:30:05 UTC by usercopy /);
   });
 
+  test('even --force does not let the page replace the archive', async () => {
+    const { code, json } = await runCli(['inspect', archive, '--html', archive, '--force', '--json']);
+    expect([code, json().error.code]).toEqual([2, 'same-file']);
+  });
+
   test('counts rows and files per kind', async () => {
     const { source, quota, kinds } = await cliJson(['inspect', archive]);
     expect(source).toMatchObject({ contextId: 7001, contextName: 'source.example', userId: 7103, login: 'anna' });

@@ -177,7 +177,7 @@ describe('on SIGTERM', () => {
 
     service.child.kill('SIGTERM');
 
-    expectFault(await running, 'RemoteException', 'Interrupted');
+    expectFault(await running, 'RemoteException', 'The service is stopping.');
     expect((await service.result).code).toBe(0);
     await stall.release();
     expect(await snapshot(installation, { sequences: false })).toEqual(before);
