@@ -25,6 +25,8 @@ export interface Limits {
 /** Bytes of a known length. The consumer owns each chunk. */
 export interface BlobContent {
   readonly size: number;
+  /** All of it, where it is in memory anyway. */
+  readonly bytes?: Buffer | undefined;
   open(): AsyncIterable<Buffer>;
 }
 

@@ -9,7 +9,8 @@ export interface Content {
  * One OX store: the directory or key prefix of one context or one user.
  *
  * A location is relative to the store. Every method refuses one that leads out of it, with a RefusalError
- * `location-outside-filestore`. Storage faults are FailureErrors that name the store and hold no secret.
+ * `location-outside-filestore`; only `sizes` may look through a linked directory that `read` refuses.
+ * Storage faults are FailureErrors that name the store and hold no secret.
  */
 export interface Filestore {
   /** For messages: a directory, or `s3://bucket/prefix`. */

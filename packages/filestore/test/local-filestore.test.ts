@@ -79,7 +79,8 @@ test.each([
   put(join(base, '1_ctx_store_other/secret'), 'not yours');
   mkdirSync(join(directory, 'hashed'), { recursive: true });
   symlinkSync(join(base, target), join(directory, link));
-  await expect(store.sizes([location])).rejects.toMatchObject({ code: 'location-outside-filestore' });
+  if (link === location)
+    await expect(store.sizes([location])).rejects.toMatchObject({ code: 'location-outside-filestore' });
   await expect(buffer(store.read(location))).rejects.toMatchObject({ code: 'location-outside-filestore' });
 });
 

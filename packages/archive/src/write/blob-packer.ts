@@ -82,9 +82,7 @@ export class BlobPacker {
     const offset = pack.size;
     let sha256: string;
     if (blob.size < LARGE_FILE) {
-      const chunks: Buffer[] = [];
-      await consume(blob, blob.open(), (chunk) => void chunks.push(chunk));
-      const content = joined(chunks);
+      const content = blob.bytes?.length === blob.size ? blob.bytes : await gather(blob);
       sha256 = hash('sha256', content);
       await this.#writeTo(pack, content);
     } else {
@@ -115,6 +113,12 @@ export class BlobPacker {
     await pack.entry.write(preview);
     return pack.entry;
   }
+}
+
+async function gather(blob: NamedContent): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  await consume(blob, blob.open(), (chunk) => void chunks.push(chunk));
+  return joined(chunks);
 }
 
 async function consume(

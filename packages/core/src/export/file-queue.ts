@@ -104,7 +104,7 @@ export class FileQueue {
     const bytes = await readWhole((this.#filestores[store] as Filestore).read(location, signal));
     if (md5 && hash('md5', bytes) !== md5) this.#report.list(MD5_DIFFERS, table, label);
     onBytes(bytes.length);
-    return { name, size, open: contentOf(bytes).open };
+    return { name, size, bytes, open: contentOf(bytes).open };
   }
 
   async *#stream(

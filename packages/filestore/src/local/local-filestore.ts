@@ -35,9 +35,7 @@ export class LocalFilestore implements Filestore {
     for (const location of locations) {
       if (this.#isTurnOver()) await this.#giveWay();
       signal?.throwIfAborted();
-      const file = this.#open(location);
-      if (file) closeSync(file.fd);
-      sizes.push(file?.size);
+      sizes.push(this.#reading(location, () => this.#directory.sizeOf(location)));
     }
     return sizes;
   }
@@ -45,7 +43,7 @@ export class LocalFilestore implements Filestore {
   async *read(location: string, signal?: AbortSignal): AsyncIterable<Buffer> {
     if (this.#isTurnOver()) await this.#giveWay();
     signal?.throwIfAborted();
-    const file = this.#open(location);
+    const file = this.#reading(location, () => this.#directory.openFile(location));
     if (!file) throw missingFileError(location, this.name);
     try {
       yield* readChunks(file.fd, file.size, signal);
@@ -170,9 +168,9 @@ export class LocalFilestore implements Filestore {
 
   close(): void {}
 
-  #open(location: string) {
+  #reading<T>(location: string, access: () => T): T {
     try {
-      return this.#directory.openFile(location);
+      return access();
     } catch (error) {
       throw this.#explain(error, `read ${JSON.stringify(location)} in`);
     }

@@ -1,4 +1,4 @@
-import { closeSync, constants, existsSync, fstatSync, openSync, readlinkSync, realpathSync } from 'node:fs';
+import { closeSync, constants, existsSync, fstatSync, lstatSync, openSync, readlinkSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, FailureError } from '../../../errors/src/index.js';
 import { checkLocation, outsideError } from '../location.js';
@@ -65,6 +65,20 @@ export class StoreDirectory {
       closeSync(fd);
       throw error;
     }
+  }
+
+  /** One system call for a regular file. A link among its directories is found when the file is opened. */
+  sizeOf(location: string): number | undefined {
+    checkLocation(location, this.path);
+    try {
+      const stats = lstatSync(`${this.path}/${location}`);
+      if (stats.isFile()) return stats.size;
+    } catch {
+      // Opening it tells a missing file from a missing mount or a refusal.
+    }
+    const file = this.openFile(location);
+    if (file) closeSync(file.fd);
+    return file?.size;
   }
 
   /** Creates the file, which must be new, and its directories. The caller applies the ownership to the file. */
