@@ -43,15 +43,13 @@ describe('a user with leftovers of earlier releases', () => {
           "UPDATE calendar_attendee SET uri = 'mailto:former@source.example', member = 'urn:uuid:x' WHERE cid = ? AND event = ? AND entity = ?",
           [SOURCE_CONTEXT, EVENT.dentist, USER.anna],
         );
-        await source
-          .context(SOURCE_CONTEXT)
-          .insert('prg_contacts', {
-            intfield01: 7298,
-            fid: 6,
-            userid: USER.anna,
-            created_from: USER.anna,
-            field01: 'Twin',
-          });
+        await source.context(SOURCE_CONTEXT).insert('prg_contacts', {
+          intfield01: 7298,
+          fid: 6,
+          userid: USER.anna,
+          created_from: USER.anna,
+          field01: 'Twin',
+        });
         const props = {
           id: `default${MAIL_ACCOUNT.imap}%2FINBOX%2F4711`,
           folder_id: `default${MAIL_ACCOUNT.unified}/INBOX`,

@@ -17,11 +17,8 @@ test('the sample user goes from 7.10.6 to 8.19 and back without any consent', as
   const there = await source.export('anna', { include: ['all'] });
   const [middle, home] = [await recent.newTarget(), await old.newTarget()];
   const { changes } = await middle.import(there);
-  expect(subjects(changes, 'column-dropped')).toEqual([
-    'user.uidNumber',
-    'user.gidNumber',
-    'user.homeDirectory',
-    'user.loginShell',
+  expect(changes.filter(({ code }) => code.startsWith('column-'))).toMatchObject([
+    { code: 'column-obsolete', subject: 'user', examples: ['uidNumber', 'gidNumber', 'homeDirectory', 'loginShell'] },
   ]);
   await middle.expectComplete(there, 'anna');
 

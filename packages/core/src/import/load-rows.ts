@@ -126,6 +126,8 @@ export async function loadRows(load: Load, options: StepOptions): Promise<{ rows
       if (isDatabaseError(error, 'ER_DUP_ENTRY')) await explainClash(load, error);
       const gaveWay = ['ER_LOCK_DEADLOCK', 'ER_LOCK_WAIT_TIMEOUT'].some((code) => isDatabaseError(error, code));
       if (!gaveWay || attempt === ATTEMPTS) throw error;
+      // Starting over at once would put our rows in the way of the one that we gave way to.
+      if (await turn.acquire(TURN_WAIT_SECONDS)) await turn.release();
     }
   }
 }
