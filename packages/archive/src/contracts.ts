@@ -22,7 +22,7 @@ export interface Limits {
   readonly unpackedSize: number;
 }
 
-/** Bytes of a known length. The consumer owns each chunk. */
+/** Bytes of a known length. The consumer owns each chunk, and a writer empties a large one once it is written. */
 export interface BlobContent {
   readonly size: number;
   /** All of it, where it is in memory anyway. */

@@ -49,7 +49,9 @@ export function ending(files: readonly { length: number }[] = [], redacted = fal
 export function writeSample(output, { lines = LINES, files = FILES, redacted = false, ...options } = {}) {
   async function* blobs() {
     for (const file of files) {
-      yield redacted ? { size: file.length } : { name: 'file', size: file.length, open: () => streamOf(file) };
+      yield redacted
+        ? { size: file.length }
+        : { name: 'file', size: file.length, open: () => streamOf(Buffer.from(file)) };
     }
   }
   return writeArchive(output, options, async (writer) => {

@@ -67,12 +67,13 @@ export class StoreDirectory {
     }
   }
 
-  /** One system call for a regular file. A link among its directories is found when the file is opened. */
+  /** One system call for a file that is ours to read. A link among its directories is found when the file is opened. */
   sizeOf(location: string): number | undefined {
     checkLocation(location, this.path);
     try {
       const stats = lstatSync(`${this.path}/${location}`);
-      if (stats.isFile()) return stats.size;
+      const self = process.geteuid?.();
+      if (stats.isFile() && (self === 0 || (self === stats.uid && stats.mode & constants.S_IRUSR))) return stats.size;
     } catch {
       // Opening it tells a missing file from a missing mount or a refusal.
     }
