@@ -36,6 +36,6 @@ test('the default limits are those of the specification', () => {
     jsonDepth: 64,
     unpackedSize: 4_398_046_511_104,
   });
-  const defaults = specification.match(/(?<=^\| `[a-z-]+` \|.*\| )[\d,]+( [MT]iB)?(?= +\|$)/gm);
+  const defaults = specification.match(/(?<=^\| `[a-z-]+` +\|.*\| )[\d,]+( [MT]iB)?(?= +\|$)/gm);
   expect(defaults).toEqual(['100,000', '128 MiB', '16 MiB', '64', '4 TiB']);
 });
