@@ -5,7 +5,18 @@ import { build } from 'esbuild';
 const DIRECTORY = 'dist/command';
 
 /** What every export and import loads. As hundreds of separate files they take longer than moving a small user. */
-const BUNDLED = ['archiver', 'cac', 'kysely', 'lossless-json', 'mysql2', 'p-map', 'unzipper', 'yaml', 'zod'];
+const BUNDLED = [
+  '@aws-sdk/client-s3',
+  'archiver',
+  'cac',
+  'kysely',
+  'lossless-json',
+  'mysql2',
+  'p-map',
+  'unzipper',
+  'yaml',
+  'zod',
+];
 
 /** @param {string[]} inputs */
 function licences(inputs) {

@@ -35,7 +35,7 @@ export interface RunningCli {
 
 type Arguments = readonly (string | number)[];
 
-/** Starts the built command. It is killed at cleanup if it still runs. */
+/** Starts the built command. It is killed at cleanup if it still runs. A warning of Node's on stderr fails the test. */
 export function startCli(args: Arguments, { on, stateDir, env, cwd }: CliOptions = {}): RunningCli {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(USERCOPY_|ADMIN_PASSWORD$)/.test(name));
   const child = spawn(process.execPath, [CLI, ...args.map(String)], {
@@ -59,6 +59,8 @@ export function startCli(args: Arguments, { on, stateDir, env, cwd }: CliOptions
     const stdoutBytes = Buffer.concat(stdout);
     const text = stdoutBytes.toString();
     const json = () => JSON.parse(text);
+    const warning = /^\(node:\d+\).*/m.exec(Buffer.concat(stderr).toString());
+    if (warning) throw new Error(`usercopy ${args.join(' ')} let Node print a warning: ${warning[0]}`);
     return { code, signal, stdout: text, stderr: Buffer.concat(stderr).toString(), stdoutBytes, json };
   });
   onCleanup(() => child.kill('SIGKILL') && result);

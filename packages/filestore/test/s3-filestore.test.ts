@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { buffer, text } from 'node:stream/consumers';
 import { CreateMultipartUploadCommand } from '@aws-sdk/client-s3';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -93,6 +94,58 @@ test('requests run in parallel up to the size of the pool', async () => {
   proxy.latencyMs = 100;
   await store.sizes(Array.from({ length: 20 }, (_, index) => `file${index}`));
   expect(proxy.peak).toBe(5);
+});
+
+describe('the sizes of many files', () => {
+  const names = Array.from({ length: 100 }, (_, index) => `file${index}`);
+  const expected = [...names.keys(), undefined];
+  async function filled(metadata?: Record<string, string>) {
+    const opened = await open();
+    await Promise.all(names.map((name, size) => opened.bucket.put(`1ctxstore/${name}`, 'x'.repeat(size), metadata)));
+    return opened;
+  }
+
+  test('come from one listing, which is not trusted to say that a file is missing', async () => {
+    const { proxy, store } = await filled();
+    expect(await store.sizes([...names, 'absent'])).toEqual(expected);
+    expect(proxy.requests.map(({ method, url }) => `${method} ${/list-type|file\d+|absent/.exec(url)}`).sort()).toEqual(
+      ['GET list-type', 'HEAD absent', 'HEAD file0'],
+    );
+  });
+
+  test('come one by one where listing is denied', async () => {
+    const { proxy, store } = await filled();
+    proxy.failNext(/list-type/, { status: 403, code: 'AccessDenied' });
+    expect(await store.sizes([...names, 'absent'])).toEqual(expected);
+  });
+
+  test('follow what the store has written and removed since the listing', async () => {
+    const { store } = await filled();
+    await store.sizes(Array(100).fill('file0'));
+    await store.write('file1', contentOf('longer'));
+    await store.remove(['file2'], { root: false });
+    expect(await store.sizes(['file1', 'file2', 'file3'])).toEqual([6, undefined, 3]);
+  });
+
+  test('still reveal client-side encryption', async () => {
+    const { store } = await filled({ 'x-amz-key': 'a2V5' });
+    await expect(store.sizes(names)).rejects.toMatchObject({ code: 'client-side-encryption' });
+  });
+});
+
+test("parallel requests do not crowd the caller's signal with listeners", async () => {
+  const { proxy, store } = await open();
+  const { signal } = new AbortController();
+  const names = Array.from({ length: 20 }, (_, index) => `file${index}`);
+  let most = 0;
+  proxy.fault = () => {
+    most = Math.max(most, getEventListeners(signal, 'abort').length);
+    return undefined;
+  };
+  await Promise.all(names.map((name) => store.write(name, contentOf(name), signal)));
+  await store.sizes(names, signal);
+  expect(await Promise.all(names.map((name) => text(store.read(name, signal))))).toEqual(names);
+  expect(most).toBeLessThanOrEqual(1);
 });
 
 test('uploads that wait for the server do not read on into memory', async () => {

@@ -8,8 +8,10 @@ import { missingFileError } from '../store-errors.js';
 import { bucketExists, ensureBucket } from './bucket-creation.js';
 import { type Bucket, createClient } from './client.js';
 import { download } from './download.js';
+import { ListedSizes } from './listed-sizes.js';
 import { PartBuffers } from './part-buffers.js';
 import { explainS3Error, nameOf, refuseEncrypted, unlessNotFound } from './s3-errors.js';
+import { sharedSignal } from './shared-signal.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 import { upload } from './upload.js';
 
@@ -30,7 +32,9 @@ export class S3Filestore implements Filestore {
   readonly #settings: S3Settings;
   readonly #bucket: Bucket;
   readonly #buffers = new PartBuffers(UPLOAD_MEMORY);
+  readonly #listed: ListedSizes;
   #bucketReady: Promise<void> | undefined;
+  #sawMetadata = false;
 
   constructor(prefix: string, settings: S3Settings) {
     this.name = `s3://${settings.bucket}/${prefix}`;
@@ -51,10 +55,13 @@ export class S3Filestore implements Filestore {
       settings,
     );
     this.#bucket = { client, name: settings.bucket, maxRetries: settings.maxRetries };
+    this.#listed = new ListedSizes(this.#bucket, this.#prefix);
   }
 
   async sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]> {
-    const sizes = await pMap(locations, (location) => this.#size(location, signal), { concurrency: this.concurrency });
+    await this.#listed.expect(locations.length, signal);
+    const sizeOf = (location: string) => this.#size(location, sharedSignal(signal));
+    const sizes = await pMap(locations, sizeOf, { concurrency: this.concurrency });
     // HEAD answers the same for a missing bucket as for a missing object.
     if (sizes.length > 0 && sizes.every((size) => size === undefined)) {
       if (!(await this.#attempt(`read ${this.name}`, signal, () => bucketExists(this.#bucket, signal)))) {
@@ -69,7 +76,7 @@ export class S3Filestore implements Filestore {
 
   async *read(location: string, signal?: AbortSignal): AsyncIterable<Buffer> {
     try {
-      yield* download(this.#bucket, this.#key(location), signal);
+      yield* download(this.#bucket, this.#key(location), sharedSignal(signal));
     } catch (error) {
       signal?.throwIfAborted();
       if (nameOf(error) === 'NoSuchKey') throw missingFileError(location, this.name);
@@ -92,6 +99,7 @@ export class S3Filestore implements Filestore {
 
   async write(location: string, content: Content, signal?: AbortSignal): Promise<void> {
     const key = this.#key(location);
+    this.#listed.take(key);
     const reader = new ContentReader(content, `${this.name}/${location}`);
     const { partSize: configured, serverSideEncryption, maxRetries } = this.#settings;
     const full = Math.max(MIN_PART_SIZE, Math.min(configured, MAX_PART_SIZE), Math.ceil(content.size / MAX_PARTS));
@@ -103,7 +111,7 @@ export class S3Filestore implements Filestore {
           partSize,
           buffers: this.#buffers,
           serverSideEncryption,
-          signal,
+          signal: sharedSignal(signal),
         });
       } catch (error) {
         if (reader.threw(error)) throw error;
@@ -122,6 +130,7 @@ export class S3Filestore implements Filestore {
       const unfinished = await unfinishedUploads(this.#bucket, this.#prefix);
       const removeOne = async (location: string): Promise<typeof pMapSkip> => {
         const key = this.#key(location);
+        this.#listed.take(key);
         for (const id of unfinished.get(key) ?? []) await abortUpload(this.#bucket, key, id);
         // One by one: servers disagree on the checksum that DeleteObjects needs.
         await unlessNotFound(
@@ -142,7 +151,11 @@ export class S3Filestore implements Filestore {
     return this.#prefix + location;
   }
 
-  #size(location: string, signal?: AbortSignal): Promise<number | undefined> {
+  async #size(location: string, signal?: AbortSignal): Promise<number | undefined> {
+    const listed = this.#listed.take(this.#key(location));
+    // A listing does not show client-side encryption, so one object is looked at before any is read.
+    if (listed !== undefined && this.#sawMetadata) return listed;
+    this.#sawMetadata = true;
     const url = `${this.name}/${location}`;
     return this.#attempt(`read ${url}`, signal, async () => {
       const command = new HeadObjectCommand({ Bucket: this.#bucket.name, Key: this.#key(location) });
