@@ -101,6 +101,15 @@ describe("the sample user's passwords, under a secret with her IDs,", () => {
     expect(changes(result)).toEqual({ 'password-needs-source-config': ACCOUNTS });
   });
 
+  test("are named one by one for a target with OX's default secret, too", async () => {
+    const plain = await sampleTarget();
+    configure(plain, '<password>');
+    const result = await cliJson(['import', archive, '--context', TARGET_CONTEXT, '--dry-run'], { on: plain });
+    expect(changes(result)['password-needs-login-password']).toEqual(
+      expect.arrayContaining(['mail account "Old POP3"', 'ical calendar 7862']),
+    );
+  });
+
   test('are not touched with a wrong key, which is refused', async () => {
     const before = await snapshot(target);
     const wrong = configure({ oxConfig: tempDirectory() }, BY_RANDOM, { random: 'random-3' });

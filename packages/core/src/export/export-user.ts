@@ -9,6 +9,7 @@ import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { ExportOptions } from '../options.js';
 import type { ExportResult } from '../results.js';
+import { noteSourceSecret } from '../secrets/source-secret.js';
 import { refuseDuringSchemaUpdate, requireUser } from '../select/preconditions.js';
 import { Scope } from '../select/scope.js';
 import { summarize } from '../summary.js';
@@ -103,6 +104,7 @@ async function snapshotRows(
   refuseIfIncomplete(who, rows, faults, options);
   report.add(INCONSISTENT, 'user', undefined, faults.count);
   await reportLeftBehind(source);
+  if (rows.hasStoredPasswords) await noteSourceSecret(options.installation, report);
   return { source: who, kinds };
 }
 

@@ -8,7 +8,7 @@ import type { IdSet } from '../declare/id-set.js';
 import type { Source } from '../declare/kind.js';
 import { leftBehind } from '../declare/report.js';
 import { roleIn } from '../declare/role.js';
-import { identity, rowMapper } from '../declare/row-mapper.js';
+import { identity, type Mapping, rowMapper } from '../declare/row-mapper.js';
 import { describeRow, type Table } from '../declare/table.js';
 import { type TableOfKind, tablesInOrder } from '../declare/table-order.js';
 import type { OpenStore } from '../io/filestores.js';
@@ -38,6 +38,8 @@ export class SourceRows {
   readonly closure: ClosureCheck;
   /** The files that are missing, and that the export may not go on without. */
   readonly missing: Problem[] = [];
+  /** Whether a row so far has had a password under the user's secret. */
+  hasStoredPasswords = false;
   readonly #source: Source;
   readonly #identity: Manifest['source'];
   readonly #openStore: OpenStore;
@@ -104,15 +106,14 @@ export class SourceRows {
       ...table,
       active: table.active.filter(([column, role]) => columns?.has(column) && !role.declares),
     };
-    const map = rowMapper(
-      references,
-      identity(this.#identity, closure.facts, (space, id) =>
-        closure.isComplete(space)
-          ? closure.directory.has(space, id)
-          : (this.#selected.get(space.name)?.has(id) ?? false),
-      ),
-      report,
+    const unchanged = identity(this.#identity, closure.facts, (space, id) =>
+      closure.isComplete(space) ? closure.directory.has(space, id) : (this.#selected.get(space.name)?.has(id) ?? false),
     );
+    const secret: Mapping['secret'] = (ciphertext, _account, key) => {
+      this.hasStoredPasswords ||= key !== 'server';
+      return ciphertext;
+    };
+    const map = rowMapper(references, { ...unchanged, secret }, report);
     const derived = references.active.flatMap(([column, role]) =>
       role.derive || role.pick ? [{ column, declared: role }] : [],
     );

@@ -9,6 +9,8 @@ export interface Route extends Configurations {
   readonly from: SecretOwner;
   readonly toContextId: number;
   readonly targetReadsGcm: boolean;
+  /** The export has seen that the source's secret is not OX's default. */
+  readonly sourceHasOwnSecret: boolean;
 }
 
 /** What becomes of one stored password. With neither `finding` nor `rewrite`, it works as it is. */
@@ -34,9 +36,9 @@ function fateWithoutConfiguration(password: StoredPassword, route: Route): Fate 
   const current = route.target[password.key]?.[0];
   if (current?.usesIds) return { finding: NEEDS_SOURCE };
   if (!cipherFor(password, route).stays) return { finding: OTHER_CIPHER };
-  // A plain import into an installation with OX's default needs no word.
-  const isDefault = current?.fill(route.from) === LOGIN_PASSWORD.fill(route.from);
-  return isDefault && !route.source ? {} : { finding: UNCHECKED };
+  if (!current?.isLoginPassword || route.source) return { finding: UNCHECKED };
+  // A plain import between installations with OX's default needs no word.
+  return route.sourceHasOwnSecret ? { finding: NEEDS_SESSION } : {};
 }
 
 export async function fateOf(password: StoredPassword, route: Route): Promise<Fate> {

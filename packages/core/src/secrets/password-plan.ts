@@ -14,6 +14,7 @@ import type { StepOptions } from '../options.js';
 import { readConfigurations, type SecretOptions } from './configurations.js';
 import { type Fate, fateOf, type Route } from './fate.js';
 import { RE_ENCRYPTED, TOO_LONG, UNCHECKED, UNDECRYPTABLE } from './findings.js';
+import { hasOwnSecret } from './source-secret.js';
 import { passwordName, type StoredPassword, storedPasswords } from './stored-passwords.js';
 
 const SUBJECT = 'stored passwords';
@@ -82,6 +83,7 @@ export class PasswordPlan {
       from,
       toContextId: context.id,
       targetReadsGcm: readsGcm(schema),
+      sourceHasOwnSecret: await hasOwnSecret(archive),
     };
     const loaded = new Set<string>(landings.filter(({ written }) => written).map(({ table }) => table.name));
     const passwords: Planned[] = [];

@@ -38,6 +38,12 @@ export class SecretTemplate {
     return this.#parts.some((part) => 'id' in part);
   }
 
+  /** OX's default. */
+  get isLoginPassword(): boolean {
+    const [part, ...more] = this.#parts;
+    return more.length === 0 && part !== undefined && 'session' in part && part.session === 'password';
+  }
+
   /** It holds something that only the user's session knows, usually the login password. */
   get needsSession(): boolean {
     return this.#parts.some((part) => 'session' in part);
