@@ -40,6 +40,12 @@ describe('verify of a copy names', () => {
       [expect.stringMatching(/^folders: permission \d+\/0\/0 of folder \d+ "Tasks".* is not in the archive$/)],
     ],
     [
+      'a share of a single file',
+      `INSERT INTO object_permission (cid, permission_id, module, folder_id, object_id, created_by, shared_by, bits, last_modified, group_flag)
+ SELECT cid, 0, 8, folder_id, id, 3, 3, 4, 0, 1 FROM infostore WHERE cid = @cid AND id = 1`,
+      ['drive: file 1 is shared with group 0'],
+    ],
+    [
       'the last item of its sort, whose ID cannot be known',
       'DELETE FROM prg_attachment WHERE cid = @cid',
       ['attachments: attachment ? "list.txt" of task 1 "Pack" in folder "Tasks" is missing'],

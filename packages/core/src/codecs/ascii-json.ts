@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { isLosslessNumber, parse, stringify } from 'lossless-json';
 
 export type JsonObject = Record<string, unknown>;
@@ -9,7 +10,8 @@ export function isJsonObject(value: unknown): value is JsonObject {
 /** The object in a blob column, with its numbers as LosslessNumbers. Undefined if the bytes hold no JSON object. */
 export function readJsonBlob(base64: string): JsonObject | undefined {
   try {
-    const text = Buffer.from(base64, 'base64').toString();
+    const bytes = Buffer.from(base64, 'base64');
+    const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
     // Of a repeated key OX, like JavaScript, takes the last.
     const value = parse(text, null, { onDuplicateKey: ({ newValue }) => newValue });
     return isJsonObject(value) ? value : undefined;
@@ -19,7 +21,7 @@ export function readJsonBlob(base64: string): JsonObject | undefined {
 }
 
 /** OX reads these columns as ASCII, so every other character is escaped. */
-export function writeJsonBlob(value: JsonObject): string {
+export function writeJsonBlob(value: JsonObject | readonly unknown[]): string {
   const escaped = (stringify(value) ?? '{}').replace(
     /[\u0080-\uffff]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

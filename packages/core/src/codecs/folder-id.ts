@@ -12,6 +12,9 @@ export const unifiedMailAccounts: Fact<Set<number>> = () => new Set();
 /** The groupware calendar and address book, and storage that the server offers to everyone, such as mail attachments. */
 const BUILT_IN_ACCOUNT = '0';
 
+/** Such as `/INBOX/default3/INBOX`, with whatever separator the installation has. */
+const UNIFIED_PATH = /^((\W)(?:(?!\2).)+\2default)(\d+)(\2.*)?$/s;
+
 /** Maps an ID that is written in decimal. */
 export function mapDecimal(space: IdSpace, text: string | undefined, references: References): string | undefined {
   const id = parseId(text);
@@ -28,7 +31,7 @@ function mapMailFolder(account: string, path: string, references: References): s
   if (mapped === undefined) return undefined;
   // In any other account, `default3` can be the name of a real folder.
   const unified = references.facts.get(unifiedMailAccounts).has(Number(account));
-  const [, head, inner, tail] = (unified && /^(\/[^/]+\/default)(\d+)(\/.*)?$/s.exec(path)) || [];
+  const [, head, , inner, tail] = (unified && UNIFIED_PATH.exec(path)) || [];
   if (inner === undefined) return `default${mapped}${path}`;
   const mappedInner = mapDecimal(ids.mailAccount, inner, references);
   return mappedInner && `default${mapped}${head}${mappedInner}${tail ?? ''}`;
@@ -53,6 +56,9 @@ function mapAccountFolder(service: string, account: string, path: string, refere
  */
 export function mapFolderId(text: string, references: References): string | undefined {
   if (/^\d+$/.test(text)) return mapFolderNumber(text, references);
+
+  // The node that holds what one colleague shares.
+  if (/^u:\d+$/.test(text)) return undefined;
 
   const [, mailAccount, mailPath] = /^default(\d+)(\W.*)?$/s.exec(text) ?? [];
   if (mailAccount !== undefined) return mapMailFolder(mailAccount, mailPath ?? '', references);

@@ -71,8 +71,10 @@ export interface Kind {
   reportLeftBehind?(source: Source): Promise<void>;
   /** Import: what stands in the way. Asked in the preflight, and again just before the commit, one import at a time. */
   obstacles?(target: Target): Promise<Problem[]>;
+  /** Import: what the administrator should know beforehand. Asked in the preflight, so a dry run says it too. */
+  announce?(target: Target): Promise<void>;
   /** Import: the changes that depend on the target. Runs in the transaction, after all rows, one import at a time. */
   finish?(target: Target, references: Renumbered): Promise<void>;
-  /** Verify: checks what `finish` wrote outside the declared tables. */
-  audit?(target: Target): Promise<Lapse[]>;
+  /** Verify: checks the copy outside the declared tables, such as what `finish` wrote. */
+  audit?(target: Target, copy: Scope): Promise<Lapse[]>;
 }

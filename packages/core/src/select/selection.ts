@@ -15,7 +15,7 @@ export type Selection<Name extends TableName> = { readonly [Column in ColumnOf<N
 export type Selections<Name extends TableName> = Selection<Name> | readonly Selection<Name>[];
 
 /** Below the 1,000 values at which MariaDB turns a list into a subquery and can lose the index. */
-const TERMS_PER_QUERY = 900;
+export const TERMS_PER_QUERY = 900;
 const SHORTEST_RANGE = 4;
 
 /** The set as conditions on a column, each short enough for one query. */

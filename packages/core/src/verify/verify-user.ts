@@ -85,12 +85,9 @@ async function compareWithCopy(
   passwords.announce(outcome.accepted);
 
   const lapses: Difference[] = [];
+  const target = { context: scope.context, arrival, report: outcome.accepted };
   for (const kind of checked.kinds) {
-    for (const { table, item, message } of (await kind.audit?.({
-      context: scope.context,
-      arrival,
-      report: outcome.accepted,
-    })) ?? []) {
+    for (const { table, item, message } of (await kind.audit?.(target, scope)) ?? []) {
       lapses.push({ change: 'changed', kind: kind.name, table, item, message: `${kind.name}: ${message}` });
     }
   }

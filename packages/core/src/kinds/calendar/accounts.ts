@@ -26,17 +26,17 @@ const CACHE_KEPT = note(
   "A subscribed calendar's state is no JSON, so it could not be reset. It may stay empty until its feed changes.",
 );
 
+export const PROVIDERS = ['chronos', 'birthdays', 'ical', 'google', 'schedjoules', 'xctx2'];
 const GOOGLE = 'google';
 const WITH_PASSWORD = ['ical', 'xctx2'];
 
 /** With these keys OX would believe that it has the events already. */
-const CACHE_STATE: Readonly<Record<string, readonly string[]>> = {
-  ical: ['caching', 'lastError', 'ical/etag', 'ical/lastLastModified'],
-  google: ['caching', 'lastError', 'syncToken'],
-  schedjoules: ['caching', 'lastError', 'etag', 'lastModified'],
-};
-
-const CACHING_PROVIDERS = Object.keys(CACHE_STATE);
+const CACHE_STATE = ['caching', 'lastError'];
+const MORE_CACHE_STATE = new Map([
+  ['ical', ['ical/etag', 'ical/lastLastModified']],
+  [GOOGLE, ['syncToken']],
+  ['schedjoules', ['etag', 'lastModified']],
+]);
 
 const isUnreadable = (base64: unknown) => Boolean(base64) && !readJsonBlob(String(base64));
 
@@ -124,7 +124,7 @@ export const accounts = table('calendar_account', {
     cid: context(),
     user: owner(),
     id: newId(ids.calendarAccount),
-    provider: word(/chronos|birthdays|ical|google|schedjoules|xctx2/),
+    provider: word(new RegExp(PROVIDERS.join('|'))),
     internalConfig: config,
     userConfig: config,
   },
@@ -132,13 +132,15 @@ export const accounts = table('calendar_account', {
   settle: ({ report }) => ({
     row(row) {
       const provider = String(row.provider);
-      if (!CACHING_PROVIDERS.includes(provider)) return row;
+      // A plug-in's provider that builds on OX's cache has the same state.
+      const caches = MORE_CACHE_STATE.has(provider) || readJsonBlob(String(row.internalConfig ?? ''))?.caching;
+      if (!caches) return row;
       report.add(
         isUnreadable(row.internalConfig) ? CACHE_KEPT : CACHE_RESET,
         'calendar_account',
         `${provider} calendar ${row.id}`,
       );
-      return withoutCacheState(row, CACHE_STATE[provider] ?? []);
+      return withoutCacheState(row, [...CACHE_STATE, ...(MORE_CACHE_STATE.get(provider) ?? [])]);
     },
   }),
 });

@@ -10,6 +10,7 @@ import type { Loader } from '../../select/scope.js';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { alarmIds, alarmsOf, INTERNAL_CALENDAR, ids } from '../ids.js';
 import { words } from '../vocabulary.js';
+import { acceptRecompressed, renameRecipient } from './alarm-recipient.js';
 import { extendedProperties } from './extended-properties.js';
 
 export const FOREIGN_ALARM = leftBehind(
@@ -77,6 +78,8 @@ export const alarms = table('calendar_alarm', {
     timestamp: timing(),
   },
   personal: ['uid', 'relatedTo'],
+  adapt: renameRecipient,
+  accept: acceptRecompressed,
 });
 
 /** OX reads due alarms from this table alone. */

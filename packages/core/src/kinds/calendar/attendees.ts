@@ -11,10 +11,11 @@ import type { Scope } from '../../select/scope.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { lookUpPeople, peopleIn } from '../people.js';
 import { rename } from '../rename.js';
+import { attendedEvents } from './events.js';
 import { extendedProperties } from './extended-properties.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
 import { renameUri } from './organizer.js';
-import { parseResourceId } from './resource-id.js';
+import { parseResourceId, urnPrefix } from './resource-id.js';
 
 const MADE_EXTERNAL = converted(
   'attendee-made-external',
@@ -36,7 +37,7 @@ const RESOURCE = leftBehind(
 const NO_ADDRESS = leftBehind('attendee-without-address', 'An attendee who no longer exists and left no address.');
 const TWICE = leftBehind(
   'duplicate-attendee',
-  'A colleague whose address is also that of another attendee of the event.',
+  'An attendee whose address is also that of another attendee of the event.',
 );
 
 const account = INTERNAL_CALENDAR;
@@ -53,6 +54,16 @@ async function ownAddresses(scope: Scope) {
   const all = new Set<string | undefined>([primary.toLowerCase()]);
   await scope.each('user_alias', { user: scope.user }, ['alias'], ({ alias }) => all.add(alias.toLowerCase()));
   return { primary, all };
+}
+
+async function usersAttending(scope: Scope, event: IdSet): Promise<IdSet> {
+  const users = new IdSet();
+  const named = { account, event, where: sql`entity > 0 OR uri LIKE ${`${urnPrefix(scope.context.id)}%`}` };
+  const columns = [sql`GREATEST(entity, 0)`, sql`IF(entity > 0, '', uri)`];
+  for await (const batch of scope.select('calendar_attendee', named, columns, { distinct: true })) {
+    for (const [entity, uri] of batch) users.add(Number(entity) || (parseResourceId(String(uri))?.entity ?? 0));
+  }
+  return users;
 }
 
 /** A set that is cheap to empty while it is small, as it is for nearly every event. */
@@ -77,10 +88,9 @@ class Seen<T> {
 
 /** Relies on the order of the rows: by event, and so each event's externals, with their negative numbers, first. */
 async function settleAttendees({ scope, report }: Source): Promise<Settler> {
-  const internal = { account, event: await scope.ids(ids.event), where: sql`entity > 0` };
-  const people = await peopleIn(scope, internal.event.size, () =>
-    scope.column('calendar_attendee', internal, 'entity', { distinct: true }),
-  );
+  const events = await scope.ids(ids.event);
+  const people = await peopleIn(scope, events.size, () => usersAttending(scope, events));
+  const attended = (await scope.once(attendedEvents)).inOwnFolders;
   const addressOf = memoized(addressIn);
   const own = await ownAddresses(scope);
   let event: unknown;
@@ -96,6 +106,22 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
     if (own.all.has(addressOf(String(row.uri)))) return;
     report.add(OWN_ADDRESS, 'calendar_attendee', `event ${event}`);
     row.uri = mailto(own.primary);
+  };
+
+  const ofContext = urnPrefix(scope.context.id);
+  const ownUri = mailto(own.primary).toLowerCase();
+
+  /** OX's own tool leaves external attendees whose URI is the ID of someone in the context. */
+  const settleExternal = (row: Row): Finding | undefined => {
+    const id = String(row.uri).startsWith(ofContext) ? parseResourceId(String(row.uri)) : undefined;
+    if (id) {
+      const address = id.isUser && people.get(id.entity)?.mail;
+      if (!address) return NO_ADDRESS;
+      row.uri = mailto(address);
+      if (uris.has(row.uri.toLowerCase())) return TWICE;
+    }
+    if (String(row.uri).toLowerCase() === ownUri && attended.has(Number(event))) return TWICE;
+    return id && MADE_EXTERNAL;
   };
 
   const makeExternal = (row: Row): Finding => {
@@ -120,13 +146,14 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
         entities.clear();
         lastGiven = 0;
       }
+      const { entity } = row;
+      let finding: Finding | undefined;
       if (!isInternal(row)) {
-        entities.add(row.entity);
-      } else if (row.entity === scope.user && !otherEntity(row)) {
-        settleOwn(row);
-      } else {
-        const entity = row.entity;
-        const finding = otherEntity(row) ?? makeExternal(row);
+        entities.add(entity);
+        finding = settleExternal(row);
+      } else if (entity === scope.user && !otherEntity(row)) settleOwn(row);
+      else finding = otherEntity(row) ?? makeExternal(row);
+      if (finding) {
         const who = () => addressIn(String(row.uri)) ?? `${String(row.cuType ?? 'user').toLowerCase()} ${entity}`;
         report.add(finding, 'calendar_attendee', () => `${who()} in event ${event}`);
         if (finding !== MADE_EXTERNAL) return undefined;

@@ -1,5 +1,4 @@
 import { sql } from 'kysely';
-import type { Row } from '../../../../archive/src/index.js';
 import { memoized } from '../../codecs/memoized.js';
 import { IdSet, isId } from '../../declare/id-set.js';
 import type { Source } from '../../declare/kind.js';
@@ -12,8 +11,8 @@ import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { peopleIn } from '../people.js';
 import { words } from '../vocabulary.js';
 import { extendedProperties } from './extended-properties.js';
+import { foreignOccurrences, skipOccurrences } from './foreign-occurrences.js';
 import { adaptOrganizer, organizer, settleOrganizer, usersInOrganizer } from './organizer.js';
-import { formatRecurrenceIds, instantOf, parseRecurrenceIds } from './recurrence-ids.js';
 
 const OCCURRENCE_REMOVED = converted(
   'occurrence-removed',
@@ -44,34 +43,6 @@ const eventsInOwnFolders: Loader<IdSet> = async (scope) => {
   return events;
 };
 
-/** For each series, the occurrences whose changed version is not the user's. */
-async function foreignOccurrences(scope: Scope, own: IdSet): Promise<Map<number, string[]>> {
-  const occurrences = new Map<number, string[]>();
-  await scope.each(
-    'calendar_event',
-    { account, series: own, where: sql`id <> series` },
-    ['id', 'series', 'recurrence'],
-    (event) => {
-      if (own.has(event.id) || event.series === null || event.recurrence === null) return;
-      occurrences.set(event.series, [...(occurrences.get(event.series) ?? []), event.recurrence]);
-    },
-  );
-  return occurrences;
-}
-
-/** Just dropping a date from `overriddenDate` would bring the occurrence back. */
-function skipOccurrences(master: Row, occurrences: readonly string[]): void {
-  const skipped = new Set(occurrences.map(instantOf));
-  const overridden = parseRecurrenceIds(master.overriddenDate?.toString());
-  const excluded = parseRecurrenceIds(master.exDate?.toString());
-  for (const id of [...overridden, ...occurrences]) {
-    const instant = instantOf(id);
-    if (skipped.has(instant) && !excluded.some((other) => instantOf(other) === instant)) excluded.push(id);
-  }
-  master.overriddenDate = formatRecurrenceIds(overridden.filter((id) => !skipped.has(instantOf(id))));
-  master.exDate = formatRecurrenceIds(excluded);
-}
-
 async function organizersOf(scope: Scope, id: IdSet): Promise<IdSet> {
   const users = new IdSet();
   // A collation that ignores case would merge different resource IDs.
@@ -98,10 +69,7 @@ async function settleEvents({ scope, report }: Source): Promise<Settler> {
         for (const finding of findings) report.add(finding, 'calendar_event.organizer', example);
       }
       const occurrences = skipped.get(Number(row.id));
-      if (occurrences) {
-        skipOccurrences(row, occurrences);
-        report.add(OCCURRENCE_REMOVED, 'calendar_event', example, occurrences.length);
-      }
+      if (occurrences) report.add(OCCURRENCE_REMOVED, 'calendar_event', example, skipOccurrences(row, occurrences));
       return row;
     },
   };

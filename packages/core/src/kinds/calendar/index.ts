@@ -4,7 +4,7 @@ import type { Kind, Source } from '../../declare/kind.js';
 import { leftBehind } from '../../declare/report.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
-import { accounts } from './accounts.js';
+import { accounts, PROVIDERS } from './accounts.js';
 import { alarms, eventsWithAlarms, FOREIGN_ALARM, triggers } from './alarms.js';
 import { attendees } from './attendees.js';
 import { attendedEvents, conferences, events } from './events.js';
@@ -12,6 +12,14 @@ import { attendedEvents, conferences, events } from './events.js';
 const CACHED_ALARM = leftBehind(
   'alarm-of-cached-event',
   "An alarm on an event of a subscribed calendar. OX sets the account's default alarms again.",
+);
+const OF_UNKNOWN_PROVIDER = leftBehind(
+  'event-of-unknown-provider',
+  'An event of a calendar account whose provider usercopy does not know. Such events are usually a cache.',
+);
+const NOT_ATTENDED = leftBehind(
+  'event-not-attended',
+  "An event of the user's own that the user does not attend, and that is therefore in none of the user's calendars.",
 );
 const ALARM_OF_OTHERS = leftBehind('alarm-of-colleague', "A colleague's own alarm on one of the user's events.");
 
@@ -36,6 +44,10 @@ async function reportForeignEvents({ scope, report }: Source): Promise<void> {
     report.add(IN_FOREIGN_FOLDER, 'calendar_event', `event ${id}`),
   );
 
+  for (const id of (await scope.column('calendar_event', { account, user }, 'id')).values) {
+    if (!copied.has(id) && !missed.has(id)) report.add(NOT_ATTENDED, 'calendar_event', `event ${id}`);
+  }
+
   // Alarms have no index on the user, but their triggers do.
   const triggered = await scope.column('calendar_alarm_trigger', { account, user }, 'eventId');
   const event = new IdSet([...missed.values, ...triggered.values.filter((id) => !copied.has(id))]);
@@ -55,6 +67,9 @@ export const calendar: Kind = {
     const subscribed = { user: scope.user, where: sql`id <> ${account} AND provider <> 'birthdays'` };
     const cached = { account: await scope.column('calendar_account', subscribed, 'id'), user: scope.user };
     report.add(CACHED_ALARM, 'calendar_alarm', undefined, await scope.count('calendar_alarm', cached));
+    const ofPlugIns = { user: scope.user, where: sql`id <> ${account} AND provider NOT IN (${sql.join(PROVIDERS)})` };
+    const stored = { account: await scope.column('calendar_account', ofPlugIns, 'id') };
+    report.add(OF_UNKNOWN_PROVIDER, 'calendar_event', undefined, await scope.count('calendar_event', stored));
     const ofOthers = { account, event: await scope.once(eventsWithAlarms), where: sql`user <> ${scope.user}` };
     report.add(ALARM_OF_OTHERS, 'calendar_alarm', undefined, await scope.count('calendar_alarm', ofOthers));
   },

@@ -20,12 +20,15 @@ export function parseResourceId(text: string): ResourceId | undefined {
 
 const hex = (number: number, digits: number) => number.toString(16).padStart(digits, '0');
 
+/** How the IDs of a context begin. */
+export const urnPrefix = (contextId: number): string => `urn:uuid:${hex(contextId, 8)}-`;
+
 /** Every event of a user asks for the same one. */
 let last = { contextId: -1, userId: -1, urn: '' };
 
 export function userResourceId(contextId: number, userId: number): string {
   if (last.contextId !== contextId || last.userId !== userId) {
-    const urn = `urn:uuid:${hex(contextId, 8)}-${hex(userId >>> 16, 4)}-${hex(userId & 0xffff, 4)}-00fc-c0e11e000001`;
+    const urn = `${urnPrefix(contextId)}${hex(userId >>> 16, 4)}-${hex(userId & 0xffff, 4)}-00fc-c0e11e000001`;
     last = { contextId, userId, urn };
   }
   return last.urn;

@@ -7,6 +7,7 @@ import { table } from '../../declare/table.js';
 import type { Scope } from '../../select/scope.js';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { inGoneFolders, ORPHAN_ITEM } from '../folders/orphans.js';
 import { pimFolders } from '../folders/own-folders.js';
 import { ids } from '../ids.js';
 import { accountRow } from '../user/account.js';
@@ -84,9 +85,11 @@ export const contacts: Kind = {
   async reportLeftBehind({ scope, report }) {
     const hidden = { fid: (await scope.once(pimFolders)).ids, where: hiddenFrom(scope.user) };
     const elsewhere = { fid: await scope.once(foreignFolders), created_from: scope.user };
+    const orphaned = await inGoneFolders<'prg_contacts'>(scope, { created_from: scope.user }, 'fid');
     for (const [finding, rows] of [
       [PRIVATE_CONTACT, hidden],
       [IN_FOREIGN_FOLDER, elsewhere],
+      [ORPHAN_ITEM, orphaned],
     ] as const) {
       await scope.each('prg_contacts', rows, ['intfield01', 'fid'], ({ intfield01, fid }) =>
         report.add(finding, 'prg_contacts', `contact ${intfield01} in folder ${fid}`),

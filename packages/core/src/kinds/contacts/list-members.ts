@@ -44,14 +44,18 @@ async function settleMembers({ scope, report }: Source): Promise<Settler> {
       name: ofMember('c.field01'),
       surname: ofMember('c.field02'),
       givenName: ofMember('c.field03'),
-      address: ofMember('ELT(prg_dlist.intfield03, c.field65, c.field66, c.field67)'),
+      address: ofMember(
+        `IF(c.pflag IS NULL OR c.fid = ${SYSTEM_FOLDER.globalAddressBook}, ELT(prg_dlist.intfield03, c.field65, c.field66, c.field67), NULL)`,
+      ),
     },
     row(row, member) {
       const isReference = Boolean(row.intfield02 && row.intfield03);
       if (isReference && contacts.has(Number(row.intfield02))) return { ...row, intfield04: Number(member.folder) };
       if (isReference) {
         if (member.folder === SYSTEM_FOLDER.globalAddressBook) refresh(row, member);
-        report.add(ONE_OFF, 'prg_dlist', `${row.field04} in list ${row.intfield01}`);
+        // OX shows the contact's address, so a list need not have stored one.
+        else if (!row.field04) refresh(row, { address: member.address });
+        report.add(ONE_OFF, 'prg_dlist', `${row.field04 || row.field01} in list ${row.intfield01}`);
       }
       return { ...row, intfield02: undefined, intfield03: ONE_OFF_ADDRESS, intfield04: undefined };
     },

@@ -1,13 +1,17 @@
 import { sql } from 'kysely';
 import { type Store, storeOfUser } from '../../../../ox/src/index.js';
+import { IdSet } from '../../declare/id-set.js';
 import type { Kind, Source } from '../../declare/kind.js';
 import { converted } from '../../declare/report.js';
 import { author, context, fixed, newId, ref, sensitive, storedFile, word } from '../../declare/roles.js';
 import { type Settler, table } from '../../declare/table.js';
+import type { Scope } from '../../select/scope.js';
 import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
 import { origin } from '../folders/origin.js';
+import { inGoneFolders, ORPHAN_ITEM } from '../folders/orphans.js';
 import { driveFolders } from '../folders/own-folders.js';
 import { davProperties } from '../folders/properties.js';
+import { auditFileShares } from '../folders/shares.js';
 import { ids } from '../ids.js';
 import { words } from '../vocabulary.js';
 
@@ -34,10 +38,18 @@ const files = table('infostore', {
   plain: ['version', 'color_label', 'creating_date', 'last_modified'],
 });
 
+/** The user, and the creators of those folders that hold files. */
+async function storeOwners(scope: Scope): Promise<IdSet> {
+  const { ids: folders, creators } = await scope.once(driveFolders);
+  if (creators.values.every((creator) => creator === scope.user)) return new IdSet([scope.user]);
+  const filled = await scope.column('infostore', { folder_id: folders }, 'folder_id', { distinct: true });
+  return new IdSet([scope.user, ...(await scope.column('oxfolder_tree', { fuid: filled }, 'created_from')).values]);
+}
+
 /** Content lies in the store of whoever created the file's folder. The same location can exist in several stores. */
 async function settleVersions({ scope, report }: Source): Promise<Settler> {
   const stores = new Map<unknown, Store>();
-  for (const creator of (await scope.once(driveFolders)).creators.values) {
+  for (const creator of (await storeOwners(scope)).values) {
     stores.set(creator, await storeOfUser(scope.context, creator));
   }
   const oneStore = new Set([...stores.values()].map(({ owner }) => owner)).size === 1;
@@ -102,9 +114,25 @@ export const drive: Kind = {
   carried: 'by-default',
   tables: [files, versions, davProperties('infostore_property', ids.document)],
   async reportLeftBehind({ scope, report }) {
-    const elsewhere = { folder_id: await scope.once(foreignFolders), created_by: scope.user };
-    await scope.each('infostore', elsewhere, ['id', 'folder_id'], ({ id, folder_id }) =>
-      report.add(IN_FOREIGN_FOLDER, 'infostore', `file ${id} in folder ${folder_id}`),
+    const foreign = await scope.once(foreignFolders);
+    const created = { created_by: scope.user };
+    for (const [finding, rows] of [
+      [IN_FOREIGN_FOLDER, { ...created, folder_id: foreign }],
+      [ORPHAN_ITEM, await inGoneFolders<'infostore'>(scope, created, 'folder_id')],
+    ] as const) {
+      await scope.each('infostore', rows, ['id', 'folder_id'], ({ id, folder_id }) =>
+        report.add(finding, 'infostore', `file ${id} in folder ${folder_id}`),
+      );
+    }
+    const ofOthers = await scope.column(
+      'infostore',
+      { folder_id: foreign, where: sql`created_by <> ${scope.user}` },
+      'id',
+    );
+    const uploaded = { ...created, infostore_id: ofOthers };
+    await scope.each('infostore_document', uploaded, ['infostore_id', 'version_number'], (version) =>
+      report.add(IN_FOREIGN_FOLDER, 'infostore_document', `version ${version.infostore_id}/${version.version_number}`),
     );
   },
+  audit: (_target, copy) => auditFileShares(copy),
 };

@@ -17,7 +17,7 @@ export const PERMISSION_FLAG = { private: 1, custom: 3 } as const;
 
 export const ALL_USERS_GROUP = 0;
 
-const FIRST_ORDINARY_FOLDER = 20;
+export const FIRST_ORDINARY_FOLDER = 20;
 
 export function isSystemFolder(id: number): boolean {
   return id < FIRST_ORDINARY_FOLDER;

@@ -3,6 +3,7 @@ import type { Source } from '../../declare/kind.js';
 import { leftBehind } from '../../declare/report.js';
 import type { Loader } from '../../select/scope.js';
 import { ALL_USERS_GROUP, isSystemFolder, SYSTEM_FOLDER, TYPE } from './constants.js';
+import { createdFolders, foldersOfContext, ORPHAN_FOLDER, ORPHANS_NOT_SEARCHED } from './orphans.js';
 import { ownFolders, walkTrees } from './own-folders.js';
 
 /** Examples give IDs only: the content of these folders is not the user's to take along. */
@@ -14,18 +15,15 @@ const FOREIGN_FOLDER = leftBehind(
   'foreign-folder',
   "A folder that the user created in a public folder or in someone else's.",
 );
-const ORPHAN = leftBehind(
-  'orphan-folder',
-  'A folder of the user whose parent is gone, with everything in it. OX does not show it either.',
-);
 const RECEIVED = leftBehind(
   'share-received',
   "The user's permission on a folder or file of someone else, or on a public one.",
 );
 
 /**
- * The folders outside the user's own in which the user can have left something: the public ones, and those that the
- * user or one of the user's groups has a permission on. Most tables have no index on the creator.
+ * The folders outside the user's own in which the user can have left something: the public ones, those that the
+ * user has created, and those that the user or one of the user's groups has a permission on. Most tables have no index
+ * on the creator.
  */
 export const foreignFolders: Loader<IdSet> = async (scope) => {
   const groups = await scope.column('groups_member', { member: scope.user }, 'id');
@@ -33,11 +31,15 @@ export const foreignFolders: Loader<IdSet> = async (scope) => {
   const permitted = await scope.column('oxfolder_permissions', { permission_id: grantees }, 'fuid');
   const publicTrees = await walkTrees(scope, { parent: [SYSTEM_FOLDER.public, SYSTEM_FOLDER.publicFiles] });
   const own = await scope.once(ownFolders);
-  const foreign = [...permitted.values, ...publicTrees.ids.values].filter((id) => !isSystemFolder(id) && !own.has(id));
+  const created = await createdFolders(scope);
+  const foreign = [...permitted.values, ...publicTrees.ids.values, ...created.values].filter(
+    (id) => !isSystemFolder(id) && !own.has(id),
+  );
   return new IdSet([...foreign, SYSTEM_FOLDER.publicFiles]);
 };
 
 export async function reportForeignFolders({ scope, report }: Source): Promise<void> {
+  if (!(await scope.once(foldersOfContext))) report.add(ORPHANS_NOT_SEARCHED, 'oxfolder_tree');
   const foreign = await scope.once(foreignFolders);
   const created = { fuid: foreign, created_from: scope.user };
   const existingParents = await scope.column(
@@ -48,7 +50,7 @@ export async function reportForeignFolders({ scope, report }: Source): Promise<v
   await scope.each('oxfolder_tree', created, ['fuid', 'parent', 'type', 'fname'], ({ fuid, parent, type, fname }) => {
     if (isSystemFolder(fuid)) return;
     if (type === TYPE.private || !existingParents.has(parent))
-      report.add(ORPHAN, 'oxfolder_tree', `folder ${fuid} "${fname}"`);
+      report.add(ORPHAN_FOLDER, 'oxfolder_tree', `folder ${fuid} "${fname}"`);
     else report.add(FOREIGN_FOLDER, 'oxfolder_tree', `folder ${fuid}`);
   });
 

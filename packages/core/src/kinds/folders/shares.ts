@@ -1,7 +1,8 @@
 import { sql } from 'kysely';
 import { IdSet } from '../../declare/id-set.js';
-import type { Source } from '../../declare/kind.js';
+import type { Lapse, Source } from '../../declare/kind.js';
 import { leftBehind } from '../../declare/report.js';
+import type { Scope } from '../../select/scope.js';
 import { lookUpPeople } from '../people.js';
 import { MODULE } from './constants.js';
 import { driveFolders, ownFolders } from './own-folders.js';
@@ -25,7 +26,7 @@ interface Grant {
   readonly group_flag: number;
 }
 
-/** Counts what the user has given away: permissions on own folders, and on single files. */
+/** Lists what the user has given away: permissions on own folders, and on single files. */
 export async function reportShares({ scope, report }: Source): Promise<void> {
   const folders = await scope.once(ownFolders);
   const others = sql`NOT (group_flag = 0 AND permission_id = ${scope.user})`;
@@ -43,10 +44,10 @@ export async function reportShares({ scope, report }: Source): Promise<void> {
 
   const add = (subject: string, what: string, { permission_id: id, group_flag: isGroup }: Grant) => {
     const person = people.get(id);
-    if (isGroup) report.add(SHARE.group, subject, `${what} with group ${id}`);
-    else if (person?.isGuest && !person.mail) report.add(SHARE.link, subject, what);
+    if (isGroup) report.list(SHARE.group, subject, `${what} with group ${id}`);
+    else if (person?.isGuest && !person.mail) report.list(SHARE.link, subject, what);
     else
-      report.add(person?.isGuest ? SHARE.guest : SHARE.user, subject, `${what} with ${person?.mail ?? `user ${id}`}`);
+      report.list(person?.isGuest ? SHARE.guest : SHARE.user, subject, `${what} with ${person?.mail ?? `user ${id}`}`);
   };
   await scope.each('oxfolder_permissions', ofFolders, ['fuid', 'permission_id', 'group_flag'], (grant) =>
     add('oxfolder_permissions', `folder ${grant.fuid} "${names.get(grant.fuid)}"`, grant),
@@ -56,4 +57,16 @@ export async function reportShares({ scope, report }: Source): Promise<void> {
   );
   const settings = await scope.count('oxfolder_user_property', { fuid: folders, where: sql`userid <> ${scope.user}` });
   report.add(FOREIGN_SETTINGS, 'oxfolder_user_property', undefined, settings);
+}
+
+/** A copy shares nothing. Its folders' permissions are rows that verify compares; those on single files are not. */
+export async function auditFileShares(copy: Scope): Promise<Lapse[]> {
+  const lapses: Lapse[] = [];
+  const onFiles = { module: MODULE.drive, folder_id: (await copy.once(driveFolders)).ids };
+  await copy.each('object_permission', onFiles, ['object_id', 'permission_id', 'group_flag'], (grant) => {
+    const item = `file ${grant.object_id}`;
+    const grantee = `${grant.group_flag ? 'group' : 'user'} ${grant.permission_id}`;
+    lapses.push({ table: 'object_permission', item, message: `${item} is shared with ${grantee}` });
+  });
+  return lapses;
 }
