@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
@@ -80,6 +80,18 @@ test('the tarball installs the man page, and brings the systemd unit', () => {
   expect(unit).toMatch(/^ExecStart=.*usercopy serve/m);
 });
 
+test('every file that the installed manual links to is installed', () => {
+  const root = join(prefix, 'lib/node_modules/usercopy');
+  const pages = readdirSync(root, { recursive: true }).filter((path) => /^(?!node_modules).*\.md$/.test(path));
+  const links = pages.flatMap((page) =>
+    [...readFileSync(join(root, page), 'utf8').matchAll(/\]\((?!\w+:)([^)#]+)/g)].map(([, to]) =>
+      join(dirname(page), to),
+    ),
+  );
+  expect(links).toContain('docs/commands.md');
+  expect(links.filter((path) => !existsSync(join(root, path)))).toEqual([]);
+});
+
 test('the repository installs as a git URL, and moves a user', { timeout: INSTALL_MS }, async () => {
   const project = await projectWith(`git+${pathToFileURL(repository)}`);
   await expectToMoveAUser(join(project, 'node_modules/.bin/usercopy'));
@@ -100,8 +112,6 @@ test("the library manual's examples compile strictly against the installed packa
     skipLibCheck: false,
     module: 'nodenext',
     target: 'es2022',
-    types: ['node'],
-    typeRoots: ['../node_modules/usercopy/node_modules/@types'],
   };
   writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   await run(project, process.execPath, [join(CHECKOUT, 'node_modules/typescript/bin/tsc')]);

@@ -18,6 +18,11 @@ test.each([
   ['export --context 1 -o a.zip --user anna --user-id 3', 'conflicting-options', 'not with both'],
   ['validate 007', 'file-not-found', '007'],
   ['validate a.zip --identity key.txt', 'file-not-found', 'key.txt'],
+  ['import a.zip --context 1 --drop-column uri', 'invalid-value', 'TABLE.COLUMN'],
+  ['import a.zip --context 1 --email a@example.com,b@example.com', 'name-invalid', 'one mail address'],
+  ['import a.zip --context 1 --email a@example..com', 'name-invalid', 'one mail address'],
+  ['validate a.zip -qv', 'unknown-option', 'a word of its own'],
+  ['serve --include signature', 'unknown-kind', '"signature"'],
   ['serve --port 65536', 'invalid-value', '--port'],
   ['serve --tls-cert cert.pem', 'missing-option', '--tls-key'],
 ])('"%s" is wrong usage: %s', async (line, code, words) => {

@@ -3,7 +3,7 @@ import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
-import { FailureError, messageOf } from '../../errors/src/index.js';
+import { clauseOf, FailureError } from '../../errors/src/index.js';
 import { damagedZip } from './damage.js';
 import { MIB } from './sizes.js';
 
@@ -31,7 +31,7 @@ export class ByteFile {
     const explain: Explain = (cause) =>
       new FailureError(
         'temporary-file-failed',
-        `Cannot use a temporary file in ${directory}: ${messageOf(cause)}. Set TMPDIR to a writable directory with enough room.`,
+        `Cannot use a temporary file in ${directory}: ${clauseOf(cause)}. Set TMPDIR to a writable directory with enough room.`,
         { cause },
       );
     const path = join(directory, `usercopy-${randomBytes(12).toString('hex')}`);

@@ -51,7 +51,10 @@ function wordProblems(word: Word, options: readonly Option[]): Problem[] {
   if (word.type === 'argument') return [];
   if (word.type === 'unknown') {
     const known = options.map(({ name }) => `--${name}`);
-    return [{ code: 'unknown-option', message: `There is no option ${word.text}.${suggestion(word.text, known)}` }];
+    const hint = word.text.endsWith('…')
+      ? ' Write each short option, and its value, as a word of its own.'
+      : suggestion(word.text, known);
+    return [{ code: 'unknown-option', message: `There is no option ${word.text}.${hint}` }];
   }
   const { option, value, text } = word;
   if (!option.value) return value === undefined ? [] : [{ code: 'invalid-value', message: `${text} takes no value.` }];

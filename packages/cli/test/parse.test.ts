@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { tempPath } from '../../../test/support/temp-directory.js';
+import { tempDirectory, tempPath } from '../../../test/support/temp-directory.js';
 import { commands } from '../src/commands/index.js';
 import { readArchiveOutput, readLimits } from '../src/options/archive.js';
 import { readImportChoices, readUser } from '../src/options/choices.js';
@@ -81,15 +82,14 @@ describe('installations', () => {
   test.each([
     ['USERCOPY_CONFIGDB', '--ox-config', readInstallation],
     ['USERCOPY_TO_CONFIGDB', '--to-ox-config', readTargetInstallation],
-  ])('%s wins over the configdb of %s, with a remark', (variable, option, read) => {
+  ])('%s counts unless %s names a directory that has a configdb', (variable, option, read) => {
     vi.stubEnv(variable, 'mysql://db.example');
-    const terminal = { note: vi.fn() };
-    expect(read({ input: copying(option, '/given'), terminal })).toEqual({
-      oxConfig: '/given',
-      configdb: 'mysql://db.example',
-    });
+    const [oxConfig, terminal] = [tempDirectory(), { note: vi.fn() }];
+    expect(read({ input: copying(option, oxConfig), terminal })).toEqual({ oxConfig, configdb: 'mysql://db.example' });
+    writeFileSync(join(oxConfig, 'configdb.properties'), '');
+    expect(read({ input: copying(option, oxConfig), terminal })).toEqual({ oxConfig });
     expect(terminal.note.mock.calls).toEqual([
-      [`Using the configdb in ${variable}, not the one in the ${option} directory.`],
+      [`Using the configdb in the ${option} directory, not the one in ${variable}.`],
     ]);
   });
 

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 import { interruptible } from './io/interruptible.js';
 import type { ArchiveInputOptions, CopyOptions, ExportOptions, ImportOptions, VerifyOptions } from './options.js';
 import type { ArchiveSummary, CopyResult, ExportResult, ImportResult, InspectResult, VerifyResult } from './results.js';

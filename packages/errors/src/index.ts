@@ -48,6 +48,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The message without its full stop, to be the end of another sentence. */
+export function clauseOf(error: unknown): string {
+  return messageOf(error).replace(/\.$/, '');
+}
+
 const LISTED_PROBLEMS = 10;
 
 /** For where there is room for one text only: the message, and the first problems that it does not name itself. */

@@ -4,7 +4,7 @@ import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FailureError, InterruptedError, messageOf, UsageError } from '../../errors/src/index.js';
+import { clauseOf, FailureError, InterruptedError, UsageError } from '../../errors/src/index.js';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
 import { OxException } from './ox-exception.js';
 import { SERVICE_PATH } from './schema.js';
@@ -101,7 +101,7 @@ function createAnyServer(tls: ServiceOptions['tls'], listener: RequestListener):
     return tls ? createTlsServer({ ...TIMEOUTS, ...tls }, listener) : createServer(TIMEOUTS, listener);
   } catch (cause) {
     const next = 'Give a PEM certificate and its unencrypted key.';
-    throw new UsageError('invalid-tls', `--tls-cert and --tls-key cannot be used: ${messageOf(cause)}. ${next}`, {
+    throw new UsageError('invalid-tls', `--tls-cert and --tls-key cannot be used: ${clauseOf(cause)}. ${next}`, {
       cause,
     });
   }
@@ -110,7 +110,7 @@ function createAnyServer(tls: ServiceOptions['tls'], listener: RequestListener):
 async function listen(server: Server, host: string, port: number): Promise<void> {
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen(port, host), 'listening').catch((cause: unknown) => {
-    const message = `Cannot listen on ${host}, port ${port}: ${messageOf(cause)}. Choose another --host or --port.`;
+    const message = `Cannot listen on ${host}, port ${port}: ${clauseOf(cause)}. Choose another --host or --port.`;
     throw new FailureError('cannot-listen', message, { cause });
   });
 }

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { ByteFile } from '../byte-file.js';
 import type { Limits, ReadOptions } from '../contracts.js';
 import { throwIfInterrupted, unlessAborted } from '../interruption.js';
@@ -59,7 +59,7 @@ async function spoolStream(stream: Readable, options: ReadOptions, limits: Limit
       for await (const chunk of stream) yield Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk);
     } catch (cause) {
       if (cause instanceof UsercopyError) throw cause;
-      const message = `The input broke off before the archive was complete: ${messageOf(cause)}. Send it again.`;
+      const message = `The input broke off before the archive was complete: ${clauseOf(cause)}. Send it again.`;
       throw new FailureError('input-failed', message, { cause });
     }
   }
@@ -104,5 +104,5 @@ function explainFor(path: string, cause: unknown): Error {
   if (codeOf(cause) === 'ENOENT' || codeOf(cause) === 'ENOTDIR') {
     return new UsageError('file-not-found', `The archive ${path} does not exist. Check the path.`, { cause });
   }
-  return new FailureError('input-failed', `Cannot read the archive ${path}: ${messageOf(cause)}.`, { cause });
+  return new FailureError('input-failed', `Cannot read the archive ${path}: ${clauseOf(cause)}.`, { cause });
 }

@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { link, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
-import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { ByteFile, PRIVATE_MODE } from '../byte-file.js';
 import { openPipe } from '../named-pipe.js';
 import { release } from '../release.js';
@@ -131,7 +131,7 @@ function explainFor(path: string, cause: unknown): Error {
     return new UsageError('output-directory-missing', message, { cause });
   }
   const advice = code === 'ENOSPC' || code === 'EDQUOT' ? 'Make room, or choose' : 'Choose';
-  return new FailureError('output-failed', `Cannot write ${path}: ${messageOf(cause)}. ${advice} another output.`, {
+  return new FailureError('output-failed', `Cannot write ${path}: ${clauseOf(cause)}. ${advice} another output.`, {
     cause,
   });
 }

@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { codeOf, FailureError, messageOf, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsercopyError } from '../../../errors/src/index.js';
 import { unlessAborted } from '../interruption.js';
 import { MIB } from '../sizes.js';
 import type { Output } from './output.js';
@@ -50,7 +50,7 @@ export function streamOutput(target: Writable, stop: AbortSignal): Output {
 function explain(cause: unknown): Error {
   if (cause instanceof UsercopyError) return cause;
   if (cause !== undefined && !CLOSED_BY_RECEIVER.has(codeOf(cause) ?? '')) {
-    return new FailureError('output-failed', `Cannot write the archive to its output: ${messageOf(cause)}.`, { cause });
+    return new FailureError('output-failed', `Cannot write the archive to its output: ${clauseOf(cause)}.`, { cause });
   }
   return new FailureError(
     'output-closed',

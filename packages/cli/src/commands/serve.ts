@@ -2,7 +2,7 @@ import { UsageError } from '../../../errors/src/index.js';
 import type { Command, Invocation } from '../command.js';
 import type { Input } from '../input.js';
 import { limitOption, readLimits } from '../options/archive.js';
-import { includeOption } from '../options/choices.js';
+import { includeOption, readIncluded } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
 
 export const serveCommand: Command = {
@@ -47,7 +47,7 @@ export const serveCommand: Command = {
     const options = {
       installation,
       stateDir: input.text('state-dir'),
-      include: input.list('include'),
+      include: await readIncluded(input),
       limits: readLimits(input),
       host: input.text('host') ?? '127.0.0.1',
       port: input.integer('port', { min: 0, max: 65_535 }) ?? 8010,

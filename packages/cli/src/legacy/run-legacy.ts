@@ -6,6 +6,7 @@ import { OxException } from '../../../soap/src/ox-exception.js';
 import type { Input } from '../input.js';
 import { watchInterrupts } from '../interrupts.js';
 import { readLimits } from '../options/archive.js';
+import { readIncluded } from '../options/choices.js';
 import { globalOptions } from '../options/global.js';
 import { readInstallation } from '../options/installation.js';
 import { showFailure, stackLines } from '../output/failure.js';
@@ -23,6 +24,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 const EXIT_BY_CODE: Readonly<Record<string, number>> = {
   'missing-option': LEGACY_EXIT.missingOption,
   'invalid-value': LEGACY_EXIT.illegalValue,
+  'unknown-kind': LEGACY_EXIT.illegalValue,
   'repeated-option': LEGACY_EXIT.illegalValue,
   'unknown-option': LEGACY_EXIT.unknownOption,
 };
@@ -69,7 +71,7 @@ async function copy(input: Input, terminal: Terminal, interrupt: AbortSignal): P
   const result = await runOxCall(call, {
     installation,
     stateDir: input.text('state-dir'),
-    include: input.list('include'),
+    include: await readIncluded(input),
     limits: readLimits(input),
     signal: stop.signal,
     // Scripts that read both streams expect no progress lines.

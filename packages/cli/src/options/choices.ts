@@ -30,6 +30,13 @@ export const includeOption: Option = {
   description: 'Also carry these kinds, separated by commas: ui-settings, signatures, external-accounts, or all.',
 };
 
+/** For a command that would otherwise notice a wrong kind only once it is at work. */
+export async function readIncluded(input: Input): Promise<ExportChoices['include']> {
+  const include = input.list('include');
+  if (include?.length) (await import('../../../core/src/export/choose-kinds.js')).chooseKinds({ include });
+  return include;
+}
+
 export const exportChoiceOptions: readonly Option[] = [
   includeOption,
   { name: 'exclude', value: 'KINDS', repeatable: true, description: 'Leave these kinds behind, such as drive.' },

@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { InstallationOptions } from '../../../ox/src/installation-options.js';
 import type { Invocation, Option } from '../command.js';
-import type { Input } from '../input.js';
 
 /** How to reach an installation from another host. The installation itself is named by global options. */
 export const installationOptions: readonly Option[] = [
@@ -43,31 +44,33 @@ export const targetInstallationOptions: readonly Option[] = [
 type Reading = Pick<Invocation, 'input' | 'terminal'>;
 
 export function readInstallation(reading: Reading): InstallationOptions {
-  noteWinningVariable(reading, '', 'USERCOPY_CONFIGDB');
-  return read(reading.input, '');
+  return read(reading, '');
 }
 
 /** Undefined when no `--to-` option is given: the target is then the source's installation. */
 export function readTargetInstallation(reading: Reading): InstallationOptions | undefined {
-  noteWinningVariable(reading, 'to-', 'USERCOPY_TO_CONFIGDB');
-  const { input } = reading;
-  const target = read(input, 'to-');
+  const target = read(reading, 'to-');
   if (target.oxConfig !== undefined || target.configdb !== undefined) return target;
   const given = Object.entries(target).filter(([, value]) => value !== undefined);
-  return given.length === 0 ? undefined : { ...read(input, ''), ...Object.fromEntries(given) };
+  return given.length === 0 ? undefined : { ...read(reading, ''), ...Object.fromEntries(given) };
 }
 
-function noteWinningVariable({ input, terminal }: Reading, prefix: string, variable: string): void {
-  if (input.flag(`${prefix}ox-config`) && !input.flag(`${prefix}configdb`) && input.text(`${prefix}configdb`)) {
-    terminal.note(`Using the configdb in ${variable}, not the one in the --${prefix}ox-config directory.`);
-  }
+/** A directory that is typed, and names a configdb, wins over a variable that may be left from other work. */
+function readConfigdb({ input, terminal }: Reading, prefix: string): string | undefined {
+  const [url, directory] = [input.text(`${prefix}configdb`), input.text(`${prefix}ox-config`)];
+  if (!url || !directory || input.flag(`${prefix}configdb`) || !input.flag(`${prefix}ox-config`)) return url;
+  if (!existsSync(join(directory, 'configdb.properties'))) return url;
+  const variable = prefix ? 'USERCOPY_TO_CONFIGDB' : 'USERCOPY_CONFIGDB';
+  terminal.note(`Using the configdb in the --${prefix}ox-config directory, not the one in ${variable}.`);
+  return undefined;
 }
 
-function read(input: Input, prefix: string): InstallationOptions {
+function read(reading: Reading, prefix: string): InstallationOptions {
+  const { input } = reading;
   const tls = installationOptions.some(({ name }) => name.startsWith('db-tls') && input.flag(prefix + name));
   return {
     oxConfig: input.text(`${prefix}ox-config`),
-    configdb: input.text(`${prefix}configdb`),
+    configdb: readConfigdb(reading, prefix),
     databaseHosts: input.pairs(`${prefix}db-host`),
     filestorePaths: input.pairs(`${prefix}filestore-path`),
     databaseTls: tls

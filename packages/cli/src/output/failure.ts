@@ -1,4 +1,4 @@
-import { messageOf, type Problem, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, type Problem, UsercopyError } from '../../../errors/src/index.js';
 import type { Terminal } from './terminal.js';
 
 /** `data` is what the command found before it failed; it joins the `--json` object. */
@@ -10,7 +10,7 @@ export function showFailure(terminal: Terminal, error: unknown, data: object = {
 }
 
 function unexpected(error: unknown) {
-  const message = `Unexpected failure: ${messageOf(error)}. Run again with --verbose to see where.`;
+  const message = `Unexpected failure: ${clauseOf(error)}. Run again with --verbose to see where.`;
   return { code: 'unexpected', message, problems: [] };
 }
 

@@ -1,20 +1,24 @@
 import { type Installation, withInstallation } from '../../../ox/src/index.js';
+import { aboutTarget } from '../copy/about-target.js';
 import { type Site, targetOf } from './move.js';
+
+/** Any question makes it connect to the configdb. */
+const reach = (installation: Installation) => installation.filestoreUri(0);
 
 /** An installation that cannot be reached is one error at the start, not one per row. */
 export function withInstallations<T>(
   site: Site,
   use: (source: Installation, target: Installation) => Promise<T>,
 ): Promise<T> {
-  const reached = <Result>(options: Site['installation'], next: (installation: Installation) => Promise<Result>) =>
-    withInstallation(
-      options,
-      async (installation) => {
-        // Any question makes it connect to the configdb.
-        await installation.filestoreUri(0);
-        return next(installation);
-      },
-      site.signal,
-    );
-  return reached(site.installation, (source) => reached(targetOf(site), (target) => use(source, target)));
+  const withTarget = <Result>(next: (target: Installation) => Promise<Result>) =>
+    withInstallation(targetOf(site), next, site.signal);
+  return withInstallation(
+    site.installation,
+    async (source) => {
+      await reach(source);
+      await aboutTarget(site, withTarget(reach));
+      return withTarget((target) => use(source, target));
+    },
+    site.signal,
+  );
 }

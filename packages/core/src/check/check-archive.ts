@@ -1,3 +1,4 @@
+import { GET_ANOTHER } from '../../../archive/src/damage.js';
 import { type Archive, INDEX_ENTRY, parseRow, REPORT_ENTRY, type Row, tableEntry } from '../../../archive/src/index.js';
 import { ArchiveError, type Problem } from '../../../errors/src/index.js';
 import type { Facts } from '../declare/facts.js';
@@ -107,8 +108,8 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
 
   const problems = damage.count > 0 ? damage : faults;
   if (problems.count > 0) {
-    const [code, word] = problems === damage ? ['archive-damaged', 'damaged'] : ['archive-invalid', 'invalid'];
-    throw new ArchiveError(code, `The archive is ${word}: ${problems.summary} Export the user again.`, {
+    const [word, next] = problems === damage ? ['damaged', GET_ANOTHER] : ['invalid', 'Export the user again.'];
+    throw new ArchiveError(`archive-${word}`, `The archive is ${word}: ${problems.summary} ${next}`, {
       problems: problems.listed,
     });
   }

@@ -1,3 +1,4 @@
+import { GET_ANOTHER } from '../../../archive/src/damage.js';
 import type { Problem } from '../../../errors/src/index.js';
 
 const MAX_LISTED = 100;
@@ -15,11 +16,11 @@ export class ProblemList {
     for (const problem of problems) this.add(problem);
   }
 
-  /** The first problem with its place, and how many more there are. */
+  /** The first problem with its place and without advice, and how many more there are. */
   get summary(): string {
     const [{ message = '', entry = '', line = 0 } = {}] = this.listed;
     const place = entry && !message.includes(entry) ? `${entry}${line ? `, line ${line}` : ''}: ` : '';
     const more = this.count > 1 ? ` (and ${this.count - 1} more)` : '';
-    return `${place}${message.replace(/\.$/, '')}${more}.`;
+    return `${place}${message.replace(` ${GET_ANOTHER}`, '').replace(/\.$/, '')}${more}.`;
   }
 }

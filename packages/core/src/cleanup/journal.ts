@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
-import { mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { access, constants, mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { syncDirectory } from '../../../archive/src/write/file-output.js';
-import { codeOf, FailureError, messageOf } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, messageOf } from '../../../errors/src/index.js';
 
 export const JOURNAL_FORMAT = 'usercopy-journal';
 export const JOURNAL_VERSION = 1;
@@ -79,6 +79,21 @@ async function writeDurably(path: string, content: string): Promise<void> {
   }
 }
 
+function unwritable(directory: string, cause: unknown): FailureError {
+  const message = `Cannot write a journal to ${directory}: ${clauseOf(cause)}. Name a writable directory with --state-dir.`;
+  return new FailureError('journal-unwritable', message, { cause });
+}
+
+/** Throws unless the directory, or else the nearest one above it, can be written to. It creates nothing. */
+export async function checkStateDirectory(stateDir: string, nearest = stateDir): Promise<void> {
+  try {
+    await access(`${nearest}/`, constants.W_OK | constants.X_OK);
+  } catch (cause) {
+    if (codeOf(cause) !== 'ENOENT' || nearest === dirname(nearest)) throw unwritable(stateDir, cause);
+    await checkStateDirectory(stateDir, dirname(nearest));
+  }
+}
+
 /** The journal appears whole or not at all, and survives a power cut. */
 export async function writeJournal(path: string, journal: Journal): Promise<void> {
   const draft = `${path}.draft`;
@@ -89,8 +104,7 @@ export async function writeJournal(path: string, journal: Journal): Promise<void
     await syncDirectory(dirname(path));
   } catch (cause) {
     await rm(draft, { force: true }).catch(() => {});
-    const message = `Cannot write a journal to ${dirname(path)}: ${messageOf(cause)}. Name a writable directory with --state-dir.`;
-    throw new FailureError('journal-unwritable', message, { cause });
+    throw unwritable(dirname(path), cause);
   }
 }
 

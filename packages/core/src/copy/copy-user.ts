@@ -2,11 +2,13 @@ import { type Archive, withTemporaryArchive } from '../../../archive/src/index.j
 import { FailureError, InterruptedError, messageOf } from '../../../errors/src/index.js';
 import { withInstallation } from '../../../ox/src/index.js';
 import { exportUser } from '../export/export-user.js';
-import { checkNewNames } from '../import/arrival.js';
+import { checkImportChoices } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
 import type { CopyOptions } from '../options.js';
 import type { CopyResult, VerifyResult } from '../results.js';
 import { verifyArchive } from '../verify/verify-user.js';
+
+import { aboutTarget } from './about-target.js';
 
 /** The options of a copy's import and verify, which work on the target and yet need the source's secrets. */
 export function targetSideOf<Options extends CopyOptions>(options: Options) {
@@ -31,24 +33,27 @@ export function withExport<T>(options: CopyOptions, use: (archive: Archive) => P
 export function verifyCopy(archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
   const { source } = archive.manifest;
   const { email = source.email, displayName = source.displayName } = options;
-  return verifyArchive(archive, { ...targetSideOf(options), email, displayName, user }, false);
+  return aboutTarget(options, verifyArchive(archive, { ...targetSideOf(options), email, displayName, user }, false));
 }
 
 /** Export, import and verify, through a temporary archive. */
 export async function copyUser(options: CopyOptions & ImportHooks): Promise<CopyResult> {
   const { signal } = options;
   const target = targetSideOf(options);
-  checkNewNames(options);
+  checkImportChoices(options);
   // A target that is not there should not cost a whole export.
-  await withInstallation(
-    target.installation,
-    (installation) => installation.withContext(target.context, async () => {}),
-    signal,
+  await aboutTarget(
+    options,
+    withInstallation(
+      target.installation,
+      (installation) => installation.withContext(target.context, async () => {}),
+      signal,
+    ),
   );
 
   return withExport(options, async (archive) => {
     const { source } = archive.manifest;
-    const imported = { ...(await importArchive(archive, target)), source };
+    const imported = { ...(await aboutTarget(options, importArchive(archive, target))), source };
     if (imported.userId === undefined) return imported;
     try {
       return { ...imported, verification: await verifyCopy(archive, options, imported.userId) };

@@ -1,6 +1,6 @@
 import { lstat, mkdir, mkdtemp, open, readdir, realpath, rename, rm, rmdir, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
 import { isObjectUrl } from '../io/object-url.js';
 
 const DIRECTORY_MODE = 0o700;
@@ -156,7 +156,7 @@ async function moveAll(moves: readonly (readonly [string, string])[]): Promise<v
   } catch (cause) {
     for (const [from, to] of moves.slice(0, done).reverse()) {
       await rename(to, from).catch((second) => {
-        const message = `The output is incomplete (${messageOf(cause)}), and could not be undone: ${messageOf(second)}.`;
+        const message = `The output is incomplete (${messageOf(cause)}), and could not be undone: ${clauseOf(second)}.`;
         throw new FailureError('output-failed', `${message} Replaced files are in its .usercopy-partial-… directory.`, {
           cause,
         });

@@ -9,21 +9,26 @@ import type { Landing } from './landing.js';
 const RENAMED = converted('renamed', 'The copy has another name than the original, wherever the name is repeated.');
 
 const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
-const ADDRESS = /^[^\s\p{Cc}<>]+@[^\s\p{Cc}<>@]+$/u;
+const ADDRESS = /^(?:"[^"\p{Cc}]+"|[^\s\p{Cc}<>()[\],;:@"]+)@(?:[\p{L}\p{M}\p{N}_-]+\.)*[\p{L}\p{M}\p{N}_-]+$/u;
+const TIDY = 'without control characters or outer spaces';
 
 export function checkNewNames({ login, email, displayName }: NewNames): void {
   const checks = [
-    ['--login', login, NAME, 'a login'],
-    ['--email', email, ADDRESS, 'a mail address'],
-    ['--display-name', displayName, NAME, 'a name'],
+    ['--login', login, NAME, `a login ${TIDY}`],
+    ['--email', email, ADDRESS, 'one mail address, such as anna@example.com'],
+    ['--display-name', displayName, NAME, `a name ${TIDY}`],
   ] as const;
   for (const [flag, value, pattern, what] of checks) {
     if (value === undefined || (pattern.test(value) && value.isWellFormed())) continue;
-    throw new UsageError(
-      'name-invalid',
-      `${flag} needs ${what} without control characters or outer spaces, but got ${JSON.stringify(value)}.`,
-    );
+    throw new UsageError('name-invalid', `${flag} needs ${what}, but got ${JSON.stringify(value)}.`);
   }
+}
+
+export function checkImportChoices(choices: ImportChoices): void {
+  checkNewNames(choices);
+  const malformed = choices.dropColumns?.find((name) => !/^[^.]+\../.test(name));
+  if (malformed === undefined) return;
+  throw new UsageError('invalid-value', `--drop-column needs TABLE.COLUMN, but got ${JSON.stringify(malformed)}.`);
 }
 
 /** All of an arrival that is known before the rows are checked and IDs are reserved. */

@@ -1,14 +1,14 @@
 import type { Archive } from '../../../archive/src/index.js';
 import { RefusalError } from '../../../errors/src/index.js';
 import { type Context, withInstallation } from '../../../ox/src/index.js';
-import type { Journal } from '../cleanup/journal.js';
+import { checkStateDirectory, type Journal, stateDirectory } from '../cleanup/journal.js';
 import { withArchive } from '../io/archive-location.js';
 import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { ImportOptions } from '../options.js';
 import type { ImportResult } from '../results.js';
 import type { SecretOptions } from '../secrets/configurations.js';
-import { checkNewNames } from './arrival.js';
+import { checkImportChoices } from './arrival.js';
 import { destinationsOf, type Share } from './destinations.js';
 import { JournalledImport } from './journalled-import.js';
 import { loadRows } from './load-rows.js';
@@ -50,6 +50,7 @@ async function importInto(
   try {
     const plan = await preflight(archive, context, openStore, step);
     if (options.dryRun) {
+      await checkStateDirectory(stateDirectory(options.stateDir));
       const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
       return { dryRun: true, ...outcomeOf(plan, rows, Object.values(plan.shares)) };
     }
@@ -111,6 +112,6 @@ export async function importArchive(archive: Archive, options: Options): Promise
 }
 
 export async function importUser(options: ImportOptions): Promise<ImportResult> {
-  checkNewNames(options);
+  checkImportChoices(options);
   return withArchive(options, (archive) => importArchive(archive, options));
 }

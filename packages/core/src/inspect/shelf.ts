@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { FailureError, messageOf } from '../../../errors/src/index.js';
+import { clauseOf, FailureError } from '../../../errors/src/index.js';
 
 const BUFFER_SIZE = 2 ** 20;
 
@@ -76,7 +76,7 @@ export class Shelf<Value> {
       writeFileSync(this.#file, bytes);
       this.#written += bytes.length;
     } catch (cause) {
-      const message = `Cannot keep rows in ${tmpdir()}: ${messageOf(cause)}. Set TMPDIR to a writable directory with room.`;
+      const message = `Cannot keep rows in ${tmpdir()}: ${clauseOf(cause)}. Set TMPDIR to a writable directory with room.`;
       throw new FailureError('temporary-file-failed', message, { cause });
     }
   }

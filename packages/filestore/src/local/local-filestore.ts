@@ -2,7 +2,7 @@ import { closeSync, constants, rmdirSync, rmSync, statSync, unlinkSync } from 'n
 import { access, statfs } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { codeOf, FailureError, messageOf, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsercopyError } from '../../../errors/src/index.js';
 import { ContentReader } from '../content-reader.js';
 import type { Content, Filestore } from '../filestore.js';
 import { checkLocation, hashedLocation } from '../location.js';
@@ -197,7 +197,7 @@ export class LocalFilestore implements Filestore {
   #explain(error: unknown, action: string): UsercopyError {
     if (error instanceof UsercopyError) return error;
     const failure = (code: string, advice: string) =>
-      new FailureError(code, `Cannot ${action} the filestore ${this.name}: ${messageOf(error)}. ${advice}`, {
+      new FailureError(code, `Cannot ${action} the filestore ${this.name}: ${clauseOf(error)}. ${advice}`, {
         cause: error,
       });
     switch (codeOf(error)) {

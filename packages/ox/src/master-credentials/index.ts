@@ -1,9 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { codeOf, FailureError, messageOf, UsageError } from '../../../errors/src/index.js';
-import { readConfigDirectory } from '../config/config-directory.js';
+import { clauseOf, codeOf, FailureError, UsageError } from '../../../errors/src/index.js';
+import { isSwitchedOn, lowersNewLogins } from '../config/admin-switches.js';
 import { DEFAULT_OX_CONFIG } from '../config/index.js';
-import { parseJavaProperties } from '../config/java-properties.js';
 import { type MasterEntry, parseMpasswd } from './mpasswd.js';
 import { passwordMatches, sameText } from './password-hash.js';
 
@@ -21,7 +20,7 @@ export async function readMasterEntry(directory = DEFAULT_OX_CONFIG): Promise<Ma
       throw new UsageError('no-mpasswd', `${path} does not exist, so no master login can succeed. ${next}`);
     }
     const next = 'Run usercopy as a user who may read it, such as open-xchange.';
-    throw new FailureError('unreadable-mpasswd', `Cannot read ${path}: ${messageOf(cause)}. ${next}`, { cause });
+    throw new FailureError('unreadable-mpasswd', `Cannot read ${path}: ${clauseOf(cause)}. ${next}`, { cause });
   });
   return parseMpasswd(bytes, path);
 }
@@ -29,8 +28,7 @@ export async function readMasterEntry(directory = DEFAULT_OX_CONFIG): Promise<Ma
 /** Does the same work for a wrong login as for a wrong password, so that the time tells neither. */
 export async function isMaster({ login, password }: Credentials, directory = DEFAULT_OX_CONFIG): Promise<boolean> {
   const entry = await readMasterEntry(directory);
-  // Groups and resources have a setting of the same name, each in a file of their own.
-  const lowerCase = await isSwitchedOn(directory, 'AdminUser.properties', 'AUTO_TO_LOWERCASE_UID');
+  const lowerCase = await lowersNewLogins(directory);
   const fold = (text: string) => (lowerCase ? text.toLowerCase() : text);
   const loginMatches = sameText(fold(login ?? ''), fold(entry.login));
   return (await passwordMatches(entry, password ?? '')) && loginMatches && password !== undefined;
@@ -38,10 +36,4 @@ export async function isMaster({ login, password }: Credentials, directory = DEF
 
 export function isMasterAuthenticationDisabled(directory = DEFAULT_OX_CONFIG): Promise<boolean> {
   return isSwitchedOn(directory, 'AdminDaemon.properties', 'MASTER_AUTHENTICATION_DISABLED');
-}
-
-async function isSwitchedOn(directory: string, fileName: string, key: string): Promise<boolean> {
-  const file = (await readConfigDirectory(directory)).file(fileName);
-  const value = file && parseJavaProperties(file.text)?.get(key);
-  return value?.trim().toLowerCase() === 'true';
 }

@@ -1,5 +1,5 @@
 import { Redis, type RedisOptions } from 'ioredis';
-import { FailureError, messageOf, UsageError, UsercopyError } from '../../../../errors/src/index.js';
+import { clauseOf, FailureError, UsageError, UsercopyError } from '../../../../errors/src/index.js';
 
 const DEFAULT_PORT = 6379;
 const CONNECT_MS = 10_000;
@@ -43,7 +43,7 @@ export function redisAddress(text: string): RedisAddress {
 /** Passes our own errors on, and explains those of the driver. */
 export function queueFailure({ name }: RedisAddress, error: unknown): UsercopyError {
   if (error instanceof UsercopyError) return error;
-  const message = `The Redis at ${name} failed: ${messageOf(error)}. Check the server, and the address and password in --queue.`;
+  const message = `The Redis at ${name} failed: ${clauseOf(error)}. Check the server, and the address and password in --queue.`;
   return new FailureError('queue-unreachable', message);
 }
 

@@ -1,8 +1,8 @@
 import { constants, type FileHandle, open } from 'node:fs/promises';
-import { FailureError, messageOf } from '../../../../errors/src/index.js';
+import { clauseOf, FailureError } from '../../../../errors/src/index.js';
 
 export function unwritable(path: string, cause: unknown): FailureError {
-  const message = `Cannot write ${path}: ${messageOf(cause)}. The batch keeps its records beside the list: make room, or move the list.`;
+  const message = `Cannot write ${path}: ${clauseOf(cause)}. The batch keeps its records beside the list: make room, or move the list.`;
   return new FailureError('batch-unwritable', message, { cause });
 }
 

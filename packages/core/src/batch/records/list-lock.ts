@@ -1,4 +1,4 @@
-import { mkdir, readdir, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rm, rmdir, stat, utimes, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { codeOf, RefusalError } from '../../../../errors/src/index.js';
@@ -42,5 +42,7 @@ export async function withListLock<T>(directory: string, use: () => Promise<T>):
   } finally {
     clearInterval(heartbeat);
     await rm(own, { force: true });
+    // Only an empty one goes.
+    await rmdir(directory).catch(() => {});
   }
 }

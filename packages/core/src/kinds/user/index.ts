@@ -2,6 +2,7 @@ import type { Kind } from '../../declare/kind.js';
 import { account, aliases, capabilities, login, modulePermissions, reportMissingAlias } from './account.js';
 import { admitUser, reportStanding } from './admission.js';
 import { auditDefaultGroup, joinDefaultGroup, reportMemberships } from './groups.js';
+import { reportUnusualLogin } from './login-rules.js';
 import { ownContact, ownPicture } from './own-contact.js';
 import { auditPersonalStore, reportPersonalStore } from './personal-store.js';
 import { secondFactors } from './second-factors.js';
@@ -19,6 +20,7 @@ export const user: Kind = {
     await reportStanding(source);
   },
   obstacles: takenNames,
+  announce: reportUnusualLogin,
   async finish(target) {
     await joinDefaultGroup(target);
     await assignUnixIds(target);
