@@ -4,6 +4,8 @@ import { GetObjectCommand } from '@aws-sdk/client-s3';
 import type { Bucket } from './client.js';
 import { refuseEncrypted } from './s3-errors.js';
 
+import { sendOften } from './send-often.js';
+
 const FIRST_PAUSE_MS = 100;
 
 /**
@@ -15,9 +17,11 @@ export async function* download(bucket: Bucket, key: string, signal?: AbortSigna
   let first: { readonly etag: string | undefined; readonly size: number | undefined } | undefined;
   for (let fruitless = 0; ; ) {
     const resume = delivered > 0 ? { Range: `bytes=${delivered}-`, IfMatch: first?.etag } : {};
-    const response = await bucket.client.send(new GetObjectCommand({ Bucket: bucket.name, Key: key, ...resume }), {
-      abortSignal: signal,
-    });
+    const response = await sendOften(
+      bucket.client,
+      new GetObjectCommand({ Bucket: bucket.name, Key: key, ...resume }),
+      signal,
+    );
     const body = response.Body as Readable;
     const before = delivered;
     const stop = () => body.destroy();

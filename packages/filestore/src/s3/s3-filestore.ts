@@ -11,6 +11,7 @@ import { download } from './download.js';
 import { ListedSizes } from './listed-sizes.js';
 import { PartBuffers } from './part-buffers.js';
 import { explainS3Error, nameOf, refuseEncrypted, unlessNotFound } from './s3-errors.js';
+import { sendOften } from './send-often.js';
 import { sharedSignal } from './shared-signal.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 import { upload } from './upload.js';
@@ -111,7 +112,7 @@ export class S3Filestore implements Filestore {
           partSize,
           buffers: this.#buffers,
           serverSideEncryption,
-          signal: sharedSignal(signal),
+          signal,
         });
       } catch (error) {
         if (reader.threw(error)) throw error;
@@ -159,7 +160,7 @@ export class S3Filestore implements Filestore {
     const url = `${this.name}/${location}`;
     return this.#attempt(`read ${url}`, signal, async () => {
       const command = new HeadObjectCommand({ Bucket: this.#bucket.name, Key: this.#key(location) });
-      const head = await unlessNotFound(this.#bucket.client.send(command, { abortSignal: signal }));
+      const head = await unlessNotFound(sendOften(this.#bucket.client, command, signal));
       refuseEncrypted(head?.Metadata, url);
       if (head && head.ContentLength === undefined) throw new Error('the answer has no Content-Length');
       return head?.ContentLength;

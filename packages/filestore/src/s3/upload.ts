@@ -8,10 +8,9 @@ import {
 import type { Bucket } from './client.js';
 import type { PartBuffers } from './part-buffers.js';
 import { PartReader } from './part-reader.js';
+import { sendOften } from './send-often.js';
+import { GRACE_MS, graceSignal } from './shared-signal.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
-
-/** After an interruption a running request may still finish: one that is cut could take effect after the clean-up. */
-const GRACE_MS = 2000;
 
 export interface UploadPlan {
   /** The length of a part, counted from 1. The last one may turn out shorter. */
@@ -31,23 +30,15 @@ export async function upload(
   chunks: AsyncIterable<Buffer>,
   plan: UploadPlan,
 ): Promise<void> {
-  const cut = new AbortController();
-  let timer: NodeJS.Timeout | undefined;
-  const cutSoon = () => {
-    timer = setTimeout(() => cut.abort(), GRACE_MS);
-  };
   plan.signal?.throwIfAborted();
-  plan.signal?.addEventListener('abort', cutSoon);
   const reader = new PartReader(chunks);
-  const transfer = new Transfer(bucket, key, plan, cut.signal);
+  const transfer = new Transfer(bucket, key, plan, graceSignal(plan.signal));
   try {
     await transfer.send(reader);
   } catch (error) {
     await transfer.abandon();
     throw error;
   } finally {
-    clearTimeout(timer);
-    plan.signal?.removeEventListener('abort', cutSoon);
     await reader.close();
   }
 }
@@ -56,12 +47,12 @@ class Transfer {
   readonly #bucket: Bucket;
   readonly #object: { readonly Bucket: string; readonly Key: string };
   readonly #plan: UploadPlan;
-  readonly #options: { readonly abortSignal: AbortSignal };
+  readonly #options: { readonly abortSignal: AbortSignal | undefined };
   readonly #parts: Promise<CompletedPart>[] = [];
   #uploadId: string | undefined;
   #failure: { readonly error: unknown } | undefined;
 
-  constructor(bucket: Bucket, key: string, plan: UploadPlan, abortSignal: AbortSignal) {
+  constructor(bucket: Bucket, key: string, plan: UploadPlan, abortSignal: AbortSignal | undefined) {
     this.#bucket = bucket;
     this.#object = { Bucket: bucket.name, Key: key };
     this.#plan = plan;
@@ -118,7 +109,8 @@ class Transfer {
   }
 
   async #put(body: Buffer): Promise<void> {
-    await this.#bucket.client.send(new PutObjectCommand({ ...this.#newObject(), Body: body }), this.#options);
+    const command = new PutObjectCommand({ ...this.#newObject(), Body: body });
+    await sendOften(this.#bucket.client, command, this.#options.abortSignal);
   }
 
   async #begin(): Promise<string | undefined> {
