@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 
 const DIRECTORY = 'dist/command';
 
-/** What every export and import loads. As hundreds of separate files they take longer than moving a small user. */
+/** What an export or an import loads. As hundreds of separate files they take longer than moving a small user. */
 const BUNDLED = [
   '@aws-sdk/client-s3',
   'archiver',
