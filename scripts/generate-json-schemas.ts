@@ -9,7 +9,7 @@ import {
   redactedBlobLineSchema,
   reportSchema,
   rowSchema,
-} from '../packages/archive/src/schemas.js';
+} from '#archive';
 
 export const SCHEMA_DIRECTORY = new URL(`../formats/v${FORMAT_VERSION}/`, import.meta.url);
 

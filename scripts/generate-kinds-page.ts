@@ -1,10 +1,8 @@
 // Writes formats/kinds.md from the declarations. Run with `npx tsx scripts/generate-kinds-page.ts`.
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import type { Kind } from '../packages/core/src/declare/kind.js';
-import type { Table } from '../packages/core/src/declare/table.js';
-import { KINDS } from '../packages/core/src/kinds/index.js';
-import { UNCOVERED_TABLES } from '../packages/core/src/kinds/uncovered-tables.js';
+import { KINDS, UNCOVERED_TABLES } from '#kinds';
+import type { Kind, Table } from '#model';
 
 export const KINDS_PAGE = new URL('../formats/kinds.md', import.meta.url);
 

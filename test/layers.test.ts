@@ -2,33 +2,76 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { expect, test } from 'vitest';
 
-const PACKAGES = join(import.meta.dirname, '..', 'packages');
+const ROOT = join(import.meta.dirname, '..');
+const ENTRIES = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).imports;
 
-/** Every import of every source file: the importing package, the file, and the package or module imported. */
-const imports = readdirSync(PACKAGES, { recursive: true })
-  .filter((file) => file.split(sep)[1] === 'src' && file.endsWith('.ts'))
-  .flatMap((file) =>
-    [
-      ...readFileSync(join(PACKAGES, file), 'utf8').matchAll(
-        /(?:^(import type |import |export )[^;]*?from |\bimport\()'([^']+)'/gm,
+/** What each package builds on. It may also import whatever those may. */
+const BUILDS_ON = {
+  errors: [],
+  archive: ['errors'],
+  filestore: ['errors'],
+  ox: ['errors'],
+  model: ['archive', 'filestore', 'ox'],
+  kinds: ['model'],
+  move: ['kinds'],
+  view: ['move'],
+  redact: ['move'],
+  batch: ['move'],
+  api: ['view', 'redact', 'batch'],
+  soap: ['api'],
+  cli: ['soap'],
+};
+const allowedFor = (name) => BUILDS_ON[name].flatMap((below) => [below, ...allowedFor(below)]);
+
+function importsBelow(directory) {
+  return readdirSync(join(ROOT, directory), { recursive: true })
+    .map((file) => join(directory, file))
+    .filter((file) => file.endsWith('.ts'))
+    .flatMap((file) =>
+      [...readFileSync(join(ROOT, file), 'utf8').matchAll(/(?:\bfrom |\bimport\(|^(import ))'([^']+)'/gm)].map(
+        ([, bare, target]) => ({
+          file,
+          target,
+          forItsEffect: bare !== undefined,
+          path: target.startsWith('.') ? relative(ROOT, join(ROOT, dirname(file), target)) : undefined,
+        }),
       ),
-    ].map(([, how, target]) => ({
-      from: file.split(sep)[0],
-      file,
-      typeOnly: how === 'import type ',
-      to: target.startsWith('.') ? relative(PACKAGES, join(PACKAGES, dirname(file), target)).split(sep)[0] : target,
-    })),
-  );
+    );
+}
 
-test('imports point one way', () => {
-  const level = { cli: 4, soap: 3, core: 2, archive: 1, filestore: 1, ox: 1, errors: 0 };
-  // OX's configuration says where a store is, in the filestore package's terms.
-  const isAddressType = ({ from, to, typeOnly }) => from === 'ox' && to === 'filestore' && typeOnly;
-  const upwards = imports.filter(
-    (it) => it.to in level && it.to !== it.from && level[it.to] >= level[it.from] && !isAddressType(it),
-  );
-  expect(upwards).toEqual([]);
+const imports = importsBelow('packages')
+  .filter(({ file }) => file.split(sep)[2] === 'src')
+  .map((it) => ({ ...it, from: it.file.split(sep)[1] }));
+const named = imports.filter(({ target }) => target.startsWith('#') && target !== '#manifest');
+
+test('every package has its place', () => {
+  expect(readdirSync(join(ROOT, 'packages')).sort()).toEqual(Object.keys(BUILDS_ON).sort());
 });
+
+test('a package imports only the packages below it', () => {
+  expect(named.length).toBeGreaterThan(100);
+  // OX's configuration says where a store is, in the filestore package's terms.
+  const isAddressType = ({ from, target }) => from === 'ox' && target === '#filestore';
+  const upwards = named.filter((it) => !allowedFor(it.from).includes(it.target.slice(1).split('/')[0]));
+  expect(upwards.filter((it) => !isAddressType(it))).toEqual([]);
+});
+
+test('a package is imported by name, through an entry point that package.json lists', () => {
+  expect(imports.filter(({ from, path }) => path && !path.startsWith(join('packages', from, 'src')))).toEqual([]);
+  expect(named.filter(({ target }) => !(target in ENTRIES))).toEqual([]);
+});
+
+test('nothing is imported for its side effect', () => {
+  const known = 'packages/redact/src/redact-report.ts';
+  expect(imports.filter(({ file, forItsEffect }) => forItsEffect && file !== known)).toEqual([]);
+});
+
+test.each(Object.keys(BUILDS_ON).filter((name) => `#${name}` in ENTRIES))(
+  'the entry of %s says what it is for',
+  (name) => {
+    expect(readFileSync(join(ROOT, ENTRIES[`#${name}`]), 'utf8')).toMatch(/^(\/\/\/ .*\n)?\/\/ \w.*\.\n/);
+  },
+);
 
 test.each([
   ['archiver', 'archive'],
@@ -37,7 +80,6 @@ test.each([
   ['mysql2', 'ox'],
   ['cac', 'cli'],
 ])('%s is used by the package %s alone', (module, owner) => {
-  expect([
-    ...new Set(imports.filter(({ to }) => to === module || to.startsWith(`${module}/`)).map(({ from }) => from)),
-  ]).toEqual([owner]);
+  const users = imports.filter(({ target }) => target === module || target.startsWith(`${module}/`));
+  expect([...new Set(users.map(({ from }) => from))]).toEqual([owner]);
 });

@@ -1,4 +1,4 @@
-import type { UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { UserTables } from '#ox';
 import { GROUP, globalAddressBookPermission, systemFolders } from './folders.js';
 import type { AnyRow, NewRow } from './insert-statement.js';
 import { DB_POOL_ID, FILESTORE_ID, type Installation, type OneOrMany, SERVER_ID } from './installation.js';

@@ -1,4 +1,4 @@
-import type { UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { UserTables } from '#ox';
 import type { NewRow } from './insert-statement.js';
 
 export const MODULE = { tasks: 1, calendar: 2, contacts: 3, system: 5, drive: 8 } as const;

@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Connection } from 'mysql2/promise';
-import type { ConfigTables, UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { ConfigTables, UserTables } from '#ox';
 import { Context, type ContextOptions } from './context.js';
 import { type DatabaseServer, type Row, select } from './database-server.js';
 import { type AnyRow, insertStatement, type NewRow } from './insert-statement.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { UserTables } from '#ox';
 import type { Context } from './context.js';
 import { FOLDER_TYPE, type FolderRow, MODULE, ownerPermission } from './folders.js';
 import type { NewRow } from './insert-statement.js';

@@ -1,4 +1,4 @@
-import type { UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { UserTables } from '#ox';
 import type { Context } from './context.js';
 import type { AnyRow } from './insert-statement.js';
 

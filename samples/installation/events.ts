@@ -1,4 +1,4 @@
-import type { UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { UserTables } from '#ox';
 import type { NewRow } from '../builder/insert-statement.js';
 import { point } from '../builder/items.js';
 import type { User } from '../builder/provision-user.js';

@@ -1,4 +1,4 @@
-import type { UserTables } from '../../packages/ox/src/tables.generated.js';
+import type { UserTables } from '#ox';
 import type { Context } from '../builder/context.js';
 import type { Installation } from '../builder/installation.js';
 import { addAttachments } from './attachments.js';

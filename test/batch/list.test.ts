@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { readList } from '../../packages/core/src/batch/list/read-list.js';
+import { readList } from '../../packages/batch/src/list/read-list.js';
 import { tempPath } from '../support/temp-directory.js';
 
 const PLAIN = 'user,from_context,to_context,display_name\n007,1,2,Jörg Größe\n';

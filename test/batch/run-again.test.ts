@@ -1,7 +1,7 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { encryptCbc } from '../../packages/ox/src/secrets/index.js';
+import { encryptCbc } from '#ox/secrets';
 import { emptyInstallation, runCli, sampleSource, sampleTarget, snapshot, tempPath } from '../support/index.js';
 import { deleteUser, eventually, kill, migration } from './migration.js';
 

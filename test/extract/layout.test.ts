@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Report } from '../../packages/core/src/declare/report.js';
-import { Layout } from '../../packages/core/src/extract/layout.js';
+import { Report } from '#model';
+import { Layout } from '../../packages/view/src/extract/layout.js';
 
 const pieces = [
   '.',

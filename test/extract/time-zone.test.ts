@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TimeZone } from '../../packages/core/src/extract/time-zone.js';
+import { TimeZone } from '../../packages/view/src/extract/time-zone.js';
 import { secondParser } from './second-parser.js';
 
 test.each([

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { decrypt, encryptCbc, encryptGcm, TOKEN_TEXT } from '../../packages/ox/src/secrets/index.js';
+import { decrypt, encryptCbc, encryptGcm, TOKEN_TEXT } from '#ox/secrets';
 import {
   archiveEntries,
   cliJson,

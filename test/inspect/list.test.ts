@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
-import { possibleRoles, roleIn } from '../../packages/core/src/declare/role.js';
-import { KINDS } from '../../packages/core/src/kinds/index.js';
+import { KINDS } from '#kinds';
+import { possibleRoles, roleIn } from '#model';
 import { addFiles, change, edited, MY_FILES } from '../extract/archives.js';
 import { cliJson, exportSample, runCli, sampleSource } from '../support/index.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Shelf } from '../../packages/core/src/inspect/shelf.js';
+import { Shelf } from '../../packages/view/src/inspect/shelf.js';
 
 test('values come back in order, from memory and from disk, whatever their size', () => {
   const shelf = new Shelf();

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../../packages/archive/src/schemas.js';
+import { FORMAT_VERSION } from '#archive';
 import { type Copy, cliJson, importSample, sampleTarget, TARGET_CONTEXT } from '../support/index.js';
 
 // People keep archives for years. When one of these tests fails, mend the reader: a kept archive is never rewritten.

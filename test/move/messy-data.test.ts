@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { withInstallation } from '../../packages/ox/src/index.js';
+import { withInstallation } from '#ox';
 import {
   CALENDAR_ACCOUNT,
   CONTACT,

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { exportUser, importUser } from '../../packages/core/src/index.js';
+import { exportUser, importUser } from '#api';
 import { addManyContacts, addManyEvents, addManyFiles } from '../support/bulk-data.js';
 import { emptyInstallation, type Mariadb, onCleanup, startMariadb, tempDirectory, tempPath } from '../support/index.js';
 

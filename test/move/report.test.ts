@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import type { ReportItem } from '../../packages/archive/src/schemas.js';
+import type { ReportItem } from '#archive';
 import { archiveEntries, exportSample, SCHEMA_VERSIONS, sampleSource } from '../support/index.js';
 
 describe.each(SCHEMA_VERSIONS)("the archive's report in %s", (version) => {

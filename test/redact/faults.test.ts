@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { redactArchive } from '../../packages/core/src/redact/redact-archive.js';
-import { validateArchive } from '../../packages/core/src/validate/validate-archive.js';
+import { validateArchive } from '#move/validate';
+import { redactArchive } from '#redact';
 import { editArchive } from '../support/edit-archive.js';
 import {
   exportSample,

@@ -2,9 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { Facts } from '../../packages/core/src/declare/facts.js';
-import { OUTSIDE, roleIn } from '../../packages/core/src/declare/role.js';
-import { identity } from '../../packages/core/src/declare/row-mapper.js';
+import { Facts, identity, OUTSIDE, roleIn } from '#model';
 import { EditableArchive, editArchive, unpackZip } from '../support/edit-archive.js';
 import {
   cliJson,

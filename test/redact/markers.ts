@@ -1,5 +1,5 @@
 import { inflateSync } from 'node:zlib';
-import { KINDS } from '../../packages/core/src/kinds/index.js';
+import { KINDS } from '#kinds';
 import { unpackZip } from '../support/edit-archive.js';
 import { type SchemaVersion, schemaDefinition } from '../support/index.js';
 

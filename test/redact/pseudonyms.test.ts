@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { NOT_NULL_COLUMNS } from '../../packages/core/src/redact/not-null-columns.js';
-import { filler, Pseudonyms } from '../../packages/core/src/redact/pseudonyms.js';
+import { NOT_NULL_COLUMNS } from '../../packages/redact/src/not-null-columns.js';
+import { filler, Pseudonyms } from '../../packages/redact/src/pseudonyms.js';
 import { SCHEMA_VERSIONS, schemaDefinition } from '../../samples/builder/schema.js';
 
 const widths = (text) => [...text].map((character) => Buffer.byteLength(character));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { KINDS } from '../../packages/core/src/kinds/index.js';
-import { Masking } from '../../packages/core/src/redact/masking.js';
+import { KINDS } from '#kinds';
+import { Masking } from '../../packages/redact/src/masking.js';
 
 const mask = new Masking();
 const columns = KINDS.flatMap(({ tables }) => tables).flatMap((table) =>

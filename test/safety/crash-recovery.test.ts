@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { cleanUp } from '../../packages/core/src/cleanup/clean-up.js';
+import { cleanUp } from '#move/cleanup';
 import { DatabaseProxy } from '../support/database-proxy.js';
 import { emptyInstallation, runCli, startCli, tempDirectory } from '../support/index.js';
 import { COMMIT, LAST_STEP, Site, type SmallWorld, STAGES, smallWorld } from './site.js';
 
-const LIBRARY = new URL('../../dist/core/src/index.js', import.meta.url);
+const LIBRARY = new URL('../../dist/api/src/index.js', import.meta.url);
 const KEPT_JOURNALS = new URL('../../samples/journals/', import.meta.url);
 /** Where the seed of the kept journal puts file 3. */
 const KEPT_LOCATION = 'hashed/86/1a/35/ad67e4dd39af4af99510d16f87c24a4f';

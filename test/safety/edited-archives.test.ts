@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { ArchiveError, validateArchive } from '../../packages/core/src/index.js';
-import { userResourceId } from '../../packages/core/src/kinds/calendar/resource-id.js';
+import { ArchiveError, validateArchive } from '#api';
+import { userResourceId } from '../../packages/kinds/src/calendar/resource-id.js';
 import { type EditableArchive, editArchive } from '../support/edit-archive.js';
 import {
   FOLDER,

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import type { ExportOptions } from '../../packages/core/src/index.js';
+import type { ExportOptions } from '#api';
 import { DatabaseProxy } from '../support/database-proxy.js';
 import { EditableArchive, unpackZip } from '../support/edit-archive.js';
 import { addDriveFile, addFolder, MODULE, onCleanup, startCli, tempDirectory } from '../support/index.js';

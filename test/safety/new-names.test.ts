@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { copyUser } from '../../packages/core/src/index.js';
+import { copyUser } from '#api';
 import { rowsOnlyIn, SOURCE_CONTEXT, sampleSource } from '../support/index.js';
 import { failureOf, problemCodes, Site } from './site.js';
 

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { inspectArchive } from '../../packages/core/src/index.js';
+import { inspectArchive } from '#api';
 import { SOURCE_CONTEXT, sampleSource } from '../support/index.js';
 import { failureOf, problemCodes, Site, type SmallWorld, smallWorld } from './site.js';
 

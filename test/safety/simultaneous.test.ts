@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import type { ImportOptions } from '../../packages/core/src/index.js';
+import type { ImportOptions } from '#api';
 import { DatabaseProxy } from '../support/database-proxy.js';
 import { ATTACHMENT_BYTES, DRIVE_BYTES, namesOf, type Site, type SmallWorld, STAGES, smallWorld } from './site.js';
 

@@ -1,7 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { cleanUp } from '../../packages/core/src/cleanup/clean-up.js';
 import {
   type ExportOptions,
   exportUser,
@@ -10,7 +9,8 @@ import {
   UsercopyError,
   type VerifyOptions,
   verifyUser,
-} from '../../packages/core/src/index.js';
+} from '#api';
+import { cleanUp } from '#move/cleanup';
 import type { DatabaseProxy } from '../support/database-proxy.js';
 import {
   addAttachment,

@@ -1,6 +1,6 @@
-import type { Table } from '../../packages/core/src/declare/table.js';
-import type { VerifyResult } from '../../packages/core/src/index.js';
-import { KINDS } from '../../packages/core/src/kinds/index.js';
+import type { VerifyResult } from '#api';
+import { KINDS } from '#kinds';
+import type { Table } from '#model';
 import { type Row, SOURCE_CONTEXT, sampleSource } from '../support/index.js';
 import { Site } from './site.js';
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import type { Difference } from '../../packages/core/src/index.js';
+import type { Difference } from '#api';
 import { fileHashes } from '../support/index.js';
 import { type CopiedRow, type CopyOfAnna, copyOfAnna, otherValues } from './tampering.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { crc32, deflateRawSync } from 'node:zlib';
 import { Open } from 'unzipper';
-import type { Manifest } from '../../packages/archive/src/index.js';
+import type { Manifest } from '#archive';
 
 const MANIFEST = 'manifest.json';
 const INDEX = 'blobs/index.ndjson';

@@ -1,5 +1,5 @@
 import { Open } from 'unzipper';
-import type { ReportItem } from '../../packages/archive/src/schemas.js';
+import type { ReportItem } from '#archive';
 import type { Row, Value } from '../../samples/builder/database-server.js';
 import type { Installation } from '../../samples/builder/installation.js';
 import type { SchemaVersion } from '../../samples/builder/schema.js';

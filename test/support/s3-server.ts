@@ -11,7 +11,7 @@ import {
   type S3Client,
 } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
-import type { S3Settings } from '../../packages/filestore/src/index.js';
+import type { S3Settings } from '#filestore';
 import { createClient } from '../../packages/filestore/src/s3/client.js';
 import { unlessNotFound } from '../../packages/filestore/src/s3/s3-errors.js';
 import { onCleanup } from './cleanup.js';

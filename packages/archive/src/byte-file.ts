@@ -3,7 +3,7 @@ import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
-import { clauseOf, FailureError } from '../../errors/src/index.js';
+import { clauseOf, FailureError } from '#errors';
 import { damagedZip } from './damage.js';
 import { MIB } from './sizes.js';
 

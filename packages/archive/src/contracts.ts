@@ -1,4 +1,4 @@
-import type { Problem } from '../../errors/src/index.js';
+import type { Problem } from '#errors';
 import type { Manifest, ManifestHead, ReportItem } from './schemas.js';
 
 export type Value = string | number;

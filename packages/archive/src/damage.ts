@@ -1,4 +1,4 @@
-import { ArchiveError, type Problem } from '../../errors/src/index.js';
+import { ArchiveError, type Problem } from '#errors';
 
 export type Place = Pick<Problem, 'entry' | 'line'>;
 

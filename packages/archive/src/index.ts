@@ -1,4 +1,7 @@
+// The archive format: its schemas, its writer and its reader. It knows nothing of OX.
+
 export type * from './contracts.js';
+export { GET_ANOTHER } from './damage.js';
 export { INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from './entry-names.js';
 export { parseJson, parseRow } from './json.js';
 export { DEFAULT_LIMITS, LIMIT_NAMES, resolveLimits } from './limits.js';

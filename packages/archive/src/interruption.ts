@@ -1,4 +1,4 @@
-import { InterruptedError } from '../../errors/src/index.js';
+import { InterruptedError } from '#errors';
 
 export function interruption(signal: AbortSignal): InterruptedError {
   if (signal.reason instanceof InterruptedError) return signal.reason;

@@ -1,4 +1,4 @@
-import { type ArchiveError, RefusalError, UsageError } from '../../errors/src/index.js';
+import { type ArchiveError, RefusalError, UsageError } from '#errors';
 import type { Limits } from './contracts.js';
 import { damage, type Place } from './damage.js';
 import { MIB, TIB } from './sizes.js';

@@ -2,7 +2,7 @@ import { constants, open } from 'node:fs';
 import type { Duplex } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { codeOf } from '../../errors/src/index.js';
+import { codeOf } from '#errors';
 
 const RETRY_MS = 50;
 

@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ArchiveError } from '#errors';
 import { EditableArchive, unpackZip } from '../../../test/support/edit-archive.js';
 import { tempPath } from '../../../test/support/temp-directory.js';
-import { ArchiveError } from '../../errors/src/index.js';
 import { CONTENT, readAll, sampleFile } from './sample-archive.js';
 
 const RUNS = { seed: 20260105, numRuns: 600 };

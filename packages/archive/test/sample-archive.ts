@@ -1,6 +1,6 @@
 import { createCipheriv, hash } from 'node:crypto';
+import { ArchiveError } from '#errors';
 import { tempPath } from '../../../test/support/temp-directory.js';
-import { ArchiveError } from '../../errors/src/index.js';
 import { readArchive, writeArchive } from '../src/index.js';
 
 export const CONTACTS = 'data/contacts/prg_contacts.ndjson';

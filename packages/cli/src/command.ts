@@ -1,4 +1,4 @@
-import type { StepOptions } from '../../core/src/options.js';
+import type { StepOptions } from '#move';
 import type { Input } from './input.js';
 import type { Terminal } from './output/terminal.js';
 

@@ -1,4 +1,4 @@
-import { ArchiveError, InterruptedError, RefusalError, UsageError, UsercopyError } from '../../errors/src/index.js';
+import { ArchiveError, InterruptedError, RefusalError, UsageError, UsercopyError } from '#errors';
 
 /** The comparison ran to its end, and the user is not as the archive says. */
 export class DifferencesError extends UsercopyError {}

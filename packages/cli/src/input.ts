@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors/src/index.js';
+import { UsageError } from '#errors';
 import type { Option } from './command.js';
 
 /** The arguments and options of one call, exactly as typed. Asking for an undeclared name is a programming error. */

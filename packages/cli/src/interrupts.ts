@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { InterruptedError } from '../../errors/src/index.js';
+import { InterruptedError } from '#errors';
 import type { Terminal } from './output/terminal.js';
 
 export interface Interrupts {

@@ -15,7 +15,7 @@ export async function main(argv: readonly string[]): Promise<number> {
   const terminal = new Terminal(argv, { json: given('json'), quiet: given('quiet'), verbose: given('verbose') });
 
   if (given('version')) {
-    const version = (await import('../../core/src/version.js')).toolVersion();
+    const version = (await import('#move')).toolVersion();
     terminal.result({ ok: true, version }, [`usercopy ${version}`]);
     return terminal.close(0);
   }

@@ -1,5 +1,5 @@
 import { cac } from 'cac';
-import { type Problem, UsageError } from '../../errors/src/index.js';
+import { type Problem, UsageError } from '#errors';
 import type { Command, Option } from './command.js';
 import { Input } from './input.js';
 import { globalOptions } from './options/global.js';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors/src/index.js';
+import { UsageError } from '#errors';
 import type { Command } from './command.js';
 import { commands } from './commands/index.js';
 import { exitCodeOf } from './exit-codes.js';

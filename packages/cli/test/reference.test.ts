@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { KINDS } from '../../core/src/kinds/index.js';
+import { KINDS } from '#kinds';
 import { commands } from '../src/commands/index.js';
 import { oxOptions } from '../src/legacy/description.js';
 import { includeOption } from '../src/options/choices.js';

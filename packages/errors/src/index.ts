@@ -1,3 +1,5 @@
+// The categories of failure that callers tell apart.
+
 /** One of possibly many things that are wrong at once: a fault in an archive, an obstacle in a target. */
 export interface Problem {
   /** Stable, in kebab case. */

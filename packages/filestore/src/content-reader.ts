@@ -1,4 +1,4 @@
-import { FailureError } from '../../errors/src/index.js';
+import { FailureError } from '#errors';
 import type { Content } from './filestore.js';
 
 /** Reads content for a store: holds it to its size, and tells its errors from the store's own. */

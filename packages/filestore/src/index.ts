@@ -1,3 +1,5 @@
+// Stored files behind one interface, in a directory or in S3.
+
 import type { Writable } from 'node:stream';
 import type { Filestore, FilestoreAddress } from './filestore.js';
 import { LocalFilestore } from './local/local-filestore.js';

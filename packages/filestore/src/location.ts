@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { RefusalError } from '../../errors/src/index.js';
+import { RefusalError } from '#errors';
 
 /** Files that share a hashed directory. A directory for each file would cost more than writing the file. */
 const FILES_PER_DIRECTORY = 256;

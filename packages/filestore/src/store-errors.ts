@@ -1,4 +1,4 @@
-import { FailureError } from '../../errors/src/index.js';
+import { FailureError } from '#errors';
 
 export function missingFileError(location: string, store: string): FailureError {
   return new FailureError(

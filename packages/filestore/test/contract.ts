@@ -1,7 +1,7 @@
 import { createCipheriv, createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { FailureError, RefusalError } from '../../errors/src/index.js';
+import { FailureError, RefusalError } from '#errors';
 
 export const MIB = 1024 * 1024;
 export const SEED = Buffer.alloc(16, 7);

@@ -2,11 +2,11 @@ import { getEventListeners } from 'node:events';
 import { buffer, text } from 'node:stream/consumers';
 import { CreateMultipartUploadCommand } from '@aws-sdk/client-s3';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { RefusalError } from '#errors';
 import { onCleanup } from '../../../test/support/cleanup.js';
 import { startS3Proxy } from '../../../test/support/s3-proxy.js';
 import { type S3Server, startS3Server } from '../../../test/support/s3-server.js';
 import { freePort } from '../../../test/support/server-process.js';
-import { RefusalError } from '../../errors/src/index.js';
 import { openFilestore } from '../src/index.js';
 import { contentOf, filestoreContract, MIB, noise, SEED, sha256 } from './contract.js';
 

@@ -6,11 +6,11 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { beforeEach, expect, test, vi } from 'vitest';
+import { UsageError } from '#errors';
 import { onCleanup } from '../../../test/support/cleanup.js';
 import { type S3Proxy, startS3Proxy } from '../../../test/support/s3-proxy.js';
 import { startS3Server, type TestBucket } from '../../../test/support/s3-server.js';
 import { tempPath } from '../../../test/support/temp-directory.js';
-import { UsageError } from '../../errors/src/index.js';
 import { downloadObject, uploadObject } from '../src/index.js';
 import { MIB, noise, sha256 } from './contract.js';
 

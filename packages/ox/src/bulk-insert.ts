@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import mysql from 'mysql2';
-import { FailureError } from '../../errors/src/index.js';
+import { FailureError } from '#errors';
 import type { Cell, Connection } from './connection.js';
 import type { LiveColumn } from './live-schema.js';
 import type { SpelledRow as Row } from './row-decoder.js';

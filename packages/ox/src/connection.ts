@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { type Compilable, Kysely, MysqlDialect, type MysqlPool } from 'kysely';
 import mysql, { type Connection as Driver, type ResultSetHeader } from 'mysql2';
-import { FailureError, messageOf } from '../../errors/src/index.js';
+import { FailureError, messageOf } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { DatabaseError } from './database-error.js';
 import type { RowPacket } from './row-decoder.js';

@@ -1,4 +1,4 @@
-import { codeOf, FailureError, messageOf } from '../../errors/src/index.js';
+import { codeOf, FailureError, messageOf } from '#errors';
 
 const CONNECTION_LOST = new Set([
   'PROTOCOL_CONNECTION_LOST',

@@ -1,4 +1,4 @@
-import { RefusalError } from '../../errors/src/index.js';
+import { RefusalError } from '#errors';
 
 /** The installation lacks something that OX itself relies on. */
 export function inconsistency(what: string): RefusalError {

@@ -1,5 +1,8 @@
+// An OX installation: its configuration, connections, live schema, sequences and quota.
+
 export { insertRows, maxAllowedPacket, packetSize } from './bulk-insert.js';
 export { type ColumnType, type Encoding, parseColumnType } from './column-type.js';
+export { lowersNewLogins } from './config/admin-switches.js';
 export type { Cell, Connection } from './connection.js';
 export type { Context, User } from './context.js';
 export { DatabaseError, isDatabaseError } from './database-error.js';

@@ -1,4 +1,4 @@
-import { RefusalError } from '../../errors/src/index.js';
+import { RefusalError } from '#errors';
 import { type Configuration, loadConfiguration } from './config/index.js';
 import { Connection } from './connection.js';
 import { Context } from './context.js';

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { RefusalError } from '../../errors/src/index.js';
+import { RefusalError } from '#errors';
 import type { Context } from './context.js';
 import { inconsistency } from './inconsistency.js';
 import { CONTEXT_STORE_OWNER, type Store } from './stores.js';

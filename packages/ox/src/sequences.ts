@@ -1,5 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import { RefusalError } from '../../errors/src/index.js';
+import { RefusalError } from '#errors';
 import type { Context } from './context.js';
 import { inconsistency } from './inconsistency.js';
 import type { UserTables } from './tables.generated.js';

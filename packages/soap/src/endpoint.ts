@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { messageOf, UsercopyError } from '../../errors/src/index.js';
+import { messageOf, UsercopyError } from '#errors';
 import { LoginThrottle } from './login-throttle.js';
 import { authenticate, type CallOptions, type OxCall, runOxCall } from './ox-call.js';
 import { OxException } from './ox-exception.js';

@@ -1,8 +1,7 @@
-import type { CopyOptions } from '../../core/src/options.js';
-import type { CopyResult } from '../../core/src/results.js';
-import { codeOf, FailureError, InterruptedError, messageOf, UsercopyError } from '../../errors/src/index.js';
-import type { InstallationOptions } from '../../ox/src/installation-options.js';
-import { type Credentials, isMaster } from '../../ox/src/master-credentials/index.js';
+import { codeOf, FailureError, InterruptedError, messageOf, UsercopyError } from '#errors';
+import type { CopyOptions, CopyResult } from '#move';
+import type { InstallationOptions } from '#ox';
+import { type Credentials, isMaster } from '#ox/master-credentials';
 import { OxException } from './ox-exception.js';
 import { storageException } from './storage-exception.js';
 
@@ -44,7 +43,7 @@ export async function runOxCall({ user, src, dest, auth }: OxCall, options: Call
   return schedule(async () => {
     try {
       const userId = await checkInstallation(user, fromContext, toContext, options);
-      const { copyUser } = await import('../../core/src/index.js');
+      const { copyUser } = await import('#api');
       return verified(await copyUser({ ...copyOptions, fromContext, toContext, user: userId }));
     } catch (error) {
       throw asOxException(error);
@@ -64,7 +63,7 @@ async function checkInstallation(
   toContext: number,
   options: CallOptions,
 ): Promise<number> {
-  const { withInstallation } = await import('../../ox/src/index.js');
+  const { withInstallation } = await import('#ox');
   return withInstallation(
     options.installation,
     async (installation) => {

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { type ErrorDetails, UsercopyError } from '../../errors/src/index.js';
+import { type ErrorDetails, UsercopyError } from '#errors';
 
 export const EXCEPTION_NAMES = [
   'DatabaseUpdateException',

@@ -4,7 +4,7 @@ import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { clauseOf, FailureError, InterruptedError, UsageError } from '../../errors/src/index.js';
+import { clauseOf, FailureError, InterruptedError, UsageError } from '#errors';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
 import { OxException } from './ox-exception.js';
 import { SERVICE_PATH } from './schema.js';

@@ -1,4 +1,4 @@
-import { messageWithProblems, type Problem, UsercopyError } from '../../errors/src/index.js';
+import { messageWithProblems, type Problem, UsercopyError } from '#errors';
 import { nextExceptionId, OxException } from './ox-exception.js';
 
 const UNKNOWN_PROBLEM = 'UCP-0003 Categories=ERROR';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { FailureError, RefusalError } from '../../errors/src/index.js';
+import { FailureError, RefusalError } from '#errors';
 import { storageException } from '../src/storage-exception.js';
 
 test.each([

@@ -1,5 +1,5 @@
 import { createHash, hash } from 'node:crypto';
-import type { Problem } from '../../../errors/src/index.js';
+import type { Problem } from '#errors';
 import { ByteFile } from '../byte-file.js';
 import { alteredEntry, errorOf } from '../damage.js';
 import { throwIfInterrupted } from '../interruption.js';

@@ -1,5 +1,5 @@
 import { createHash, hash } from 'node:crypto';
-import { ArchiveError, type Problem } from '../../../errors/src/index.js';
+import { ArchiveError, type Problem } from '#errors';
 import { errorOf } from '../damage.js';
 import type { BlobLine } from '../schemas.js';
 import { MIB } from '../sizes.js';

@@ -1,5 +1,5 @@
 import type { Decrypter } from 'age-encryption';
-import { messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { messageOf, UsageError, UsercopyError } from '#errors';
 import type { ReadOptions } from '../contracts.js';
 import { damage, damagedZip } from '../damage.js';
 import { peek } from '../peek.js';

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { clauseOf, codeOf, FailureError, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsageError, UsercopyError } from '#errors';
 import { ByteFile } from '../byte-file.js';
 import type { Limits, ReadOptions } from '../contracts.js';
 import { throwIfInterrupted, unlessAborted } from '../interruption.js';

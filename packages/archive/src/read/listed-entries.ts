@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { ArchiveError, type Problem } from '../../../errors/src/index.js';
+import { ArchiveError, type Problem } from '#errors';
 import type { Limits } from '../contracts.js';
 import { alteredEntry, damage, errorOf, missingEntry, printable } from '../damage.js';
 import { MANIFEST_ENTRY } from '../entry-names.js';

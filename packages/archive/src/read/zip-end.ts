@@ -1,4 +1,4 @@
-import type { ArchiveError } from '../../../errors/src/index.js';
+import type { ArchiveError } from '#errors';
 import type { ByteFile } from '../byte-file.js';
 import { damage, GET_ANOTHER } from '../damage.js';
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { createInflateRaw } from 'node:zlib';
-import { UsercopyError } from '../../../errors/src/index.js';
+import { UsercopyError } from '#errors';
 import type { ByteFile } from '../byte-file.js';
 import { alteredEntry, errorOf, missingEntry } from '../damage.js';
 import { throwIfInterrupted } from '../interruption.js';

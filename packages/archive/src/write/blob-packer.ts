@@ -1,5 +1,5 @@
 import { createHash, hash } from 'node:crypto';
-import { FailureError } from '../../../errors/src/index.js';
+import { FailureError } from '#errors';
 import type { BlobContent } from '../contracts.js';
 import { printable } from '../damage.js';
 import { blobEntry } from '../entry-names.js';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 import type { WriteOptions } from '../contracts.js';
 import { webStreamOf } from '../web-stream.js';
 

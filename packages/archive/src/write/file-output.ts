@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { link, lstat, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
-import { clauseOf, codeOf, FailureError, UsageError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsageError, UsercopyError } from '#errors';
 import { ByteFile, PRIVATE_MODE } from '../byte-file.js';
 import { openPipe } from '../named-pipe.js';
 import { release } from '../release.js';

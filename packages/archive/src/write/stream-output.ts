@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { clauseOf, codeOf, FailureError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsercopyError } from '#errors';
 import { unlessAborted } from '../interruption.js';
 import { MIB } from '../sizes.js';
 import type { Output } from './output.js';

@@ -66,7 +66,7 @@ export const batchCommand: Command = {
       queue: input.text('queue'),
       encoding: input.text('encoding'),
     };
-    const { runBatch } = await import('../../../core/src/batch/run-batch.js');
+    const { runBatch } = await import('#batch');
     const { batchProgress } = await import('../output/batch-progress.js');
     const { batchError, batchLines, failureLine } = await import('../views/batch.js');
     const { stoppedBy, ...result } = await runBatch({

@@ -17,7 +17,7 @@ export const cleanupCommand: Command = {
   ],
   async run(invocation) {
     const { input, step } = invocation;
-    const { cleanUp } = await import('../../../core/src/cleanup/clean-up.js');
+    const { cleanUp } = await import('#move/cleanup');
     const { cleanupError, cleanupLines } = await import('../views/cleanup.js');
     const result = await cleanUp({
       installation: readInstallation(invocation),

@@ -55,7 +55,7 @@ export const copyCommand: Command = {
       ...readExportChoices(input),
       ...readImportChoices(input),
     };
-    const { copyUser } = await import('../../../core/src/index.js');
+    const { copyUser } = await import('#api');
     const { copyLines, differencesError } = await import('../views/target.js');
     const result = await copyUser(options);
     const error = result.verification && differencesError(result.verification);

@@ -53,7 +53,7 @@ export const exportCommand: Command = {
       map: input.text('map'),
       ...(await readArchiveOutput(invocation)),
     };
-    const { exportUser } = await import('../../../core/src/index.js');
+    const { exportUser } = await import('#api');
     const { exportLines } = await import('../views/archive.js');
     const result = await exportUser(options);
     const output = input.required('output');

@@ -39,8 +39,8 @@ export const extractCommand: Command = {
       force: input.flag('force'),
       versions: input.flag('versions'),
     };
-    const { interruptible } = await import('../../../core/src/io/interruptible.js');
-    const { extractArchive } = await import('../../../core/src/extract/extract-archive.js');
+    const { interruptible } = await import('#move');
+    const { extractArchive } = await import('#view/extract');
     const { extractLines } = await import('../views/extract.js');
     const result = await interruptible(options.signal, () => extractArchive(options));
     return { data: { ...result, output }, lines: extractLines(result, output) };

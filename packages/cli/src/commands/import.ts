@@ -47,7 +47,7 @@ export const importCommand: Command = {
       ...readImportChoices(input),
       ...(await readArchiveInput(invocation)),
     };
-    const { importUser } = await import('../../../core/src/index.js');
+    const { importUser } = await import('#api');
     const { importLines } = await import('../views/target.js');
     const result = await importUser(options);
     return { data: result, lines: importLines(result) };

@@ -1,5 +1,5 @@
-import type { ArchiveInputOptions } from '../../../core/src/options.js';
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
+import type { ArchiveInputOptions } from '#move';
 import type { Command, Invocation, Outcome } from '../command.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
 
@@ -40,7 +40,7 @@ export const inspectCommand: Command = {
     const options = await readArchiveInput(invocation);
     if (kind !== undefined) return listItems(kind, options, invocation);
     if (page !== undefined) return makePage(page, options, invocation);
-    const { inspectArchive } = await import('../../../core/src/index.js');
+    const { inspectArchive } = await import('#api');
     const { inspectLines } = await import('../views/archive.js');
     const result = await inspectArchive(options);
     return { data: result, lines: inspectLines(result) };
@@ -49,7 +49,7 @@ export const inspectCommand: Command = {
 
 /** Lines are printed as the items are read. Only `--json`, which prints one object, has to collect them. */
 async function listItems(kind: string, options: ArchiveInputOptions, { terminal }: Invocation): Promise<Outcome> {
-  const { browseArchive } = await import('../../../core/src/inspect/list-items.js');
+  const { browseArchive } = await import('#view');
   const { folderPaths, ITEM_HEADING, itemLine } = await import('../views/items.js');
   return browseArchive(options, async ({ summary, items }) => {
     const pathOf = folderPaths(summary.folders);
@@ -69,7 +69,7 @@ async function listItems(kind: string, options: ArchiveInputOptions, { terminal 
 
 async function makePage(page: string, options: ArchiveInputOptions, invocation: Invocation): Promise<Outcome> {
   const { input, terminal, step } = invocation;
-  const { browseArchive } = await import('../../../core/src/inspect/list-items.js');
+  const { browseArchive } = await import('#view');
   const { checkPagePath, writePage } = await import('../output/page-file.js');
   const { pageText } = await import('../views/page/page-text.js');
   if (page !== '-') await checkPagePath(page, input.argument('FILE'));

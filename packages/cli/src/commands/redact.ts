@@ -42,8 +42,8 @@ export const redactCommand: Command = {
     const { input } = invocation;
     const map = input.text('map');
     const options = { ...(await readArchiveInput(invocation)), ...(await readArchiveOutput(invocation)), map };
-    const { interruptible } = await import('../../../core/src/io/interruptible.js');
-    const { redactArchive } = await import('../../../core/src/redact/redact-archive.js');
+    const { interruptible } = await import('#move');
+    const { redactArchive } = await import('#redact');
     const { itemLines, section } = await import('../views/report.js');
     const result = await interruptible(options.signal, () => redactArchive(options));
     const output = input.required('output');

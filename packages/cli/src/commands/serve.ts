@@ -1,4 +1,4 @@
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 import type { Command, Invocation } from '../command.js';
 import type { Input } from '../input.js';
 import { limitOption, readLimits } from '../options/archive.js';
@@ -59,7 +59,7 @@ export const serveCommand: Command = {
     if (!options.tls && !/^(127\.|::1$|localhost$)/.test(options.host)) {
       terminal.errorLines([`Without --tls-cert, the master password reaches ${options.host} unencrypted.`]);
     }
-    const { serve } = await import('../../../soap/src/service.js');
+    const { serve } = await import('#soap/service');
     await serve({ ...options, signal: step.signal, log: (entry) => terminal.log(entry) });
     return { data: {}, lines: [] };
   },
@@ -76,7 +76,7 @@ async function readTls(input: Input): Promise<{ cert: string; key: string } | un
 
 /** A service that could accept no login does not start. */
 async function runsWithoutAuthentication({ input, terminal }: Invocation, oxConfig?: string): Promise<boolean> {
-  const master = await import('../../../ox/src/master-credentials/index.js');
+  const master = await import('#ox/master-credentials');
   if (await master.isMasterAuthenticationDisabled(oxConfig)) {
     if (input.flag('allow-unauthenticated')) return true;
     terminal.note(

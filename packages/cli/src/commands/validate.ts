@@ -17,7 +17,7 @@ export const validateCommand: Command = {
   ],
   async run(invocation) {
     const options = await readArchiveInput(invocation);
-    const { validateArchive } = await import('../../../core/src/index.js');
+    const { validateArchive } = await import('#api');
     const { validateLines } = await import('../views/archive.js');
     const result = await validateArchive(options);
     return { data: result, lines: validateLines(result) };

@@ -42,7 +42,7 @@ export const verifyCommand: Command = {
       sourceOxConfig: input.text('source-ox-config'),
       ...(await readArchiveInput(invocation)),
     };
-    const { verifyUser } = await import('../../../core/src/index.js');
+    const { verifyUser } = await import('#api');
     const { differencesError, verifyLines } = await import('../views/target.js');
     const result = await verifyUser(options);
     return { data: result, lines: verifyLines(result), error: differencesError(result) };

@@ -36,7 +36,7 @@ export const workerCommand: Command = {
       jobs: input.integer('jobs', { max: 1000 }) ?? 4,
       stalledAfterSeconds: input.integer('stalled-after', { max: 86_400 }) ?? 30,
     };
-    const { runWorker } = await import('../../../core/src/batch/queue/run-worker.js');
+    const { runWorker } = await import('#batch/worker');
     return runWorker({ ...options, signal: step.signal, log: (entry) => terminal.log(entry) });
   },
 };

@@ -1,4 +1,4 @@
-import type { ExceptionName } from '../../../soap/src/ox-exception.js';
+import type { ExceptionName } from '#soap';
 
 /** The exit codes of OX's own tool, by the names that this folder uses. */
 export const LEGACY_EXIT = { failed: 1, missingOption: 104, illegalValue: 109, unknownOption: 111 } as const;

@@ -1,5 +1,5 @@
-import { UsageError } from '../../../errors/src/index.js';
-import type { OxCall } from '../../../soap/src/ox-call.js';
+import { UsageError } from '#errors';
+import type { OxCall } from '#soap';
 import type { Option } from '../command.js';
 import { Input } from '../input.js';
 import type { Word } from '../words.js';

@@ -1,8 +1,7 @@
-import { toolVersion } from '../../../core/src/version.js';
-import { InterruptedError, messageOf, UsageError, UsercopyError } from '../../../errors/src/index.js';
-import { isMasterAuthenticationDisabled } from '../../../ox/src/master-credentials/index.js';
-import { authenticate, runOxCall } from '../../../soap/src/ox-call.js';
-import { OxException } from '../../../soap/src/ox-exception.js';
+import { InterruptedError, messageOf, UsageError, UsercopyError } from '#errors';
+import { toolVersion } from '#move';
+import { isMasterAuthenticationDisabled } from '#ox/master-credentials';
+import { authenticate, OxException, runOxCall } from '#soap';
 import type { Input } from '../input.js';
 import { watchInterrupts } from '../interrupts.js';
 import { readLimits } from '../options/archive.js';

@@ -1,6 +1,6 @@
-import type { Limits } from '../../../archive/src/contracts.js';
-import type { ArchiveInputOptions, ArchiveOutputOptions } from '../../../core/src/options.js';
-import { UsageError } from '../../../errors/src/index.js';
+import type { Limits } from '#archive';
+import { UsageError } from '#errors';
+import type { ArchiveInputOptions, ArchiveOutputOptions } from '#move';
 import type { Argument, Invocation, Option } from '../command.js';
 import type { Input } from '../input.js';
 

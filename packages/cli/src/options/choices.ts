@@ -1,5 +1,6 @@
-import type { ExportChoices, ImportChoices, UserName } from '../../../core/src/options.js';
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
+import type { ExportChoices } from '#model';
+import type { ImportChoices, UserName } from '#move';
 import type { Option } from '../command.js';
 import type { Input } from '../input.js';
 
@@ -33,7 +34,7 @@ export const includeOption: Option = {
 /** For a command that would otherwise notice a wrong kind only once it is at work. */
 export async function readIncluded(input: Input): Promise<ExportChoices['include']> {
   const include = input.list('include');
-  if (include?.length) (await import('../../../core/src/export/choose-kinds.js')).chooseKinds({ include });
+  if (include?.length) (await import('#move/export')).chooseKinds({ include });
   return include;
 }
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { InstallationOptions } from '../../../ox/src/installation-options.js';
+import type { InstallationOptions } from '#ox';
 import type { Invocation, Option } from '../command.js';
 
 /** How to reach an installation from another host. The installation itself is named by global options. */

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { codeOf, messageOf, UsageError } from '../../../errors/src/index.js';
-import { decodeText } from '../../../ox/src/master-credentials/decode-text.js';
+import { codeOf, messageOf, UsageError } from '#errors';
+import { decodeText } from '#ox/master-credentials';
 import type { Input } from '../input.js';
 
 /** The text of a file that the option `name` points to. */

@@ -1,4 +1,4 @@
-import type { Site } from '../../../core/src/batch/move.js';
+import type { Site } from '#batch';
 import type { Invocation, Option } from '../command.js';
 import {
   installationOptions,

@@ -1,4 +1,4 @@
-import type { BatchProgress } from '../../../core/src/batch/tally.js';
+import type { BatchProgress } from '#batch';
 import { formatBytes, formatDuration, formatNumber } from './format.js';
 import { ProgressOutput, progressBar } from './progress-output.js';
 import type { Terminal } from './terminal.js';

@@ -1,4 +1,4 @@
-import { clauseOf, type Problem, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, type Problem, UsercopyError } from '#errors';
 import type { Terminal } from './terminal.js';
 
 /** `data` is what the command found before it failed; it joins the `--json` object. */

@@ -1,10 +1,9 @@
 import { stat } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { fileOutput } from '../../../archive/src/write/file-output.js';
-import { streamOutput } from '../../../archive/src/write/stream-output.js';
-import { isObjectUrl } from '../../../core/src/io/object-url.js';
-import { UsageError } from '../../../errors/src/index.js';
+import { fileOutput, streamOutput } from '#archive/output';
+import { UsageError } from '#errors';
+import { isObjectUrl } from '#move';
 
 /** Writes as an archive is written: a file is private, and appears under its name only when complete. */
 export async function writePage(

@@ -1,4 +1,4 @@
-import type { Progress } from '../../../core/src/options.js';
+import type { Progress } from '#move';
 import { formatBytes, formatDuration, formatNumber } from './format.js';
 import { ProgressOutput, progressBar } from './progress-output.js';
 import type { Terminal } from './terminal.js';

@@ -1,4 +1,4 @@
-import { toolVersion } from '../../../core/src/version.js';
+import { toolVersion } from '#move';
 import type { Description } from '../command.js';
 import { commands } from '../commands/index.js';
 import { exitCodes } from '../exit-codes.js';

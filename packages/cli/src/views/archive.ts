@@ -1,5 +1,4 @@
-import type { ArchiveOutputOptions } from '../../../core/src/options.js';
-import type { ArchiveSummary, ExportResult, InspectResult, KindSummary } from '../../../core/src/results.js';
+import type { ArchiveOutputOptions, ArchiveSummary, ExportResult, InspectResult, KindSummary } from '#move';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
 import { briefReportLines, reportLines, section } from './report.js';
 

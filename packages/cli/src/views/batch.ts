@@ -1,7 +1,5 @@
-import type { TargetTotal } from '../../../core/src/batch/check/bookings.js';
-import type { BatchResult } from '../../../core/src/batch/run-batch.js';
-import type { ReportTotal, RowFailure } from '../../../core/src/batch/tally.js';
-import { FailureError } from '../../../errors/src/index.js';
+import type { BatchResult, ReportTotal, RowFailure, TargetTotal } from '#batch';
+import { FailureError } from '#errors';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
 import { section } from './report.js';
 

@@ -1,5 +1,5 @@
-import type { CleanupResult } from '../../../core/src/results.js';
-import { FailureError } from '../../../errors/src/index.js';
+import { FailureError } from '#errors';
+import type { CleanupResult } from '#move';
 import { formatCount } from '../output/format.js';
 
 export function cleanupLines({ dryRun, imports }: CleanupResult): string[] {

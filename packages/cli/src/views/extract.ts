@@ -1,4 +1,4 @@
-import type { ExtractResult } from '../../../core/src/extract/contracts.js';
+import type { ExtractResult } from '#view/extract';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
 import { itemLines, section } from './report.js';
 

@@ -1,5 +1,5 @@
-import type { Item } from '../../../core/src/inspect/item.js';
-import type { FolderSummary } from '../../../core/src/results.js';
+import type { FolderSummary } from '#move';
+import type { Item } from '#view';
 import { formatBytes, formatNumber } from '../output/format.js';
 
 /** No archive can make the output grow with the square of its size. */

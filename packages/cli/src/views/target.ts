@@ -1,4 +1,4 @@
-import type { CopyResult, ImportResult, VerifyResult } from '../../../core/src/results.js';
+import type { CopyResult, ImportResult, VerifyResult } from '#move';
 import { DifferencesError } from '../exit-codes.js';
 import { formatBytes, formatCount } from '../output/format.js';
 import { briefReportLines, itemLines, reportLines, section } from './report.js';

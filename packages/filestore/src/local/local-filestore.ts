@@ -2,7 +2,7 @@ import { closeSync, constants, rmdirSync, rmSync, statSync, unlinkSync } from 'n
 import { access, statfs } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { clauseOf, codeOf, FailureError, UsercopyError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsercopyError } from '#errors';
 import { ContentReader } from '../content-reader.js';
 import type { Content, Filestore } from '../filestore.js';
 import { checkLocation, hashedLocation } from '../location.js';

@@ -1,6 +1,6 @@
 import { closeSync, constants, fchmodSync, fchownSync, fstatSync, mkdirSync, openSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { codeOf } from '../../../errors/src/index.js';
+import { codeOf } from '#errors';
 
 /** The owner and mode that let OX use what is added to a store. */
 export interface Ownership {

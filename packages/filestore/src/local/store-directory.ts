@@ -1,6 +1,6 @@
 import { closeSync, constants, existsSync, fstatSync, lstatSync, openSync, readlinkSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { codeOf, FailureError } from '../../../errors/src/index.js';
+import { codeOf, FailureError } from '#errors';
 import { checkLocation, outsideError } from '../location.js';
 import { createDirectory, type Ownership, ownershipOf } from './ownership.js';
 

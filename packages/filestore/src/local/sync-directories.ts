@@ -4,7 +4,7 @@ import { release } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import pMap from 'p-map';
-import { codeOf } from '../../../errors/src/index.js';
+import { codeOf } from '#errors';
 
 /** From here on, one sync of the file system is quicker than one for each file, though it waits for others' writes. */
 const MANY_FILES = 200;

@@ -1,6 +1,6 @@
 import { PassThrough, type Writable } from 'node:stream';
 import { HeadObjectCommand } from '@aws-sdk/client-s3';
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 import { bucketExists } from './bucket-creation.js';
 import { type Bucket, type ConnectionSettings, createClient } from './client.js';
 import { download } from './download.js';

@@ -1,4 +1,4 @@
-import { codeOf, FailureError, messageOf, RefusalError, UsercopyError } from '../../../errors/src/index.js';
+import { codeOf, FailureError, messageOf, RefusalError, UsercopyError } from '#errors';
 
 export function statusOf(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;

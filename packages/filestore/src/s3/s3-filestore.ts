@@ -1,6 +1,6 @@
 import { DeleteObjectCommand, HeadObjectCommand } from '@aws-sdk/client-s3';
 import pMap, { pMapSkip } from 'p-map';
-import { FailureError } from '../../../errors/src/index.js';
+import { FailureError } from '#errors';
 import { ContentReader } from '../content-reader.js';
 import type { Content, Filestore, S3Settings } from '../filestore.js';
 import { checkLocation, flatLocation } from '../location.js';

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
-import { codeOf, messageOf, UsageError } from '../../../errors/src/index.js';
+import { codeOf, messageOf, UsageError } from '#errors';
 import { javaTrim, parseJavaProperties } from './java-properties.js';
 import { replaceTokens } from './replace-tokens.js';
 

@@ -1,4 +1,4 @@
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 import type { ConfigFile } from './config-directory.js';
 import { type DatabaseUrl, parseJdbcUrl } from './database-url.js';
 import type { DriverOptions } from './driver-options.js';

@@ -1,4 +1,4 @@
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 
 export const DEFAULT_PORT = 3306;
 

@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { codeOf, messageOf, UsageError } from '../../../errors/src/index.js';
+import { codeOf, messageOf, UsageError } from '#errors';
 import type { DatabaseTls } from '../installation-options.js';
 import type { ConfigFile } from './config-directory.js';
 

@@ -1,6 +1,6 @@
 import { join, posix, resolve } from 'node:path';
-import { RefusalError, UsageError } from '../../../errors/src/index.js';
-import type { FilestoreAddress } from '../../../filestore/src/filestore.js';
+import { RefusalError, UsageError } from '#errors';
+import type { FilestoreAddress } from '#filestore';
 import { s3SettingsOf } from './s3-settings.js';
 
 /** Directories as OX knows them and where they are here, the longest first. */

@@ -1,4 +1,4 @@
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 import { DEFAULT_PORT, parseServer, type Server } from './database-url.js';
 
 const EVERY_HOST = '*';

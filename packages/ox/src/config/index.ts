@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { RefusalError, UsageError } from '../../../errors/src/index.js';
-import type { FilestoreAddress } from '../../../filestore/src/filestore.js';
+import { RefusalError, UsageError } from '#errors';
+import type { FilestoreAddress } from '#filestore';
 import type { InstallationOptions } from '../installation-options.js';
 import { CONNECTOR_FILE, type ConfigDirectory, readConfigDirectory, statIfPresent } from './config-directory.js';
 import { CONFIGDB_FILE, parseConfigdbFile } from './configdb-file.js';

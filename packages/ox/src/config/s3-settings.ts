@@ -1,5 +1,5 @@
-import { RefusalError, UsageError } from '../../../errors/src/index.js';
-import type { S3Settings } from '../../../filestore/src/filestore.js';
+import { RefusalError, UsageError } from '#errors';
+import type { S3Settings } from '#filestore';
 
 const FILESTORE_PREFIX = 'com.openexchange.filestore.s3.';
 const CLIENT_PREFIX = 'com.openexchange.filestore.s3client.';

@@ -1,6 +1,8 @@
+// Checks a login and password against those of OX's master administrator.
+
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { clauseOf, codeOf, FailureError, UsageError } from '../../../errors/src/index.js';
+import { clauseOf, codeOf, FailureError, UsageError } from '#errors';
 import { isSwitchedOn, lowersNewLogins } from '../config/admin-switches.js';
 import { DEFAULT_OX_CONFIG } from '../config/index.js';
 import { type MasterEntry, parseMpasswd } from './mpasswd.js';
@@ -37,3 +39,4 @@ export async function isMaster({ login, password }: Credentials, directory = DEF
 export function isMasterAuthenticationDisabled(directory = DEFAULT_OX_CONFIG): Promise<boolean> {
   return isSwitchedOn(directory, 'AdminDaemon.properties', 'MASTER_AUTHENTICATION_DISABLED');
 }
+export { decodeText } from './decode-text.js';

@@ -1,4 +1,4 @@
-import { FailureError } from '../../../errors/src/index.js';
+import { FailureError } from '#errors';
 import { decodeText } from './decode-text.js';
 
 const HASH_SHAPES = {

@@ -1,3 +1,5 @@
+// The ciphers with which OX stores passwords.
+
 export { type Cipher, type Decrypted, decrypt, isGcm, readsGcm, TOKEN_TEXT } from './ciphers.js';
 export { costOf, encryptGcm } from './gcm-cipher.js';
 export { encryptCbc } from './legacy-ciphers.js';

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { codeOf, UsageError } from '../../../errors/src/index.js';
+import { codeOf, UsageError } from '#errors';
 import { type ConfigDirectory, readConfigDirectory } from '../config/config-directory.js';
 import { DEFAULT_OX_CONFIG } from '../config/index.js';
 import { javaTrim } from '../config/java-properties.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { UsageError } from '../../../errors/src/index.js';
+import { UsageError } from '#errors';
 import { loadConfiguration } from '../../src/config/index.js';
 import { CONFIGDB, directoryWith, errorOf, load } from './config-files.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { RefusalError } from '../../../errors/src/index.js';
+import { RefusalError } from '#errors';
 import { errorOf, load } from './config-files.js';
 
 const STORE = 'com.openexchange.filestore.s3.main';

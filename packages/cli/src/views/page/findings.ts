@@ -1,4 +1,4 @@
-import type { ReportItem } from '../../../../archive/src/schemas.js';
+import type { ReportItem } from '#archive';
 import { formatNumber } from '../../output/format.js';
 import { html, type Markup } from './markup.js';
 

@@ -1,4 +1,4 @@
-import type { FolderSummary } from '../../../../core/src/results.js';
+import type { FolderSummary } from '#move';
 import { formatNumber } from '../../output/format.js';
 import { plural } from '../items.js';
 import { html, type Markup } from './markup.js';

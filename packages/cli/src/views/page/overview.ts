@@ -1,4 +1,4 @@
-import type { InspectResult } from '../../../../core/src/results.js';
+import type { InspectResult } from '#move';
 import { formatBytes, formatNumber } from '../../output/format.js';
 import { folderPaths, plural } from '../items.js';
 import { html, type Markup } from './markup.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { Spool } from '../../../../archive/src/index.js';
-import type { Contents } from '../../../../core/src/inspect/list-items.js';
-import type { InspectResult } from '../../../../core/src/results.js';
+import { Spool } from '#archive';
+import type { InspectResult } from '#move';
+import type { Contents } from '#view';
 import { harmless } from '../../output/terminal.js';
 import { folderPaths } from '../items.js';
 import { findings } from './findings.js';

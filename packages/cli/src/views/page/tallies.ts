@@ -1,4 +1,4 @@
-import type { Item } from '../../../../core/src/inspect/item.js';
+import type { Item } from '#view';
 import { formatBytes } from '../../output/format.js';
 import { harmless } from '../../output/terminal.js';
 import { itemRemarks } from '../items.js';

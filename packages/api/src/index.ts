@@ -1,0 +1,82 @@
+/// <reference types="node" preserve="true" />
+// The library's front: what `import … from 'usercopy'` gives. It opens what a step needs and calls the step.
+
+import type {
+  ArchiveInputOptions,
+  ArchiveSummary,
+  CopyOptions,
+  CopyResult,
+  ExportOptions,
+  ExportResult,
+  ImportOptions,
+  ImportResult,
+  InspectResult,
+  VerifyOptions,
+  VerifyResult,
+} from '#move';
+import { interruptible } from '#move';
+
+export type { Limits, ReportItem } from '#archive';
+export {
+  ArchiveError,
+  FailureError,
+  InterruptedError,
+  type Problem,
+  RefusalError,
+  UsageError,
+  UsercopyError,
+} from '#errors';
+export type {
+  ArchiveInputOptions,
+  ArchiveSummary,
+  CopyOptions,
+  CopyResult,
+  Difference,
+  ExportOptions,
+  ExportResult,
+  FolderSummary,
+  ImportOptions,
+  ImportResult,
+  InspectResult,
+  KindSummary,
+  Progress,
+  VerifyOptions,
+  VerifyResult,
+} from '#move';
+export type { DatabaseTls, InstallationOptions } from '#ox';
+
+// Each function loads its step when it is called, so that nobody waits for a driver that they do not use.
+
+/** Writes a user to an archive, from one consistent snapshot. It changes nothing in the source. */
+export function exportUser(options: ExportOptions): Promise<ExportResult> {
+  return interruptible(options.signal, async () =>
+    options.redact
+      ? (await import('#redact')).exportRedacted(options)
+      : (await import('#move/export')).exportUser(options),
+  );
+}
+
+/** Checks every hash, row and reference, without a database. Throws an ArchiveError that lists what is wrong. */
+export function validateArchive(options: ArchiveInputOptions): Promise<ArchiveSummary> {
+  return interruptible(options.signal, async () => (await import('#move/validate')).validateArchive(options));
+}
+
+/** Tells what an archive holds, without reading its items or files. */
+export function inspectArchive(options: ArchiveInputOptions): Promise<InspectResult> {
+  return interruptible(options.signal, async () => (await import('#view')).inspectArchive(options));
+}
+
+/** Loads an archive into a context, wholly or not at all. A RefusalError lists all obstacles. */
+export function importUser(options: ImportOptions): Promise<ImportResult> {
+  return interruptible(options.signal, async () => (await import('#move/import')).importUser(options));
+}
+
+/** Compares a user with an archive, file content included. A difference is no error: check `equal`. */
+export function verifyUser(options: VerifyOptions): Promise<VerifyResult> {
+  return interruptible(options.signal, async () => (await import('#move/verify')).verifyUser(options));
+}
+
+/** Exports, imports and verifies. A difference is no error: check `verification.equal`. */
+export function copyUser(options: CopyOptions): Promise<CopyResult> {
+  return interruptible(options.signal, async () => (await import('#move/copy')).copyUser(options));
+}

@@ -1,0 +1,83 @@
+import { pMapIterable } from 'p-map';
+import type { ReportItem } from '#archive';
+import type { Installation } from '#ox';
+import { type Attempts, type Choices, failureOf, type ListRow, type Site } from '../move.js';
+import { Bookings, type TargetTotal } from './bookings.js';
+import { checkRow, type Sessions, type Verdict } from './check-row.js';
+import { OpenContexts } from './open-contexts.js';
+import { rehearse } from './rehearse.js';
+
+/** How far the lanes may run ahead of a slow row. */
+const ROWS_AHEAD = 256;
+
+/** After a rehearsal, with what the move would report. */
+type Judged = Verdict & { readonly report?: readonly ReportItem[] };
+
+export interface ListCheck {
+  readonly source: Installation;
+  readonly target: Installation;
+  readonly site: Site;
+  readonly choices: Choices;
+  readonly attempts: Attempts;
+  readonly lanes: number;
+  readonly rehearsing: boolean;
+  /** Called in the order of the list, with what there is to do or with why there is nothing. */
+  onRow(index: number, row: ListRow, verdict: Judged): Promise<void>;
+}
+
+/** Checks several rows at once, each on its own, and then in order against the rows before it. */
+export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck): Promise<TargetTotal[]> {
+  const { site, lanes } = check;
+  const opened: OpenContexts[] = [];
+  const contextsOf = (installation: Installation) =>
+    opened[opened.push(new OpenContexts(installation)) - 1] as OpenContexts;
+  const close = () => {
+    for (const contexts of opened) contexts.close();
+  };
+  const idle: Sessions[] = [];
+  const running = new Set<Promise<unknown>>();
+
+  const judge = async (row: ListRow): Promise<Judged> => {
+    const sessions = idle.pop() ?? { sources: contextsOf(check.source), targets: contextsOf(check.target) };
+    try {
+      site.signal?.throwIfAborted();
+      const verdict = await checkRow(row, check.choices, check.attempts, sessions);
+      if (check.rehearsing && verdict.demand) return { ...verdict, report: await rehearse(verdict.move, site) };
+      return verdict;
+    } catch (error) {
+      return { outcome: failureOf(error) };
+    } finally {
+      idle.push(sessions);
+    }
+  };
+  const tracked = async (row: ListRow) => {
+    const verdict = judge(row);
+    running.add(verdict);
+    return { row, verdict: await verdict.finally(() => running.delete(verdict)) };
+  };
+
+  const bookings = new Bookings(contextsOf(check.target));
+  const book = async (verdict: Judged): Promise<Judged> => {
+    if (verdict.demand) await bookings.book(verdict.move, verdict.demand);
+    else if (verdict.move) bookings.bookArrived(verdict.move);
+    return verdict;
+  };
+
+  site.signal?.addEventListener('abort', close);
+  try {
+    let index = 0;
+    for await (const { row, verdict } of pMapIterable(rows, tracked, {
+      concurrency: lanes,
+      backpressure: ROWS_AHEAD,
+    })) {
+      const final = await book(verdict).catch((error) => ({ outcome: failureOf(error) }));
+      site.signal?.throwIfAborted();
+      await check.onRow(index++, row, final);
+    }
+    return bookings.totals;
+  } finally {
+    site.signal?.removeEventListener('abort', close);
+    await Promise.all(running);
+    close();
+  }
+}

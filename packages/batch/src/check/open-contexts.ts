@@ -1,0 +1,46 @@
+import type { Context, Installation } from '#ox';
+
+const KEPT_SESSIONS = 2;
+
+export interface OpenContext {
+  readonly context: Context;
+  readonly fingerprint: string;
+}
+
+/** Keeps the sessions that were used last, since neighbouring rows mostly name the same contexts. For one row at a time. */
+export class OpenContexts {
+  readonly #installation: Installation;
+  readonly #open = new Map<string, OpenContext & { release(): void }>();
+
+  constructor(installation: Installation) {
+    this.#installation = installation;
+  }
+
+  async get(name: string): Promise<OpenContext> {
+    const kept = this.#open.get(name);
+    this.#open.delete(name);
+    const open = kept && !kept.context.connection.ended.aborted ? kept : await this.#connect(name);
+    this.#open.set(name, open);
+    for (const [oldest, { release }] of this.#open) {
+      if (this.#open.size <= KEPT_SESSIONS) break;
+      this.#open.delete(oldest);
+      release();
+    }
+    return open;
+  }
+
+  close(): void {
+    for (const { context } of this.#open.values()) context.connection.close();
+    this.#open.clear();
+  }
+
+  #connect(name: string): Promise<OpenContext & { release(): void }> {
+    return new Promise((resolve, reject) => {
+      const hold = async (context: Context) => {
+        const fingerprint = await context.fingerprint();
+        await new Promise<void>((release) => resolve({ context, fingerprint, release }));
+      };
+      this.#installation.withContext(name, hold).catch(reject);
+    });
+  }
+}

@@ -1,0 +1,201 @@
+import { setMaxListeners } from 'node:events';
+import { existsSync } from 'node:fs';
+import { Spool } from '#archive';
+import { InterruptedError, RefusalError, UsercopyError } from '#errors';
+import { concurrently, interruptible } from '#move';
+import { chooseKinds } from '#move/export';
+import type { Installation } from '#ox';
+import type { TargetTotal } from './check/bookings.js';
+import { checkList } from './check/check-list.js';
+import { withInstallations } from './installations.js';
+import { type ListReading, type ListShape, readList } from './list/read-list.js';
+import { type Choices, choicesSchema, type ListRow, type Move, type RowOutcome, type Site } from './move.js';
+import { moveUser, settle } from './move-user.js';
+import { AttemptLog } from './records/attempt-log.js';
+import { withListLock } from './records/list-lock.js';
+import { type ListPaths, pathsBeside } from './records/list-paths.js';
+import { ResultFile } from './records/result-file.js';
+import { type BatchProgress, type ReportTotal, type RowFailure, Tally } from './tally.js';
+
+const DEFAULT_JOBS = 4;
+const MAX_CHECK_LANES = 8;
+/** A real run has all of them in its result file. */
+const LISTED_FAILURES = 100;
+
+export interface BatchOptions extends ListReading {
+  readonly list: string;
+  readonly site: Omit<Site, 'signal'>;
+  readonly choices: Choices;
+  readonly dryRun?: boolean | undefined;
+  /** How many users are moved at once or, with `queue`, are in the queue at once. */
+  readonly jobs?: number | undefined;
+  /** A Redis URL. */
+  readonly queue?: string | undefined;
+  readonly onProgress?: ((progress: BatchProgress) => void) | undefined;
+  readonly onFailure?: ((failure: RowFailure) => void) | undefined;
+}
+
+export interface BatchResult {
+  readonly dryRun: boolean;
+  readonly rows: number;
+  readonly moved: number;
+  readonly skipped: number;
+  readonly failed: number;
+  /** After a dry run, the rows that can be moved. Otherwise those that the run did not get to finish. */
+  readonly pending: number;
+  readonly bytes: number;
+  readonly targets: readonly TargetTotal[];
+  readonly failures: readonly RowFailure[];
+  readonly report: readonly ReportTotal[];
+  readonly resultFile?: string | undefined;
+  /** What ended the run early. */
+  readonly stoppedBy?: Error | undefined;
+}
+
+/** A move, and the place of its row in the list. */
+export interface Task {
+  readonly index: number;
+  readonly move: Move;
+}
+
+/** Gets the tasks done, here or elsewhere. It returns or throws only when none of them is running any more. */
+export type Mover = (
+  tasks: AsyncIterable<Task>,
+  done: (task: Task, outcome: RowOutcome) => Promise<void>,
+) => Promise<void>;
+
+interface Run {
+  readonly options: BatchOptions;
+  readonly site: Site;
+  readonly paths: ListPaths;
+  readonly shape: ListShape;
+  readonly rows: Spool;
+  readonly tasks: Spool;
+  readonly source: Installation;
+  readonly target: Installation;
+  readonly attempts: AttemptLog;
+}
+
+async function* parsed<Item>(spool: Spool): AsyncGenerator<Item> {
+  for await (const lines of spool.read()) for (const line of lines) yield JSON.parse(line);
+}
+
+async function using<Resource extends { close(): Promise<void> }, T>(
+  opening: Promise<Resource>,
+  use: (resource: Resource) => Promise<T>,
+): Promise<T> {
+  const resource = await opening;
+  return use(resource).finally(() => resource.close());
+}
+
+/** Removes the files of imports that died, also of those whose rows have left the list since. */
+async function settleEarlierRuns({ attempts, target, site, options }: Run): Promise<void> {
+  for (const key of attempts.unverified) {
+    site.signal?.throwIfAborted();
+    const journal = (await attempts.find(key))?.journal;
+    try {
+      if (journal && (await settle(target, journal, site)) === 'rolled-back') await attempts.record(key, undefined);
+    } catch (error) {
+      if (!(error instanceof UsercopyError)) throw error;
+      options.onNote?.(`The earlier import of "${journal?.login}" cannot be cleaned up yet: ${error.message}`);
+    }
+  }
+}
+
+/** Without a mover it is a dry run. */
+async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
+  const { options, site, paths, shape } = run;
+  const tally = new Tally(mover ? LISTED_FAILURES : Number.POSITIVE_INFINITY);
+  const results = mover && (await ResultFile.create(paths.result, paths.directory, shape.rows, shape.delimiter));
+  const show = (stage: BatchProgress['stage'], done: number, total: number) =>
+    options.onProgress?.({ stage, done, total, failed: tally.counts.failed, bytes: tally.bytes });
+  const conclude = async (index: number, row: ListRow, outcome: RowOutcome) => {
+    const failure = tally.add(row, outcome);
+    if (failure && mover) options.onFailure?.(failure);
+    await results?.add(index, row, outcome);
+  };
+
+  let targets: TargetTotal[] = [];
+  let stoppedBy: Error | undefined;
+  let total = 0;
+  let done = 0;
+  try {
+    if (mover) await settleEarlierRuns(run);
+    targets = await checkList(parsed<ListRow>(run.rows), {
+      ...run,
+      choices: choicesSchema.parse(options.choices),
+      lanes: Math.min(options.jobs ?? DEFAULT_JOBS, MAX_CHECK_LANES),
+      rehearsing: !mover,
+      async onRow(index, row, verdict) {
+        if (verdict.outcome) await conclude(index, row, verdict.outcome);
+        else {
+          await run.tasks.append([JSON.stringify({ index, move: verdict.move } satisfies Task)]);
+          tally.addReport(verdict.report ?? []);
+          total++;
+        }
+        show('checking', index + 1, shape.rows);
+      },
+    });
+    if (mover && total > 0) show('moving', 0, total);
+    await mover?.(parsed<Task>(run.tasks), async ({ index, move }, outcome) => {
+      await conclude(index, move.row, outcome);
+      if (outcome.status !== 'pending') show('moving', ++done, total);
+    });
+  } catch (error) {
+    if (!mover || !(error instanceof Error)) throw error;
+    const interrupted = new InterruptedError('interrupted', 'Interrupted. Run the same command again to go on.');
+    stoppedBy = site.signal?.aborted ? interrupted : error;
+  }
+  await results?.finish(parsed<ListRow>(run.rows));
+
+  const { moved, skipped, failed } = tally.counts;
+  const counts = { rows: shape.rows, moved, skipped, failed, pending: shape.rows - moved - skipped - failed };
+  const failures = tally.failures.sort((one, other) => one.line - other.line);
+  const details = { bytes: tally.bytes, targets, failures, report: tally.report };
+  return { dryRun: !mover, ...counts, ...details, resultFile: results && paths.result, stoppedBy };
+}
+
+async function start(run: Run): Promise<BatchResult> {
+  const { options, site, paths, attempts } = run;
+  const left = `An earlier run on this list has left rows in a queue. Run it with that --queue, which collects them.`;
+  if (options.dryRun) {
+    if (existsSync(paths.queued)) options.onNote?.(`${left} Until then, their names can show as taken.`);
+    return checkAndMove(run);
+  }
+  if (options.queue !== undefined) {
+    const { withQueue } = await import('./queue/hand-out.js');
+    return withQueue({ ...options, url: options.queue, marker: paths.queued, attempts }, (mover) =>
+      checkAndMove(run, mover),
+    );
+  }
+  if (existsSync(paths.queued)) {
+    throw new RefusalError('batch-queued', `${left} If that Redis is gone, delete ${paths.queued}.`);
+  }
+  return checkAndMove(run, (tasks, done) =>
+    concurrently(tasks, options.jobs ?? DEFAULT_JOBS, site.signal, async (task, signal) =>
+      done(task, await moveUser(task.move, attempts, { ...site, signal })),
+    ),
+  );
+}
+
+/** Checks a whole list of users, and then moves and verifies those that no earlier run has. */
+export function runBatch(options: BatchOptions): Promise<BatchResult> {
+  const { list, dryRun, signal } = options;
+  const site = { ...options.site, signal };
+  const paths = pathsBeside(list);
+  if (signal) setMaxListeners(0, signal);
+  const withRows = async (rows: Spool, tasks: Spool) => {
+    chooseKinds(options.choices);
+    const shape = await readList(list, options, (row) => rows.append([JSON.stringify(row)]));
+    return withInstallations(site, (source, target) => {
+      const withRecords = () =>
+        using(AttemptLog.open(paths.directory, !dryRun), (attempts) =>
+          start({ options, site, paths, shape, rows, tasks, source, target, attempts }),
+        );
+      return dryRun ? withRecords() : withListLock(paths.directory, withRecords);
+    });
+  };
+  return interruptible(signal, () =>
+    using(Spool.create(), (rows) => using(Spool.create(), (tasks) => withRows(rows, tasks))),
+  );
+}

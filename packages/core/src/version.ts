@@ -1,6 +1,0 @@
-import { createRequire } from 'node:module';
-
-/** The version in the package's own package.json. */
-export function toolVersion(): string {
-  return (createRequire(import.meta.url)('usercopy/package.json') as { version: string }).version;
-}

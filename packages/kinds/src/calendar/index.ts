@@ -1,0 +1,75 @@
+import { sql } from 'kysely';
+import type { Kind, Source } from '#model';
+import { IdSet, leftBehind } from '#model';
+import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { INTERNAL_CALENDAR, ids } from '../ids.js';
+import { accounts, PROVIDERS } from './accounts.js';
+import { alarms, eventsWithAlarms, FOREIGN_ALARM, triggers } from './alarms.js';
+import { attendees } from './attendees.js';
+import { attendedEvents, conferences, events } from './events.js';
+
+const CACHED_ALARM = leftBehind(
+  'alarm-of-cached-event',
+  "An alarm on an event of a subscribed calendar. OX sets the account's default alarms again.",
+);
+const OF_UNKNOWN_PROVIDER = leftBehind(
+  'event-of-unknown-provider',
+  'An event of a calendar account whose provider usercopy does not know. Such events are usually a cache.',
+);
+const NOT_ATTENDED = leftBehind(
+  'event-not-attended',
+  "An event of the user's own that the user does not attend, and that is therefore in none of the user's calendars.",
+);
+const ALARM_OF_OTHERS = leftBehind('alarm-of-colleague', "A colleague's own alarm on one of the user's events.");
+
+const account = INTERNAL_CALENDAR;
+
+async function reportForeignEvents({ scope, report }: Source): Promise<void> {
+  const { user } = scope;
+  const folders = await scope.once(foreignFolders);
+  const owners = await scope.column(
+    'oxfolder_tree',
+    { fuid: folders, where: sql`created_from <> ${user}` },
+    'created_from',
+  );
+  const involved = new IdSet((await scope.once(attendedEvents)).elsewhere.values);
+  // An event in a public folder names the folder, and one in a shared folder that folder's owner.
+  for (const place of [{ folder: folders }, { user: owners }]) {
+    await scope.each('calendar_event', { account, createdBy: user, ...place }, ['id'], ({ id }) => involved.add(id));
+  }
+  const copied = await scope.ids(ids.event);
+  const missed = new IdSet(involved.values.filter((id) => !copied.has(id)));
+  await scope.each('calendar_event', { account, id: missed }, ['id'], ({ id }) =>
+    report.add(IN_FOREIGN_FOLDER, 'calendar_event', `event ${id}`),
+  );
+
+  for (const id of (await scope.column('calendar_event', { account, user }, 'id')).values) {
+    if (!copied.has(id) && !missed.has(id)) report.add(NOT_ATTENDED, 'calendar_event', `event ${id}`);
+  }
+
+  // Alarms have no index on the user, but their triggers do.
+  const triggered = await scope.column('calendar_alarm_trigger', { account, user }, 'eventId');
+  const event = new IdSet([...missed.values, ...triggered.values.filter((id) => !copied.has(id))]);
+  await scope.each('calendar_alarm', { account, user, event }, ['id', 'event'], (alarm) =>
+    report.add(FOREIGN_ALARM, 'calendar_alarm', `alarm ${alarm.id} on event ${alarm.event}`),
+  );
+}
+
+export const calendar: Kind = {
+  name: 'calendar',
+  version: 1,
+  carried: 'by-default',
+  tables: [accounts, events, attendees, conferences, alarms, triggers],
+  async reportLeftBehind(source) {
+    const { scope, report } = source;
+    await reportForeignEvents(source);
+    const subscribed = { user: scope.user, where: sql`id <> ${account} AND provider <> 'birthdays'` };
+    const cached = { account: await scope.column('calendar_account', subscribed, 'id'), user: scope.user };
+    report.add(CACHED_ALARM, 'calendar_alarm', undefined, await scope.count('calendar_alarm', cached));
+    const ofPlugIns = { user: scope.user, where: sql`id <> ${account} AND provider NOT IN (${sql.join(PROVIDERS)})` };
+    const stored = { account: await scope.column('calendar_account', ofPlugIns, 'id') };
+    report.add(OF_UNKNOWN_PROVIDER, 'calendar_event', undefined, await scope.count('calendar_event', stored));
+    const ofOthers = { account, event: await scope.once(eventsWithAlarms), where: sql`user <> ${scope.user}` };
+    report.add(ALARM_OF_OTHERS, 'calendar_alarm', undefined, await scope.count('calendar_alarm', ofOthers));
+  },
+};

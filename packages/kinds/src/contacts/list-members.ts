@@ -1,0 +1,82 @@
+import { sql } from 'kysely';
+import type { Row } from '#archive';
+import type { Source } from '#model';
+import { context, converted, freshUuid, type Lookups, note, ref, type Settler, table } from '#model';
+import { SYSTEM_FOLDER } from '../folders/constants.js';
+import { ids } from '../ids.js';
+import { rename } from '../rename.js';
+import { listMembers } from './contact-columns.js';
+
+const ONE_OFF = converted(
+  'list-member-one-off',
+  'A member of a distribution list whose contact is not copied is now a one-off address.',
+);
+const ADDRESS_TOO_LONG = note(
+  'list-member-address-kept',
+  "A list member's current address is too long for a distribution list, so the older one stored there was kept.",
+);
+
+/** `intfield03` tells which of a contact's three addresses is meant, or none. */
+const ONE_OFF_ADDRESS = 0;
+const ADDRESS_LENGTH = 128;
+
+const ofMember = (expression: string) =>
+  sql.raw(
+    `(SELECT ${expression} FROM prg_contacts AS c WHERE c.cid = prg_dlist.cid AND c.intfield01 = prg_dlist.intfield02 LIMIT 1)`,
+  );
+
+async function settleMembers({ scope, report }: Source): Promise<Settler> {
+  const contacts = await scope.ids(ids.contact);
+
+  /** Provisioning never updates the names that a list stores for a user. */
+  const refresh = (row: Row, { name, surname, givenName, address }: Lookups) => {
+    if (name) Object.assign(row, { field01: name, field02: surname, field03: givenName });
+    if (typeof address !== 'string' || address === '') return;
+    if ([...address].length <= ADDRESS_LENGTH) row.field04 = address;
+    else report.add(ADDRESS_TOO_LONG, 'prg_dlist', `${address} in list ${row.intfield01}`);
+  };
+
+  return {
+    lookups: {
+      folder: ofMember('c.fid'),
+      name: ofMember('c.field01'),
+      surname: ofMember('c.field02'),
+      givenName: ofMember('c.field03'),
+      address: ofMember(
+        `IF(c.pflag IS NULL OR c.fid = ${SYSTEM_FOLDER.globalAddressBook}, ELT(prg_dlist.intfield03, c.field65, c.field66, c.field67), NULL)`,
+      ),
+    },
+    row(row, member) {
+      const isReference = Boolean(row.intfield02 && row.intfield03);
+      if (isReference && contacts.has(Number(row.intfield02))) return { ...row, intfield04: Number(member.folder) };
+      if (isReference) {
+        if (member.folder === SYSTEM_FOLDER.globalAddressBook) refresh(row, member);
+        // OX shows the contact's address, so a list need not have stored one.
+        else if (!row.field04) refresh(row, { address: member.address });
+        report.add(ONE_OFF, 'prg_dlist', `${row.field04 || row.field01} in list ${row.intfield01}`);
+      }
+      return { ...row, intfield02: undefined, intfield03: ONE_OFF_ADDRESS, intfield04: undefined };
+    },
+  };
+}
+
+export const distributionLists = table('prg_dlist', {
+  about: { noun: 'list member', name: 'field04', item: 'intfield01' },
+  rows: async (scope) => ({ intfield01: await scope.ids(ids.contact) }),
+  key: ['intfield01', 'uuid'],
+  columns: {
+    cid: context(),
+    uuid: freshUuid(),
+    intfield01: ref(ids.contact, { counts: listMembers }),
+    intfield02: ref(ids.contact, { dangling: 'null' }),
+    intfield04: ref(ids.folder, { dangling: 'null', keep: (id) => id === SYSTEM_FOLDER.globalAddressBook }),
+  },
+  personal: ['field01', 'field02', 'field03', 'field04'],
+  plain: ['intfield03'],
+  settle: settleMembers,
+  // The only copied contact in the global address book is the user's own.
+  adapt: (row, arrival) =>
+    row.intfield04 === SYSTEM_FOLDER.globalAddressBook
+      ? rename(row, arrival, { field01: 'displayName', field04: 'email' })
+      : row,
+});

@@ -1,0 +1,33 @@
+import type { Target } from '#model';
+import { converted } from '#model';
+import { SYSTEM_FOLDER } from './constants.js';
+
+const RENAMED = converted(
+  'my-files-renamed',
+  'Another folder had the stored name of "My files", so it got a number, as OX does it.',
+);
+
+/** Names below the user store are unique in a context. OX ignores case but not accents, unlike the column. */
+export async function giveMyFilesFreeName({ context, arrival, report }: Target): Promise<void> {
+  const siblings = context.db
+    .selectFrom('oxfolder_tree')
+    .select(['fuid', 'fname'])
+    .where('cid', '=', context.id)
+    .where('parent', '=', SYSTEM_FOLDER.userStore);
+  for (const { fuid, fname } of await siblings.where('created_from', '=', arrival.userId).execute()) {
+    const isTaken = async (name: string) => {
+      const alike = await siblings.where('fname', '=', name).where('fuid', '<>', fuid).execute();
+      return alike.some((other) => other.fname.toLowerCase() === name.toLowerCase());
+    };
+    let name = fname;
+    for (let number = 1; await isTaken(name); number++) name = `${fname} (${number})`;
+    if (name === fname) continue;
+    await context.db
+      .updateTable('oxfolder_tree')
+      .set({ fname: name })
+      .where('cid', '=', context.id)
+      .where('fuid', '=', fuid)
+      .execute();
+    report.add(RENAMED, 'oxfolder_tree.fname', name);
+  }
+}

@@ -1,0 +1,50 @@
+import { context, fixed, owner, ref, table } from '#model';
+import { ids } from '../ids.js';
+import { folderParents } from './folder-tree.js';
+import { ownFolders } from './own-folders.js';
+
+const MAXIMUM = 128;
+const BATCH = 1000;
+
+/** Other users and groups are strangers in the target, so each folder gets one new row: the user as its owner. */
+export const permissions = table('oxfolder_permissions', {
+  about: { noun: 'permission', item: 'fuid' },
+  rows: async (scope) => ({ fuid: await scope.once(ownFolders) }),
+  key: ['fuid', 'permission_id', 'system'],
+  columns: {
+    cid: context(),
+    fuid: ref(ids.folder),
+    permission_id: owner(),
+    fp: fixed(MAXIMUM),
+    orp: fixed(MAXIMUM),
+    owp: fixed(MAXIMUM),
+    odp: fixed(MAXIMUM),
+    admin_flag: fixed(1),
+    group_flag: fixed(0),
+    system: fixed(0),
+    type: fixed(0),
+    sharedParentFolder: fixed(undefined),
+  },
+  async settle({ scope }) {
+    const unowned = new Set((await scope.once(ownFolders)).values);
+    return {
+      // `reportShares` counts the others. The user's own row is kept for any column that we do not know.
+      row: (row) =>
+        row.permission_id === scope.user && row.group_flag === 0 && unowned.delete(Number(row.fuid)) ? row : undefined,
+      *more() {
+        const rest = [...unowned];
+        for (let start = 0; start < rest.length; start += BATCH) {
+          yield rest
+            .slice(start, start + BATCH)
+            .map((fuid) => ({ cid: scope.context.id, fuid, permission_id: scope.user }));
+        }
+      },
+    };
+  },
+  rules: (facts) => ({
+    end(rows) {
+      const folders = facts.get(folderParents).size;
+      return rows === folders ? undefined : `${folders} folders need one permission each, but there are ${rows}`;
+    },
+  }),
+});

@@ -1,0 +1,35 @@
+import type { IdSpace } from '#model';
+import { context, leftBehind, owner, ref, type Table, table, word } from '#model';
+import { ids } from '../ids.js';
+import { isSystemFolder } from './constants.js';
+
+/** Custom WebDAV properties, of folders or of files. */
+export function davProperties(name: 'oxfolder_property' | 'infostore_property', space: IdSpace): Table {
+  return table(name, {
+    about: { noun: 'WebDAV property', name: 'name', item: 'id' },
+    rows: async (scope) => ({ id: await scope.ids(space) }),
+    key: ['id', 'name', 'namespace'],
+    columns: { cid: context(), id: ref(space) },
+    personal: ['name', 'namespace', 'value', 'language'],
+    plain: ['xml'],
+  });
+}
+
+export const userProperties = table('oxfolder_user_property', {
+  about: { noun: 'folder setting', name: 'name', item: 'fuid' },
+  rows: ({ user }) => ({ userid: user }),
+  key: ['fuid', 'name'],
+  columns: {
+    cid: context(),
+    userid: owner(),
+    fuid: ref(ids.folder, {
+      keep: isSystemFolder,
+      finding: leftBehind(
+        'foreign-folder-setting',
+        "The user's colour or subscription for a folder that is not copied.",
+      ),
+    }),
+    name: word(/(?:tsk|cal|con|inf)\/(?:subscribed|usedForSync|color|usedInPicker)/),
+    value: word(/true|false|#[0-9A-Fa-f]{6}/),
+  },
+});

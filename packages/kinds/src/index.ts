@@ -1,0 +1,16 @@
+// The declarations of all that is copied: one folder for each kind of data. No step lives here.
+
+export { KINDS } from './all-kinds.js';
+export { ATTACHED_TO } from './attachments/index.js';
+export { parseContentLine } from './calendar/content-line.js';
+export { mailto } from './calendar/mailto.js';
+export { instantOf, parseRecurrenceIds } from './calendar/recurrence-ids.js';
+export { parseResourceId } from './calendar/resource-id.js';
+export { isSystemFolder, MODULE, SYSTEM_FOLDER } from './folders/constants.js';
+export { INTERNAL_CALENDAR, ids } from './ids.js';
+export { lookUpPeople } from './people.js';
+export { SECRET_TOKEN_ACCOUNT } from './settings/index.js';
+export { UNCOVERED_TABLES, uncoveredEntry } from './uncovered-tables.js';
+export { accountRow, hasPersonalStore } from './user/account.js';
+export { user } from './user/index.js';
+export { hasUniqueDisplayNames } from './user/taken-names.js';

@@ -1,0 +1,145 @@
+import type { Kind } from '#model';
+import {
+  choice,
+  context,
+  converted,
+  freshUuid,
+  leftBehind,
+  owner,
+  personalText,
+  ref,
+  sensitive,
+  storedPassword,
+  table,
+} from '#model';
+import { ids } from '../ids.js';
+import { rename } from '../rename.js';
+import { exactlyOneRow } from '../user/account.js';
+import { UNIFIED_QUOTA_PROPERTY } from '../user/admission.js';
+
+/** A known text under the user's secret, by which OX notices that stored passwords have become unreadable. */
+export const SECRET_TOKEN_ATTRIBUTE = 'com.openexchange.secret.recovery.fast.token';
+export const SECRET_TOKEN_ACCOUNT = "OX's check of the user's secret";
+
+const LAST_LOGIN_NAME = 'loginnamerecorder/user_login';
+/** Import acts on these names, so a redacted archive keeps them. */
+const MEANINGFUL_ATTRIBUTES = [SECRET_TOKEN_ATTRIBUTE, `config/${UNIFIED_QUOTA_PROPERTY}`];
+const LOGIN_NAME = leftBehind(
+  'last-login-name',
+  'The name last used to log in, which can name the source context. OX records it again.',
+);
+const UNIFIED_QUOTA_SWITCH = leftBehind('unified-quota-switch', 'The attribute that puts the user on unified quota.');
+const DUPLICATE = leftBehind('duplicate-settings', 'A second row of server settings. OX reads only the first.');
+
+const attributes = table('user_attribute', {
+  about: { noun: 'attribute', name: 'name' },
+  rows: ({ user }) => ({ id: user }),
+  key: ['name'],
+  columns: {
+    cid: context(),
+    id: owner(),
+    uuid: freshUuid(),
+    value: choice(
+      (row) => String(row.name).toLowerCase(),
+      [[SECRET_TOKEN_ATTRIBUTE, storedPassword(() => SECRET_TOKEN_ACCOUNT)]],
+      // Plug-ins keep all sorts of things here, keys included.
+      { ...personalText(), secret: true },
+    ),
+    name: {
+      ...personalText(),
+      privacy: (name, mask) => (MEANINGFUL_ATTRIBUTES.includes(name.toLowerCase()) ? name : mask.pseudonym(name)),
+    },
+  },
+  settle: ({ report, choices }) => ({
+    row(row) {
+      const name = String(row.name).toLowerCase();
+      const unified = name === `config/${UNIFIED_QUOTA_PROPERTY}` && String(row.value).trim().toLowerCase() === 'true';
+      if (name === LAST_LOGIN_NAME) report.add(LOGIN_NAME, 'user_attribute');
+      else if (unified && choices.allowUnifiedQuota) report.add(UNIFIED_QUOTA_SWITCH, 'user_attribute');
+      else return row;
+    },
+  }),
+});
+
+const interfaceSettings = table('user_setting', {
+  about: { noun: 'setting' },
+  rows: ({ user }) => ({ user_id: user }),
+  key: ['path_id'],
+  columns: { cid: context(), user_id: owner(), value: sensitive() },
+  plain: ['path_id'],
+});
+
+const mailSettings = table('user_setting_mail', {
+  about: { noun: 'mail settings' },
+  rows: ({ user }) => ({ user }),
+  key: ['user'],
+  columns: { cid: context(), user: owner() },
+  personal: [
+    'send_addr',
+    'reply_to_addr',
+    'display_msg_headers',
+    'std_trash',
+    'std_sent',
+    'std_drafts',
+    'std_spam',
+    'confirmed_spam',
+    'confirmed_ham',
+  ],
+  plain: ['bits', 'msg_format', 'auto_linebreak', 'upload_quota', 'upload_quota_per_file'],
+  rules: () => ({ end: exactlyOneRow }),
+  adapt: (row, arrival) => rename(row, arrival, { send_addr: 'email', reply_to_addr: 'email' }),
+});
+
+const oldSignatures = table('user_setting_mail_signature', {
+  about: { noun: 'OX 6 signature', name: 'id' },
+  rows: ({ user }) => ({ user }),
+  key: ['id'],
+  columns: { cid: context(), user: owner() },
+  personal: ['id', 'signature'],
+});
+
+const serverSettings = table('user_setting_server', {
+  about: { noun: 'server settings' },
+  rows: ({ user }) => ({ user }),
+  key: ['uuid'],
+  orderBy: ['uuid'],
+  columns: {
+    cid: context(),
+    user: owner(),
+    uuid: sensitive(),
+    contact_collect_folder: ref(ids.folder, {
+      dangling: 'null',
+      finding: converted(
+        'collect-folder-cleared',
+        'The folder for collected addresses is not copied. OX makes a new one.',
+      ),
+    }),
+  },
+  plain: [
+    'contact_collect_enabled',
+    'defaultStatusPrivate',
+    'defaultStatusPublic',
+    'contactCollectOnMailTransport',
+    'contactCollectOnMailAccess',
+    'folderTree',
+  ],
+  settle({ report }) {
+    let rows = 0;
+    return { row: (row) => (rows++ === 0 ? row : void report.add(DUPLICATE, 'user_setting_server')) };
+  },
+});
+
+const dictionary = table('user_setting_spellcheck', {
+  about: { noun: 'spelling dictionary' },
+  rows: ({ user }) => ({ user }),
+  key: ['user'],
+  columns: { cid: context(), user: owner() },
+  personal: ['user_dic'],
+});
+
+export const settings: Kind = {
+  name: 'settings',
+  version: 1,
+  carried: 'always',
+  tables: [attributes, interfaceSettings, mailSettings, oldSignatures, serverSettings, dictionary],
+};

@@ -1,0 +1,51 @@
+import { sql } from 'kysely';
+import type { Lapse, Source, Target } from '#model';
+import { converted, leftBehind } from '#model';
+import type { Context } from '#ox';
+
+const JOINED = converted('default-group-joined', "The copy is a member of the target context's default group.");
+const MEMBERSHIP = leftBehind('group-membership', 'Membership of a group other than the default group.');
+
+/** Provisioning takes the group with the lowest ID. */
+export function defaultGroup(context: Context) {
+  return context.db
+    .selectFrom('groups')
+    .selectAll()
+    .where('cid', '=', context.id)
+    .orderBy('id')
+    .limit(1)
+    .executeTakeFirst();
+}
+
+export async function reportMemberships({ scope, report }: Source): Promise<void> {
+  const usual = await defaultGroup(scope.context);
+  const groups = await scope.column('groups_member', { member: scope.user, where: sql`id <> ${usual?.id ?? 0}` }, 'id');
+  await scope.each('groups', { id: groups }, ['id', 'displayName'], ({ id, displayName }) =>
+    report.add(MEMBERSHIP, 'groups_member', `group ${id} "${displayName}"`),
+  );
+}
+
+export async function joinDefaultGroup({ context, arrival, report }: Target): Promise<void> {
+  const group = await defaultGroup(context);
+  if (!group) return;
+  await context.db
+    .insertInto('groups_member')
+    .values({ cid: context.id, id: group.id, member: arrival.userId })
+    .execute();
+  report.add(JOINED, 'groups_member', `group ${group.id} "${group.displayName}"`);
+}
+
+/** Further groups are the administrator's business, and no difference. */
+export async function auditDefaultGroup({ context, arrival }: Target): Promise<Lapse[]> {
+  const group = await defaultGroup(context);
+  if (!group) return [];
+  const membership = await context.db
+    .selectFrom('groups_member')
+    .select('id')
+    .where('cid', '=', context.id)
+    .where('id', '=', group.id)
+    .where('member', '=', arrival.userId)
+    .executeTakeFirst();
+  const item = `group ${group.id} "${group.displayName}"`;
+  return membership ? [] : [{ table: 'groups_member', item, message: `the user is not in the default ${item}` }];
+}

@@ -1,0 +1,35 @@
+import type { Kind } from '#model';
+import { account, aliases, capabilities, login, modulePermissions, reportMissingAlias } from './account.js';
+import { admitUser, reportStanding } from './admission.js';
+import { auditDefaultGroup, joinDefaultGroup, reportMemberships } from './groups.js';
+import { reportUnusualLogin } from './login-rules.js';
+import { ownContact, ownPicture } from './own-contact.js';
+import { auditPersonalStore, reportPersonalStore } from './personal-store.js';
+import { secondFactors } from './second-factors.js';
+import { takenNames } from './taken-names.js';
+import { assignUnixIds, auditUnixIds } from './unix-ids.js';
+
+export const user: Kind = {
+  name: 'user',
+  version: 1,
+  carried: 'always',
+  tables: [account, login, aliases, modulePermissions, capabilities, ...secondFactors, ownContact, ownPicture],
+  admit: admitUser,
+  async reportLeftBehind(source) {
+    await reportMemberships(source);
+    await reportStanding(source);
+  },
+  obstacles: takenNames,
+  announce: reportUnusualLogin,
+  async finish(target) {
+    await joinDefaultGroup(target);
+    await assignUnixIds(target);
+    await reportPersonalStore(target);
+    reportMissingAlias(target);
+  },
+  audit: async (target) => [
+    ...(await auditDefaultGroup(target)),
+    ...(await auditUnixIds(target)),
+    ...(await auditPersonalStore(target)),
+  ],
+};

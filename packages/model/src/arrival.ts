@@ -1,0 +1,24 @@
+import type { SchemaVersion } from '#ox';
+import type { Facts } from './facts.js';
+
+export interface Names {
+  readonly login: string;
+  readonly email: string;
+  readonly displayName: string;
+}
+
+/** How the copy differs from the archive, apart from its IDs. */
+export interface Arrival {
+  readonly contextId: number;
+  /** 0 during the preflight, when no ID has been reserved. */
+  readonly userId: number;
+  readonly from: Names & { readonly schemaVersion: string };
+  readonly to: Names & { readonly schemaVersion: SchemaVersion };
+  /** Where a personal store goes, if the user has one. */
+  readonly filestoreId: number;
+  /** The archive is redacted, so nobody may log in. */
+  readonly redacted: boolean;
+  /** The tables whose rows are left out, with consent. */
+  readonly droppedTables: ReadonlySet<string>;
+  readonly facts: Facts;
+}

@@ -1,0 +1,54 @@
+// The terms in which data is declared: kinds, tables, roles, ID spaces, selections, findings and masks.
+
+export type { Arrival, Names } from './arrival.js';
+export { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob, writeJsonBlob } from './codecs/ascii-json.js';
+export { deflateJson, inflateJson, isDeflatedJson } from './codecs/deflated-json.js';
+export { derivedUuid } from './codecs/derived-uuid.js';
+export { memoized } from './codecs/memoized.js';
+export { type Fact, Facts, tally } from './facts.js';
+export { IdSet, isId, parseId } from './id-set.js';
+export { familyOf, type IdSpace, idSpace, spaceWithin } from './id-space.js';
+export type { Kind, Lapse, Renumbered, Target } from './kind.js';
+export { maskedFolderId } from './masks/masked-folder-id.js';
+export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
+export { converted, declaredFindings, type Finding, leftBehind, note, Report } from './report.js';
+export {
+  type Mapped,
+  type Mask,
+  OUTSIDE,
+  type Privacy,
+  type PrivacyCodec,
+  possibleRoles,
+  type References,
+  type Role,
+  roleIn,
+  type StoredFile,
+} from './role.js';
+export {
+  author,
+  choice,
+  context,
+  countOf,
+  embedded,
+  fixed,
+  freshUuid,
+  newId,
+  owner,
+  personalText,
+  plain,
+  ref,
+  reservedId,
+  secret,
+  sensitive,
+  storedFile,
+  storedPassword,
+  word,
+} from './roles.js';
+export { identity, type Mapping, rowMapper } from './row-mapper.js';
+export { type Loader, Scope } from './scope.js';
+export { type Selection, type Selections, TERMS_PER_QUERY } from './selection.js';
+export type { ExportChoices, Source } from './source.js';
+export { storedRows } from './stored-rows.js';
+export { type Declaration, describeRow, type Lookups, type Rules, type Settler, type Table, table } from './table.js';
+export type { ColumnOf, TableName } from './table-name.js';
+export { type TableOfKind, tablesInOrder } from './table-order.js';

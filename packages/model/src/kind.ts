@@ -1,0 +1,51 @@
+import type { Problem } from '#errors';
+import type { Context } from '#ox';
+import type { Arrival } from './arrival.js';
+import type { IdSpace } from './id-space.js';
+import type { Report } from './report.js';
+import type { References } from './role.js';
+import type { Scope } from './scope.js';
+import type { Source } from './source.js';
+import type { Table } from './table.js';
+
+/** The context that receives the user, or has. */
+export interface Target {
+  readonly context: Context;
+  readonly arrival: Arrival;
+  readonly report: Report;
+}
+
+export interface Renumbered extends References {
+  /** The lowest and highest new ID of a space, unless the archive has none. */
+  range(space: IdSpace): readonly [number, number] | undefined;
+}
+
+/** A difference in something that import writes although it is no row of the archive. */
+export interface Lapse {
+  readonly table: string;
+  readonly item: string;
+  readonly message: string;
+}
+
+/** One kind of data. To add one, declare it in a folder of the package `kinds`, and name it in the list there. */
+export interface Kind {
+  readonly name: string;
+  /** Raised when an older reader would misread its rows. */
+  readonly version: number;
+  /** Without an `always` kind, OX cannot use the account. */
+  readonly carried: 'always' | 'by-default' | 'on-request';
+  /** In an order that their foreign keys allow. */
+  readonly tables: readonly Table[];
+  /** Export, first: throws if the user cannot be exported. */
+  admit?(source: Source): Promise<void>;
+  /** Export, last: reports what the kind's selections pass over. */
+  reportLeftBehind?(source: Source): Promise<void>;
+  /** Import: what stands in the way. Asked in the preflight, and again just before the commit, one import at a time. */
+  obstacles?(target: Target): Promise<Problem[]>;
+  /** Import: what the administrator should know beforehand. Asked in the preflight, so a dry run says it too. */
+  announce?(target: Target): Promise<void>;
+  /** Import: the changes that depend on the target. Runs in the transaction, after all rows, one import at a time. */
+  finish?(target: Target, references: Renumbered): Promise<void>;
+  /** Verify: checks the copy outside the declared tables, such as what `finish` wrote. */
+  audit?(target: Target, copy: Scope): Promise<Lapse[]>;
+}

@@ -1,0 +1,79 @@
+import type { Row, Value } from '#archive';
+import { converted, type Finding, leftBehind, type Report } from './report.js';
+import { OUTSIDE, type References, roleIn } from './role.js';
+import { describeRow, type Table } from './table.js';
+
+const ROW_DROPPED = leftBehind('stale-row', 'It belongs to something that does not exist or is not copied.');
+const CLEARED = converted(
+  'stale-reference',
+  'A reference to something that does not exist or is not copied was removed.',
+);
+
+/** `References` without the part that depends on the row at hand. */
+export type Mapping = Omit<References, 'dropped'>;
+
+/**
+ * Applies the `map` of a table's roles, and their policy for what points outside. Export closes the archive with it,
+ * and import renumbers. It changes the row and returns it, or undefined for one that is left out.
+ */
+export function rowMapper(table: Table, mapping: Mapping, report: Report): (row: Row) => Row | undefined {
+  const dropped: string[] = [];
+  const references: References = { ...mapping, dropped: (part) => void dropped.push(part) };
+  const mapped = table.active
+    .filter(([, role]) => role.map || role.pick)
+    .map(([column, role]) => ({ column, role, subject: `${table.name}.${column}` }));
+
+  const note = (finding: Finding, subject: string, row: Row) =>
+    report.add(finding, subject, () => describeRow(table, row));
+  // Roles see the row as it was, so the new values wait here until all are known.
+  const values: (Value | undefined)[] = mapped.map(() => undefined);
+
+  return (row) => {
+    for (let index = 0; index < mapped.length; index++) {
+      const { column, role: declared, subject } = mapped[index] as (typeof mapped)[number];
+      const role = roleIn(declared, row);
+      const value = row[column];
+      const next = !role.map
+        ? value
+        : value !== undefined
+          ? role.map(value, references, row)
+          : role.required
+            ? OUTSIDE
+            : undefined;
+      if (dropped.length > 0) {
+        for (const part of dropped.splice(0)) report.add(CLEARED, subject, `${describeRow(table, row)}: ${part}`);
+      }
+      if (next !== OUTSIDE) {
+        values[index] = next;
+      } else if (role.dangling === 'null' || role.dangling === 'user') {
+        values[index] = role.dangling === 'user' ? references.userId : undefined;
+        note(role.finding ?? CLEARED, subject, row);
+      } else {
+        note(role.finding ?? ROW_DROPPED, table.name, row);
+        return undefined;
+      }
+    }
+    for (let index = 0; index < mapped.length; index++) {
+      const { column } = mapped[index] as (typeof mapped)[number];
+      if (row[column] !== values[index]) row[column] = values[index];
+    }
+    return row;
+  };
+}
+
+/** A mapping that changes no ID, and knows those for which `isKnown` says so. */
+export function identity(
+  source: References['source'],
+  facts: References['facts'],
+  isKnown: (...reference: Parameters<References['id']>) => boolean,
+): Mapping {
+  return {
+    source,
+    contextId: source.contextId,
+    userId: source.userId,
+    facts,
+    id: (space, id) => (id === space.constant || isKnown(space, id) ? id : undefined),
+    uuid: (old) => old,
+    secret: (ciphertext) => ciphertext,
+  };
+}

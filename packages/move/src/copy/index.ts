@@ -1,0 +1,4 @@
+// Export, import and verify in one.
+
+export { aboutTarget } from './about-target.js';
+export { copyUser, targetSideOf, verifyCopy, withExport } from './copy-user.js';

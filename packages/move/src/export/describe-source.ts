@@ -1,0 +1,20 @@
+import type { Manifest } from '#archive';
+import { lookUpPeople } from '#kinds';
+import type { Scope } from '#model';
+import { IdSet } from '#model';
+
+/** Who the user is, and where. */
+export async function describeSource(scope: Scope, login: string): Promise<Manifest['source']> {
+  const { context, user } = scope;
+  const person = (await lookUpPeople(scope, new IdSet([user]))).get(user);
+  return {
+    installation: await context.fingerprint(),
+    schemaVersion: scope.schema.version,
+    contextId: context.id,
+    contextName: context.record.name,
+    userId: user,
+    login,
+    email: person?.mail ?? '',
+    displayName: person?.displayName ?? '',
+  };
+}

@@ -1,0 +1,181 @@
+import type { Manifest, Row } from '#archive';
+import type { Problem } from '#errors';
+import type { Filestore } from '#filestore';
+import type { IdSet, Kind, Source } from '#model';
+import {
+  describeRow,
+  identity,
+  leftBehind,
+  type Mapping,
+  roleIn,
+  rowMapper,
+  storedRows,
+  type Table,
+  type TableOfKind,
+  tablesInOrder,
+} from '#model';
+import { contextStore, type Store } from '#ox';
+import { ClosureCheck } from '../check/closure-check.js';
+import { type FileColumn, fileColumnsOf } from '../check/file-uses.js';
+import type { OpenStore } from '../io/filestores.js';
+
+const FILE_MISSING = leftBehind('file-missing', 'The filestore does not have this file.');
+
+/** A file that a row names, and that is there. */
+export interface FoundFile extends FileColumn {
+  readonly row: Row;
+  readonly filestore: Filestore;
+  readonly location: string;
+  readonly size: number;
+}
+
+export interface SettledBatch {
+  readonly rows: readonly Row[];
+  /** In the order of the rows, whose file columns still hold locations. */
+  readonly files: readonly FoundFile[];
+}
+
+const NO_LOOKUPS = {};
+
+/** The user's rows with every conversion of export. Read the tables in order, and show `closure` each row once. */
+export class SourceRows {
+  readonly tables: readonly TableOfKind[];
+  readonly closure: ClosureCheck;
+  /** The files that are missing, and that the export may not go on without. */
+  readonly missing: Problem[] = [];
+  /** Whether a row so far has had a password under the user's secret. */
+  hasStoredPasswords = false;
+  readonly #source: Source<Kind>;
+  readonly #identity: Manifest['source'];
+  readonly #openStore: OpenStore;
+  readonly #signal: AbortSignal | undefined;
+  readonly #selected = new Map<string, IdSet>();
+  /** The context's is under undefined. */
+  readonly #filestores = new Map<Store | undefined, Filestore>();
+
+  constructor(
+    source: Source<Kind>,
+    who: Manifest['source'],
+    openStore: OpenStore,
+    onProblem: (problem: Problem) => void,
+    signal?: AbortSignal,
+  ) {
+    this.#source = source;
+    this.#identity = who;
+    this.#openStore = openStore;
+    this.#signal = signal;
+    this.tables = tablesInOrder(source.scope.kinds);
+    this.closure = new ClosureCheck(who, this.tables, onProblem);
+  }
+
+  async *read(table: Table): AsyncGenerator<SettledBatch> {
+    const { scope } = this.#source;
+    if (!scope.schema.tables.has(table.name)) return;
+    await this.#selectIds();
+    const settler = (await table.settle?.(this.#source)) ?? {};
+    const close = this.#closer(table);
+    for await (const { rows, lookups } of storedRows(scope, table, settler.lookups)) {
+      const kept: Row[] = [];
+      const stores: (Store | undefined)[] = [];
+      for (let index = 0; index < rows.length; index++) {
+        const found = lookups[index] ?? NO_LOOKUPS;
+        const settled = settler.row ? settler.row(rows[index] as Row, found) : rows[index];
+        const row = settled && close(settled);
+        if (!row) continue;
+        kept.push(row);
+        if (settler.store) stores.push(settler.store(found));
+      }
+      yield await this.#findFiles(table, kept, stores);
+    }
+    for await (const rows of settler.more?.() ?? []) {
+      yield { rows: rows.map(close).filter((row) => row !== undefined), files: [] };
+    }
+  }
+
+  /** References can point at tables that come later, so their IDs are selected before any row is read. */
+  async #selectIds(): Promise<void> {
+    for (const { table } of this.tables) {
+      for (const [, { declares, space }] of table.active) {
+        if (declares && space?.({}) === declares)
+          this.#selected.set(declares.name, await this.#source.scope.ids(declares));
+      }
+    }
+  }
+
+  #closer(table: Table): (row: Row) => Row | undefined {
+    const { scope, report } = this.#source;
+    const { closure } = this;
+    const columns = scope.schema.tables.get(table.name);
+    // A row's own ID needs no look-up, and a reserved one has no row.
+    const references = {
+      ...table,
+      active: table.active.filter(([column, role]) => columns?.has(column) && !role.declares),
+    };
+    const unchanged = identity(this.#identity, closure.facts, (space, id) =>
+      closure.isComplete(space) ? closure.directory.has(space, id) : (this.#selected.get(space.name)?.has(id) ?? false),
+    );
+    const secret: Mapping['secret'] = (ciphertext, _account, key) => {
+      this.hasStoredPasswords ||= key !== 'server';
+      return ciphertext;
+    };
+    const map = rowMapper(references, { ...unchanged, secret }, report);
+    const derived = references.active.flatMap(([column, role]) =>
+      role.derive || role.pick ? [{ column, declared: role }] : [],
+    );
+    return (settled) => {
+      const row = map(settled);
+      if (!row) return undefined;
+      for (const { column, declared } of derived) {
+        const { derive, finding } = roleIn(declared, row);
+        const value = derive ? derive(row, closure.facts) : row[column];
+        if (value === row[column]) continue;
+        if (finding) report.add(finding, `${table.name}.${column}`, () => describeRow(table, row));
+        row[column] = value;
+      }
+      return row;
+    };
+  }
+
+  async #open(store: Store | undefined): Promise<Filestore> {
+    const filestore = await this.#openStore(store ?? (await contextStore(this.#source.scope.context)));
+    this.#filestores.set(store, filestore);
+    return filestore;
+  }
+
+  /** A missing file changes its row or drops it, so it has to be known before the row is written. */
+  async #findFiles(table: Table, rows: readonly Row[], stores: readonly (Store | undefined)[]): Promise<SettledBatch> {
+    const fileColumns = fileColumnsOf(table);
+    const wanted: { -readonly [Key in keyof FoundFile]: FoundFile[Key] }[] = [];
+    for (let index = 0; index < rows.length; index++) {
+      const row = rows[index] as Row;
+      for (const { column, file } of fileColumns(row)) {
+        const filestore = this.#filestores.get(stores[index]) ?? (await this.#open(stores[index]));
+        wanted.push({ table, column, file, row, filestore, location: String(row[column]), size: -1 });
+      }
+    }
+    if (wanted.length === 0) return { rows, files: wanted };
+    for (const filestore of new Set(wanted.map((file) => file.filestore))) {
+      const files = wanted.filter((file) => file.filestore === filestore && file.location !== '');
+      const sizes = await filestore.sizes(
+        files.map(({ location }) => location),
+        this.#signal,
+      );
+      for (const [index, file] of files.entries()) file.size = sizes[index] ?? -1;
+    }
+
+    const dropped = new Set<Row>();
+    for (const { row, file, filestore, location } of wanted.filter(({ size }) => size < 0)) {
+      const what = `${describeRow(table, row)}: ${location} in ${filestore.name}`;
+      if (file.optional || this.#source.choices.skipMissingFiles)
+        this.#source.report.list(FILE_MISSING, table.name, what);
+      else this.missing.push({ code: 'file-missing', message: what });
+      const rest = file.withoutFile(row);
+      if (rest) Object.assign(row, rest);
+      else dropped.add(row);
+    }
+    return {
+      rows: rows.filter((row) => !dropped.has(row)),
+      files: wanted.filter(({ size, row }) => size >= 0 && !dropped.has(row)),
+    };
+  }
+}

@@ -1,0 +1,62 @@
+import type { Manifest } from '#archive';
+import { UsageError } from '#errors';
+import type { Arrival } from '#model';
+import { converted, type Report } from '#model';
+import type { Context } from '#ox';
+import type { ImportChoices, NewNames } from '../options.js';
+import type { Landing } from './landing.js';
+
+const RENAMED = converted('renamed', 'The copy has another name than the original, wherever the name is repeated.');
+
+const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
+const ADDRESS = /^(?:"[^"\p{Cc}]+"|[^\s\p{Cc}<>()[\],;:@"]+)@(?:[\p{L}\p{M}\p{N}_-]+\.)*[\p{L}\p{M}\p{N}_-]+$/u;
+const TIDY = 'without control characters or outer spaces';
+
+export function checkNewNames({ login, email, displayName }: NewNames): void {
+  const checks = [
+    ['--login', login, NAME, `a login ${TIDY}`],
+    ['--email', email, ADDRESS, 'one mail address, such as anna@example.com'],
+    ['--display-name', displayName, NAME, `a name ${TIDY}`],
+  ] as const;
+  for (const [flag, value, pattern, what] of checks) {
+    if (value === undefined || (pattern.test(value) && value.isWellFormed())) continue;
+    throw new UsageError('name-invalid', `${flag} needs ${what}, but got ${JSON.stringify(value)}.`);
+  }
+}
+
+export function checkImportChoices(choices: ImportChoices): void {
+  checkNewNames(choices);
+  const malformed = choices.dropColumns?.find((name) => !/^[^.]+\../.test(name));
+  if (malformed === undefined) return;
+  throw new UsageError('invalid-value', `--drop-column needs TABLE.COLUMN, but got ${JSON.stringify(malformed)}.`);
+}
+
+/** All of an arrival that is known before the rows are checked and IDs are reserved. */
+export async function plannedArrival(
+  manifest: Manifest,
+  context: Context,
+  landings: readonly Landing[],
+  choices: ImportChoices,
+): Promise<Omit<Arrival, 'facts'>> {
+  const { login, email, displayName, schemaVersion } = manifest.source;
+  return {
+    contextId: context.id,
+    userId: 0,
+    from: { login, email, displayName, schemaVersion },
+    to: {
+      login: choices.login ?? login,
+      email: choices.email ?? email,
+      displayName: choices.displayName ?? displayName,
+      schemaVersion: (await context.schema()).version,
+    },
+    filestoreId: choices.filestore ?? context.record.filestore_id ?? 0,
+    redacted: manifest.redacted,
+    droppedTables: new Set(landings.filter(({ written }) => !written).map(({ table }) => table.name)),
+  };
+}
+
+export function reportNewNames({ from, to }: Arrival, report: Report): void {
+  for (const name of ['login', 'email', 'displayName'] as const) {
+    if (to[name] !== from[name]) report.add(RENAMED, name, `"${from[name]}" is now "${to[name]}"`);
+  }
+}

@@ -1,0 +1,63 @@
+import { RefusalError } from '#errors';
+import { accountRow, hasPersonalStore } from '#kinds';
+import type { Arrival } from '#model';
+import { IdSet } from '#model';
+import { type Context, contextStore, personalStoreName, type Store } from '#ox';
+import type { CheckedArchive } from '../check/check-archive.js';
+import type { Landing } from './landing.js';
+
+/** The blobs that go to one store, and their size in the archive. */
+export interface Share {
+  readonly blobs: IdSet;
+  bytes: number;
+}
+
+export interface Shares {
+  readonly context: Share;
+  /** Undefined unless the user has a personal store. */
+  readonly personal: Share | undefined;
+}
+
+/** Reads the blob index. A file whose table or column is dropped goes nowhere. */
+export async function shareOutFiles(
+  { archive, files, facts }: CheckedArchive,
+  landings: readonly Landing[],
+): Promise<Shares> {
+  const context = { blobs: new IdSet(), bytes: 0 };
+  const personal = hasPersonalStore(facts.get(accountRow).row) ? { blobs: new IdSet(), bytes: 0 } : undefined;
+  const written = new Map(landings.map(({ table, written = [] }) => [table, new Set(written.map(({ name }) => name))]));
+  for await (const { number, size } of archive.blobs()) {
+    const use = files.of(number);
+    if (!use || !written.get(use.table)?.has(use.column)) continue;
+    const share = (use.file.store === 'drive' && personal) || context;
+    share.blobs.add(number);
+    share.bytes += size;
+  }
+  return { context, personal };
+}
+
+export interface Destination extends Share {
+  readonly store: Store;
+}
+
+async function personalStore(context: Context, { filestoreId, userId, facts }: Arrival): Promise<Store> {
+  const uri = await context.installation.filestoreUri(filestoreId);
+  if (!uri) {
+    throw new RefusalError(
+      'no-such-filestore',
+      `The target has no filestore ${filestoreId}. Name one that OX's listfilestore shows with --filestore.`,
+    );
+  }
+  const quota = BigInt(facts.get(accountRow).row?.quota_max ?? -1);
+  // The owner must not be taken for the context, even before the user has an ID.
+  return { owner: userId || -1, filestoreId, uri, name: personalStoreName(context.id, userId), quota };
+}
+
+/** One function per store that the import touches, since each can be refused on its own. */
+export function destinationsOf(context: Context, arrival: Arrival, shares: Shares): (() => Promise<Destination>)[] {
+  const { personal } = shares;
+  return [
+    ...(personal ? [async () => ({ ...personal, store: await personalStore(context, arrival) })] : []),
+    ...(shares.context.blobs.size > 0 ? [async () => ({ ...shares.context, store: await contextStore(context) })] : []),
+  ];
+}

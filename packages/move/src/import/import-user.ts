@@ -1,0 +1,117 @@
+import type { Archive } from '#archive';
+import { RefusalError } from '#errors';
+import { type Context, withInstallation } from '#ox';
+import { checkStateDirectory, type Journal, stateDirectory } from '../cleanup/journal.js';
+import { withArchive } from '../io/archive-location.js';
+import { type OpenStore, withFilestores } from '../io/filestores.js';
+import { meter } from '../io/meter.js';
+import type { ImportOptions } from '../options.js';
+import type { ImportResult } from '../results.js';
+import type { SecretOptions } from '../secrets/configurations.js';
+import { checkImportChoices } from './arrival.js';
+import { destinationsOf, type Share } from './destinations.js';
+import { JournalledImport } from './journalled-import.js';
+import { loadRows } from './load-rows.js';
+import { type Plan, preflight } from './preflight.js';
+import { reserveAllIds } from './reserve-ids.js';
+import { type OpenDestination, writeFiles } from './write-files.js';
+
+export interface ImportHooks {
+  /** Called before anything is written. Whoever keeps the journal can find out later whether the user arrived. */
+  readonly onJournal?: ((journal: Journal) => Promise<void>) | undefined;
+}
+
+type Options = Omit<ImportOptions, 'archive'> & ImportHooks & SecretOptions;
+type Outcome = Omit<ImportResult, 'report'>;
+
+function outcomeOf({ context, arrival, report }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
+  return {
+    contextId: context.id,
+    login: arrival.to.login,
+    rows,
+    files: shares.reduce((sum, share) => sum + (share?.blobs.size ?? 0), 0),
+    fileBytes: shares.reduce((sum, share) => sum + (share?.bytes ?? 0), 0),
+    changes: report.items,
+  };
+}
+
+async function importInto(
+  context: Context,
+  archive: Archive,
+  openStore: OpenStore,
+  options: Options,
+): Promise<Outcome> {
+  const { connection } = context;
+  // Ending the session stops a running statement and rolls back. Losing it stops the files: the lock went with it.
+  const interrupt = () => connection.destroy(options.signal?.reason);
+  const step = { ...options, signal: connection.ended };
+  options.signal?.throwIfAborted();
+  options.signal?.addEventListener('abort', interrupt);
+  try {
+    const plan = await preflight(archive, context, openStore, step);
+    if (options.dryRun) {
+      await checkStateDirectory(stateDirectory(options.stateDir));
+      const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
+      return { dryRun: true, ...outcomeOf(plan, rows, Object.values(plan.shares)) };
+    }
+    const { arrival, references } = await reserveAllIds(
+      context,
+      plan.checked,
+      plan.landings,
+      plan.arrival,
+      plan.passwords,
+    );
+    const destinations: OpenDestination[] = [];
+    for (const find of destinationsOf(context, arrival, plan.shares)) {
+      const destination = await find();
+      destinations.push({ ...destination, filestore: await openStore(destination.store) });
+    }
+
+    const running = await JournalledImport.begin(context, arrival, destinations, openStore, options);
+    const write = async () => {
+      await options.onJournal?.(running.journal);
+      const placeFile = await writeFiles(
+        plan.checked,
+        destinations,
+        Buffer.from(running.journal.seed, 'hex'),
+        references,
+        step,
+      );
+      const loaded = await loadRows({ ...plan, arrival, references, destinations, placeFile }, step);
+      meter(step, 'import', 'commit', 'rows', loaded.rows)(loaded.rows);
+      return loaded;
+    };
+    const loaded = await write().catch((error) => running.undo(error));
+    options.signal?.removeEventListener('abort', interrupt);
+    await running.commit();
+
+    const outcome = outcomeOf(plan, loaded.rows, destinations);
+    return { dryRun: false, userId: arrival.userId, ...outcome, changes: [...outcome.changes, ...loaded.report.items] };
+  } finally {
+    options.signal?.removeEventListener('abort', interrupt);
+  }
+}
+
+export async function importArchive(archive: Archive, options: Options): Promise<ImportResult> {
+  if (archive.manifest.redacted && !options.allowRedacted) {
+    throw new RefusalError(
+      'redacted-archive',
+      'The archive is redacted: it holds pseudonyms and no file content. To reproduce a problem in a test system, load it with --allow-redacted.',
+    );
+  }
+  const report = await archive.report();
+  const outcome = await withInstallation(
+    options.installation,
+    (installation) =>
+      withFilestores(installation, (openStore) =>
+        installation.withContext(options.context, (context) => importInto(context, archive, openStore, options)),
+      ),
+    options.signal,
+  );
+  return { ...outcome, report };
+}
+
+export async function importUser(options: ImportOptions): Promise<ImportResult> {
+  checkImportChoices(options);
+  return withArchive(options, (archive) => importArchive(archive, options));
+}

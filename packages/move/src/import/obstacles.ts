@@ -1,0 +1,57 @@
+import { type Problem, RefusalError } from '#errors';
+import type { Kind, Target } from '#model';
+import { COUNTED_TABLES, checkObjectQuota, isDatabaseError } from '#ox';
+import { refuseDuringSchemaUpdate } from '../preconditions.js';
+import type { Landing } from './landing.js';
+
+/** Turns a check's refusal into an obstacle, so that the next check can run. */
+export async function obstacleOf(check: () => Promise<unknown>): Promise<Problem[]> {
+  try {
+    await check();
+    return [];
+  } catch (error) {
+    if (error instanceof RefusalError) return [{ code: error.code, message: error.message }];
+    throw error;
+  }
+}
+
+/** What others can change while an import runs. `loaded` says that our own rows are in the tables already. */
+export async function changingObstacles(
+  target: Target,
+  kinds: readonly Kind[],
+  landings: readonly Landing[],
+  loaded: boolean,
+): Promise<Problem[]> {
+  const { context } = target;
+  const obstacles = await obstacleOf(() => refuseDuringSchemaUpdate(context));
+  for (const kind of kinds) {
+    const found = await kind.obstacles?.(target).catch((error) => {
+      // A name that its column cannot hold cannot be searched for either. The preflight refuses it as a misfit.
+      if (loaded || !isDatabaseError(error, 'ER_CANT_AGGREGATE_2COLLATIONS')) throw error;
+    });
+    obstacles.push(...(found ?? []));
+  }
+  for (const {
+    table: { quota },
+    rows,
+    written,
+  } of landings) {
+    if (!quota || rows === 0 || !written) continue;
+    const arriving = landings.reduce(
+      (sum, other) => sum + (other.table.name === COUNTED_TABLES[quota] ? other.rows : 0),
+      0,
+    );
+    obstacles.push(...(await obstacleOf(() => checkObjectQuota(context, quota, loaded ? 0 : arriving))));
+  }
+  return obstacles;
+}
+
+export function refuseIfAny(obstacles: readonly Problem[]): void {
+  const [first] = obstacles;
+  if (!first) return;
+  const more =
+    obstacles.length > 1
+      ? ` There ${obstacles.length === 2 ? 'is 1 more obstacle' : `are ${obstacles.length - 1} more obstacles`}.`
+      : '';
+  throw new RefusalError(first.code, first.message + more, { problems: obstacles });
+}

@@ -1,0 +1,133 @@
+import type { Archive } from '#archive';
+import { FailureError, type Problem } from '#errors';
+import type { Arrival, Target } from '#model';
+import { leftBehind, note, Report } from '#model';
+import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions } from '#ox';
+import { tablesIn } from '../check/archived-tables.js';
+import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
+import type { OpenStore } from '../io/filestores.js';
+import type { ImportChoices, StepOptions } from '../options.js';
+import type { SecretOptions } from '../secrets/configurations.js';
+import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
+import { plannedArrival, reportNewNames } from './arrival.js';
+import { type Destination, destinationsOf, type Shares, shareOutFiles } from './destinations.js';
+import { type Landing, landingOf, shapeObstacles } from './landing.js';
+import { changingObstacles, obstacleOf, refuseIfAny } from './obstacles.js';
+import { counterChecks } from './reserve-ids.js';
+import { ValueFit } from './value-fit.js';
+
+const TABLE_DROPPED = leftBehind('table-dropped', 'Left out with --drop-table.');
+const FILESTORE_UNUSED = note(
+  'filestore-unused',
+  "The user has no personal filestore, so --filestore has no effect. The files go to the context's.",
+);
+const CONTEXT_DISABLED = note(
+  'context-disabled',
+  'The target context is disabled, so nobody can log in until it is enabled.',
+);
+
+/** An import that nothing stands in the way of. */
+export interface Plan extends Target {
+  readonly checked: CheckedArchive;
+  readonly landings: readonly Landing[];
+  readonly shares: Shares;
+  readonly packet: number;
+  readonly passwords: PasswordPlan;
+}
+
+function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
+  reportNewNames(arrival, report);
+  passwords.announce(report);
+  for (const { table, rows, written } of landings) if (!written) report.add(TABLE_DROPPED, table.name, undefined, rows);
+  if (choices.filestore !== undefined && !shares.personal) report.add(FILESTORE_UNUSED, 'user');
+  if (!context.record.enabled) report.add(CONTEXT_DISABLED, 'context');
+}
+
+async function schemaObstacles({ context, checked, landings }: Plan, choices: ImportChoices): Promise<Problem[]> {
+  const obstacles = landings.flatMap((landing) => shapeObstacles(landing, choices));
+  const loaded = landings.filter(({ rows }) => rows > 0).map(({ table }) => table.name);
+  for (const table of await tablesWithoutTransactions(context.connection, ['filestore_usage', ...loaded])) {
+    obstacles.push({
+      code: 'table-not-transactional',
+      message: `The target's table ${table} cannot be rolled back. Convert it to InnoDB.`,
+    });
+  }
+  for (const check of counterChecks(context, checked, landings)) obstacles.push(...(await obstacleOf(check)));
+  return obstacles;
+}
+
+/** Returns a store's failure separately: it is no refusal, and must not hide one. */
+async function storeObstacles({ context, arrival, shares }: Plan, openStore: OpenStore) {
+  const obstacles: Problem[] = [];
+  let failure: FailureError | undefined;
+  const probe = async ({ store, bytes }: Destination) =>
+    (await openStore(store)).checkWritable(bytes).catch((error) => {
+      if (!(error instanceof FailureError)) throw error;
+      failure ??= error;
+    });
+  for (const find of destinationsOf(context, arrival, shares)) {
+    const check = async () => {
+      const destination = await find();
+      const { store, blobs, bytes } = destination;
+      if (blobs.size > 0) obstacles.push(...(await obstacleOf(() => checkStorageQuota(context, store, bytes))));
+      await probe(destination);
+    };
+    const refused = await obstacleOf(check);
+    obstacles.push(...refused);
+  }
+  return { obstacles, failure };
+}
+
+/** Checks the archive and, in the same pass, whether the target would take it. Reports all obstacles at once. */
+export async function preflight(
+  archive: Archive,
+  context: Context,
+  openStore: OpenStore,
+  options: ImportChoices & StepOptions & SecretOptions,
+): Promise<Plan> {
+  const schema = await context.schema();
+  const packet = await maxAllowedPacket(context.connection);
+  const report = new Report();
+  const landings = tablesIn(archive.manifest)
+    .filter(({ columns }) => columns)
+    .map((table) => landingOf(table, schema, options));
+  const planned = await plannedArrival(archive.manifest, context, landings, options);
+
+  const fit = new ValueFit(options, packet, report);
+  const checked = await checkArchive(archive, {
+    ...options,
+    step: 'import',
+    content: options.dryRun ?? false,
+    visitor(archived, facts) {
+      const check = fit.of(landingOf(archived, schema, options), { ...planned, facts });
+      return (row) => check(withoutConvertible(row, archived.table, facts));
+    },
+  });
+  const arrival: Arrival = { ...planned, facts: checked.facts };
+  const plan: Plan = {
+    context,
+    arrival,
+    report,
+    checked,
+    landings,
+    packet,
+    shares: await shareOutFiles(checked, landings),
+    passwords: await PasswordPlan.make(checked, landings, context, options),
+  };
+
+  const stores = await storeObstacles(plan, openStore);
+  const obstacles = [
+    ...(await changingObstacles(plan, checked.kinds, landings, false)),
+    ...stores.obstacles,
+    ...(await schemaObstacles(plan, options)),
+    ...fit.obstacles,
+    ...plan.passwords.obstacles,
+  ];
+  if (stores.failure && obstacles.length === 0) throw stores.failure;
+  refuseIfAny(
+    stores.failure ? [...obstacles, { code: stores.failure.code, message: stores.failure.message }] : obstacles,
+  );
+  announce(plan, options);
+  for (const kind of checked.kinds) await kind.announce?.(plan);
+  return plan;
+}

@@ -1,0 +1,69 @@
+import type { Row } from '#archive';
+import type { Arrival, Facts, IdSpace, Renumbered, Report, Table } from '#model';
+import { derivedUuid, rowMapper } from '#model';
+import type { CheckedArchive } from '../check/check-archive.js';
+import type { DeclaredIds } from '../check/closure-check.js';
+
+/** The new IDs of one space. */
+export interface Numbering {
+  readonly count: number;
+  /** An archived ID's place among the new IDs, from 0, or -1. */
+  rankOf(id: number): number;
+  idAt(rank: number): number;
+}
+
+/** IDs keep their order, apart from one that the space wants first. */
+export function numbering({ space, ids }: DeclaredIds, facts: Facts, idAt: (rank: number) => number): Numbering {
+  const promoted = ids.rank(space.first?.(facts) ?? -1);
+  const rankOf = (id: number) => {
+    const rank = ids.rank(id);
+    return rank < 0 || rank > promoted ? rank : rank === promoted ? 0 : rank + 1;
+  };
+  return { count: ids.size, rankOf, idAt };
+}
+
+export function renumbered(
+  { archive, facts }: CheckedArchive,
+  arrival: Arrival,
+  numberings: ReadonlyMap<string, Numbering>,
+  secret: Renumbered['secret'],
+): Renumbered {
+  const { contextId, userId } = arrival;
+  return {
+    source: archive.manifest.source,
+    contextId,
+    userId,
+    facts,
+    id(space: IdSpace, id: number) {
+      if (id === space.constant) return id;
+      const numbers = numberings.get(space.name);
+      const rank = numbers?.rankOf(id) ?? -1;
+      return rank < 0 ? undefined : numbers?.idAt(rank);
+    },
+    range(space) {
+      const numbers = numberings.get(space.name);
+      return numbers && [numbers.idAt(0), numbers.idAt(numbers.count - 1)];
+    },
+    // Derived, not random, so that verify can expect it.
+    uuid: (old) => derivedUuid(`${contextId}/${userId}/${old}`).toString('base64'),
+    secret,
+    // Only a row's own mapper can say where.
+    dropped: () => {},
+  };
+}
+
+/** Turns an archived row into the row of the copy, apart from its files. Import writes it, and verify expects it. */
+export function arrivalMapper(
+  table: Table,
+  references: Renumbered,
+  arrival: Arrival,
+  report: Report,
+): (row: Row) => Row | undefined {
+  const map = rowMapper(table, references, report);
+  const { adapt } = table;
+  if (!adapt) return map;
+  return (archived) => {
+    const row = map(archived);
+    return row && adapt(row, arrival);
+  };
+}

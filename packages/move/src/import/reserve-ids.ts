@@ -1,0 +1,107 @@
+import { type RawBuilder, sql } from 'kysely';
+import type { Arrival, Renumbered, TableName } from '#model';
+import { familyOf } from '#model';
+import { type Context, checkSequence, inconsistency, lastIdExpression, reserveIds, type Sequence } from '#ox';
+import type { CheckedArchive } from '../check/check-archive.js';
+import type { DeclaredIds } from '../check/closure-check.js';
+import type { PasswordPlan } from '../secrets/password-plan.js';
+import type { Landing } from './landing.js';
+import { type Numbering, numbering, renumbered } from './renumbering.js';
+
+const USER_IDS: Sequence = { table: 'sequence_principal' };
+
+interface IdColumn {
+  readonly table: TableName;
+  readonly column: string;
+}
+
+function declaringColumns(landings: readonly Landing[], family: string): IdColumn[] {
+  return landings.flatMap(({ table, written }) =>
+    table.active
+      .filter(([, role]) => written && role.declares?.name === family && !role.reserves)
+      .map(([column]) => ({ table: table.name, column })),
+  );
+}
+
+/** The spaces whose rows are loaded, those within another's objects last. */
+export function spacesToNumber({ directory }: CheckedArchive, landings: readonly Landing[]): DeclaredIds[] {
+  return [...directory.spaces.values()]
+    .filter(({ space }) => declaringColumns(landings, familyOf(space)).length > 0)
+    .sort((a, b) => Number(!!a.space.within) - Number(!!b.space.within));
+}
+
+/** Some keys would let a second row have the same ID, and a taken user ID would pass for a commit. */
+async function refuseIfInUse(
+  context: Context,
+  sequence: Sequence,
+  table: TableName,
+  column: string,
+  first: number | RawBuilder<unknown>,
+  last: number | RawBuilder<unknown>,
+) {
+  const part = sequence.key?.column === 'account' ? sql`AND account = ${sequence.key.value}` : sql``;
+  const { rows } = await sql<{ id: number }>`SELECT ${sql.id(column)} AS id FROM ${sql.id(table)}
+    WHERE cid = ${context.id} ${part} AND ${sql.id(column)} BETWEEN ${first} AND ${last} LIMIT 1`.execute(context.db);
+  if (rows[0])
+    throw inconsistency(
+      `${sequence.table} of context ${context.id} hands out ${rows[0].id}, which ${table} already has.`,
+    );
+}
+
+/** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
+export async function reserveAllIds(
+  context: Context,
+  checked: CheckedArchive,
+  landings: readonly Landing[],
+  planned: Arrival,
+  passwords: PasswordPlan,
+): Promise<{ arrival: Arrival; references: Renumbered }> {
+  const userId = await reserveIds(context, USER_IDS, 1);
+  await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
+  const arrival = { ...planned, userId };
+  const numberings = new Map<string, Numbering>();
+  const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId));
+  for (const declared of spacesToNumber(checked, landings)) {
+    const { space, ids } = declared;
+    const owner = space.within ? references.id(space.within.space, space.within.id) : 0;
+    if (owner === undefined) continue;
+    const sequence = space.sequence(owner);
+    const first = await reserveIds(context, sequence, ids.size);
+    for (const { table, column } of declaringColumns(landings, familyOf(space))) {
+      await refuseIfInUse(context, sequence, table, column, first, first + ids.size - 1);
+    }
+    numberings.set(
+      space.name,
+      numbering(declared, checked.facts, (rank) => first + rank),
+    );
+  }
+  return { arrival, references };
+}
+
+/** Throws unless the counter has `count` more IDs, and no row has one of them. */
+async function checkCounter(context: Context, sequence: Sequence, count: number, columns: readonly IdColumn[]) {
+  await checkSequence(context, sequence, count);
+  for (const { table, column } of columns) {
+    // One statement, so that an ID which someone takes meanwhile is not mistaken for a stray one.
+    const last = lastIdExpression(context, sequence);
+    await refuseIfInUse(context, sequence, table, column, sql`${last} + 1`, sql`${last} + ${count}`);
+  }
+}
+
+/** What `reserveAllIds` would run into, as checks that change nothing. */
+export function counterChecks(
+  context: Context,
+  checked: CheckedArchive,
+  landings: readonly Landing[],
+): (() => Promise<void>)[] {
+  // The counter of a new account is new too.
+  const spaces = spacesToNumber(checked, landings).filter(({ space }) => !space.within?.id);
+  return [
+    () => checkCounter(context, USER_IDS, 1, [{ table: 'user', column: 'id' }]),
+    ...spaces.map(
+      ({ space, ids }) =>
+        () =>
+          checkCounter(context, space.sequence(0), ids.size, declaringColumns(landings, familyOf(space))),
+    ),
+  ];
+}

@@ -1,0 +1,34 @@
+// The steps that move a user. This entry has what they share, and loads no driver. Each step has an entry of its own.
+
+export { concurrently } from './io/concurrently.js';
+export { inert } from './io/inert-cell.js';
+export { interruptible } from './io/interruptible.js';
+export { meter } from './io/meter.js';
+export { isObjectUrl } from './io/object-url.js';
+export type {
+  ArchiveInputOptions,
+  ArchiveOutputOptions,
+  CopyOptions,
+  ExportOptions,
+  ImportChoices,
+  ImportOptions,
+  Progress,
+  RedactOptions,
+  StepOptions,
+  UserName,
+  VerifyOptions,
+} from './options.js';
+export type {
+  ArchiveSummary,
+  CleanedImport,
+  CleanupResult,
+  CopyResult,
+  Difference,
+  ExportResult,
+  FolderSummary,
+  ImportResult,
+  InspectResult,
+  KindSummary,
+  VerifyResult,
+} from './results.js';
+export { toolVersion } from './version.js';

@@ -1,0 +1,111 @@
+import type { Readable, Writable } from 'node:stream';
+import type { Limits } from '#archive';
+import type { ExportChoices } from '#model';
+import type { InstallationOptions } from '#ox';
+
+/** A context's ID, or its name. A string of digits is tried as an ID first. */
+export type ContextName = number | string;
+
+/** A string is a login, even `007`; a number is a user ID. */
+export type UserName = number | string;
+
+export interface Progress {
+  readonly step: 'export' | 'validate' | 'import' | 'verify' | 'redact' | 'extract';
+  /** What the step is doing, such as `rows`, `files` or `commit`. */
+  readonly stage: string;
+  readonly unit: 'rows' | 'bytes';
+  readonly done: number;
+  readonly total?: number | undefined;
+}
+
+export interface StepOptions {
+  readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Stops the step, which cleans up and throws an InterruptedError. */
+  readonly signal?: AbortSignal | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+}
+
+export interface ArchiveInputOptions extends StepOptions {
+  /** A path, `s3://bucket/key`, or a stream. */
+  readonly archive: string | Readable;
+  /** For an encrypted archive: the texts of age identity files, or a passphrase. */
+  readonly identities?: readonly string[] | undefined;
+  readonly passphrase?: string | undefined;
+}
+
+export interface ArchiveOutputOptions {
+  /** A path, `s3://bucket/key`, or a stream. */
+  readonly output: string | Writable;
+  /** Replace an existing output. */
+  readonly force?: boolean | undefined;
+  readonly encryption?: { readonly recipients: readonly string[] } | { readonly passphrase: string } | undefined;
+}
+
+/** The names of the copy, where they are not those in the archive. */
+export interface NewNames {
+  readonly login?: string | undefined;
+  readonly email?: string | undefined;
+  readonly displayName?: string | undefined;
+}
+
+/** What an import may change or drop to fit the target. */
+export interface ImportChoices extends NewNames {
+  /** The filestore that gets the user's personal store. Default: the target context's. */
+  readonly filestore?: number | undefined;
+  /** `table.column`s, and tables, whose data may be dropped because the target lacks them. */
+  readonly dropColumns?: readonly string[] | undefined;
+  readonly dropTables?: readonly string[] | undefined;
+  /** Check everything and change nothing. */
+  readonly dryRun?: boolean | undefined;
+  /** Where journals are kept. Default: `usercopy` in the user's XDG state directory. */
+  readonly stateDir?: string | undefined;
+}
+
+export interface RedactOptions extends ArchiveInputOptions, ArchiveOutputOptions {
+  /** A file to write the pseudonyms and their originals to: CSV if its name ends in `.csv`, and otherwise JSON. */
+  readonly map?: string | undefined;
+}
+
+export interface ExportOptions extends StepOptions, ArchiveOutputOptions, ExportChoices, Pick<RedactOptions, 'map'> {
+  /** Write a redacted archive, without reading any file's content. */
+  readonly redact?: boolean | undefined;
+  readonly installation?: InstallationOptions | undefined;
+  readonly context: ContextName;
+  readonly user: UserName;
+}
+
+export interface SourceSecrets {
+  /** The source's configuration directory, or a copy of it. With it, stored passwords are re-encrypted as needed. */
+  readonly sourceOxConfig?: string | undefined;
+}
+
+export interface ImportOptions extends ArchiveInputOptions, ImportChoices, SourceSecrets {
+  readonly installation?: InstallationOptions | undefined;
+  readonly context: ContextName;
+  readonly allowRedacted?: boolean | undefined;
+}
+
+export interface VerifyOptions
+  extends ArchiveInputOptions,
+    SourceSecrets,
+    Pick<ImportChoices, 'email' | 'displayName' | 'dropTables'> {
+  readonly installation?: InstallationOptions | undefined;
+  readonly context: ContextName;
+  readonly user: UserName;
+}
+
+export interface CopyOptions extends StepOptions, ExportChoices, ImportChoices {
+  readonly installation?: InstallationOptions | undefined;
+  /** Default: the same installation. */
+  readonly toInstallation?: InstallationOptions | undefined;
+  readonly fromContext: ContextName;
+  readonly toContext: ContextName;
+  readonly user: UserName;
+}
+
+export interface CleanupOptions {
+  readonly installation?: InstallationOptions | undefined;
+  readonly stateDir?: string | undefined;
+  readonly dryRun?: boolean | undefined;
+  readonly signal?: AbortSignal | undefined;
+}

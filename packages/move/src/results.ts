@@ -1,0 +1,106 @@
+import type { Manifest, ReportItem } from '#archive';
+
+export interface KindSummary {
+  readonly kind: string;
+  readonly rows: number;
+  /** Rows per table. */
+  readonly tables: Readonly<Record<string, number>>;
+  /** The size of the rows, unpacked. */
+  readonly rowBytes: number;
+  readonly files: number;
+  readonly fileBytes: number;
+}
+
+export interface ArchiveSummary
+  extends Pick<Manifest, 'archiveId' | 'formatVersion' | 'createdAt' | 'toolVersion' | 'redacted' | 'source'> {
+  readonly kinds: readonly KindSummary[];
+  /** The quota that an import needs. Drive counts against a personal filestore if the user has one. */
+  readonly quota: { readonly bytes: number; readonly driveBytes: number; readonly contextBytes: number };
+  /** What the export converted or left behind. */
+  readonly report: readonly ReportItem[];
+}
+
+export interface ExportResult extends ArchiveSummary {
+  /** The size of the output. */
+  readonly bytes: number;
+}
+
+export interface FolderSummary {
+  readonly id: number;
+  /** Another folder's `id`, or one of OX's system folders (below 20). */
+  readonly parent: number;
+  /** 0 for a folder directly below a system folder. */
+  readonly depth: number;
+  readonly name: string;
+  readonly module: string;
+}
+
+export interface InspectResult extends ArchiveSummary {
+  /** The folder tree, each folder followed by its descendants. */
+  readonly folders: readonly FolderSummary[];
+  readonly personalFilestore: boolean;
+}
+
+export interface ImportResult {
+  readonly dryRun: boolean;
+  readonly contextId: number;
+  /** Absent after a dry run. */
+  readonly userId?: number;
+  readonly login: string;
+  readonly rows: number;
+  readonly files: number;
+  readonly fileBytes: number;
+  /** What the import changed to fit the target, and what needs the administrator's attention. */
+  readonly changes: readonly ReportItem[];
+  /** What the export converted or left behind. */
+  readonly report: readonly ReportItem[];
+}
+
+export interface Difference {
+  /** `missing`: only in the archive. `extra`: only in the installation. */
+  readonly change: 'missing' | 'extra' | 'changed';
+  readonly kind: string;
+  readonly table: string;
+  readonly folder?: string | undefined;
+  readonly item: string;
+  readonly field?: string | undefined;
+  /** All of the above as a sentence, with both values unless they are secret. */
+  readonly message: string;
+}
+
+export interface VerifyResult {
+  readonly equal: boolean;
+  /** `source`: the user is the one that the archive was exported from. */
+  readonly comparedAs: 'copy' | 'source';
+  readonly contextId: number;
+  readonly userId: number;
+  readonly login: string;
+  readonly rows: number;
+  readonly files: number;
+  readonly differences: readonly Difference[];
+  /** There are more differences than are listed. */
+  readonly truncated: boolean;
+  /** Changes of the sort that import makes, which were found and accepted. */
+  readonly accepted: readonly ReportItem[];
+}
+
+export interface CopyResult extends ImportResult {
+  readonly source: Manifest['source'];
+  /** Absent after a dry run. Check `equal`: a copy that differs stays in the target. */
+  readonly verification?: VerifyResult;
+}
+
+export interface CleanedImport {
+  readonly journal: string;
+  /**
+   * `completed`: the import had committed. `rolled-back`: it had not, and its files go. `running`: left alone.
+   * `other-installation`: left for a cleanup that names its target. `failed`: see the message.
+   */
+  readonly outcome: 'completed' | 'rolled-back' | 'running' | 'other-installation' | 'failed';
+  readonly message: string;
+}
+
+export interface CleanupResult {
+  readonly dryRun: boolean;
+  readonly imports: readonly CleanedImport[];
+}

@@ -1,0 +1,79 @@
+import type { Row } from '#archive';
+import type { Arrival } from '#model';
+import { converted, describeRow, leftBehind, Report } from '#model';
+import type { LiveSchema } from '#ox';
+import type { Landing } from '../import/landing.js';
+import { canonical, compareTable, type Mismatch } from './compare-table.js';
+import type { RawDifference } from './differences.js';
+import type { Side } from './side.js';
+
+const ADJUSTED = converted('adjusted-by-import', 'It differs in a way that import chooses to fit the target.');
+const NO_TABLE = leftBehind('table-dropped', 'These rows were left out with --drop-table.');
+const NO_COLUMN = leftBehind('column-dropped', 'The installation has no such column.');
+
+export const MAX_DIFFERENCES = 1000;
+
+export interface Sides {
+  readonly expected: Side;
+  readonly actual: Side;
+  /** Undefined for the archive's own source, where every change is a difference. */
+  readonly arrival: Arrival | undefined;
+}
+
+export interface Findings {
+  readonly differences: readonly RawDifference[];
+  readonly accepted: Report;
+}
+
+/** A column that the archive lacks must be NULL, unless it has a default. What the archive has is lost in the source. */
+function comparedColumns({ written = [], unfilled, lacking }: Landing, isCopy: boolean): string[] {
+  const present = [...written, ...unfilled.filter(({ hasDefault }) => !hasDefault)].map(({ name }) => name);
+  return isCopy ? present : [...present, ...lacking];
+}
+
+/** Stops soon after there are more differences than can be listed. */
+export async function compareAll(
+  landings: readonly Landing[],
+  schema: LiveSchema,
+  { expected, actual, arrival }: Sides,
+): Promise<Findings> {
+  const differences: RawDifference[] = [];
+  const accepted = new Report();
+  for (const landing of landings) {
+    const { kind, table, rows, written, lacking } = landing;
+    if (!written && arrival) {
+      accepted.add(NO_TABLE, table.name, undefined, rows);
+      continue;
+    }
+    const columns = comparedColumns(landing, arrival !== undefined);
+
+    const judge = (mismatch: Mismatch) => {
+      if (!mismatch.expected || !mismatch.actual) {
+        const row = (mismatch.expected ?? mismatch.actual) as Row;
+        return void differences.push({ kind, table, row, change: mismatch.expected ? 'missing' : 'extra' });
+      }
+      const row = (arrival && table.accept?.(mismatch.expected, mismatch.actual, arrival)) ?? mismatch.expected;
+      for (const name of columns) {
+        const found = canonical(mismatch.actual, [name]);
+        if (found !== canonical(row, [name])) {
+          const field = { name, type: schema.tables.get(table.name)?.get(name)?.type, actual: mismatch.actual[name] };
+          differences.push({ kind, table, row, change: 'changed', field });
+        } else if (found !== canonical(mismatch.expected, [name])) {
+          accepted.add(ADJUSTED, `${table.name}.${name}`, () => describeRow(table, row));
+        }
+      }
+    };
+
+    for await (const mismatches of compareTable({ table, columns, expected, actual })) {
+      mismatches.forEach(judge);
+      if (differences.length > MAX_DIFFERENCES) return { differences, accepted };
+    }
+    if (!arrival || lacking.length === 0) continue;
+    const countLosses = (row: Row) => {
+      for (const column of lacking) if (row[column] !== undefined) accepted.add(NO_COLUMN, `${table.name}.${column}`);
+      return false;
+    };
+    for await (const _ of expected(table, countLosses));
+  }
+  return { differences, accepted };
+}

@@ -1,0 +1,3 @@
+// Compares a user with an archive.
+
+export { verifyUser } from './verify-user.js';

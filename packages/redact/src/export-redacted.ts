@@ -1,0 +1,9 @@
+import type { ExportOptions, ExportResult } from '#move';
+import { chooseKinds, writeUser } from '#move/export';
+import { writeRedacted } from './write-redacted.js';
+
+/** Writes a redacted archive straight from the source, without reading any file's content. */
+export function exportRedacted(options: ExportOptions): Promise<ExportResult> {
+  chooseKinds(options);
+  return writeRedacted(options, (writer) => writeUser(writer, options, false));
+}

@@ -1,0 +1,91 @@
+import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Manifest, ManifestHead, Row } from '#archive';
+import { KINDS } from '#kinds';
+import type { Table } from '#model';
+import { note, Report } from '#model';
+import { toolVersion } from '#move';
+import type { Masking } from './masking.js';
+import { OWN_NAMES, redactReport } from './redact-report.js';
+import { tableRedactor } from './table-redactor.js';
+
+const TABLE_EMPTIED = note('unknown-table-emptied', 'Redaction emptied the rows of a table that it does not know.');
+const OTHER_VERSION = note('exported-by-other-version', 'Another version of usercopy wrote the original.');
+const VERSION = /^\d{1,4}\.\d{1,4}\.\d{1,4}$/;
+const SCHEMA_VERSION = /^\d{1,2}(?:\.(?:\d{1,3}|x)){1,2}$/;
+const REMOVED = 'redacted';
+
+/** Takes unredacted tables and files, and lets nothing but their redacted form through to `writer`. */
+export class RedactingWriter implements ArchiveWriter {
+  /** What the redaction has to say itself. It joins the report as it is, so it must hold nothing personal. */
+  readonly notes = new Report();
+  readonly #writer: ArchiveWriter;
+  readonly #masking: Masking;
+  readonly #limits: Limits;
+
+  constructor(writer: ArchiveWriter, masking: Masking, limits: Limits) {
+    this.#writer = writer;
+    this.#masking = masking;
+    this.#limits = limits;
+  }
+
+  /** What the redacted archive calls a kind or a table. */
+  nameOf(name: string): string {
+    return OWN_NAMES.has(name) ? name : this.#masking.identifier(name);
+  }
+
+  /** In a `version` of the kind that is later than ours, a column may mean anything. */
+  addTable(
+    kind: string,
+    table: string,
+    columns: ColumnTypes,
+    lines: AsyncIterable<readonly string[]>,
+    version = 0,
+  ): Promise<void> {
+    const known = KINDS.find((candidate) => candidate.name === kind && version <= candidate.version);
+    const declared: Table | undefined = known?.tables.find(({ name }) => name === table);
+    if (!declared) this.notes.add(TABLE_EMPTIED, this.nameOf(table));
+    const redactor = tableRedactor(declared, columns, this.#masking, this.notes, this.#limits);
+    async function* redacted() {
+      for await (const batch of lines) yield batch.map(redactor.line);
+    }
+    return this.#writer.addTable(this.nameOf(kind), this.nameOf(table), redactor.columns, redacted());
+  }
+
+  addRows(kind: string, table: string, columns: ColumnTypes, rows: AsyncIterable<readonly Row[]>): Promise<void> {
+    async function* lines() {
+      for await (const batch of rows) yield batch.map((row) => JSON.stringify(row));
+    }
+    return this.addTable(kind, table, columns, lines());
+  }
+
+  addBlobs(blobs: AsyncIterable<{ readonly size: number }>): Promise<void> {
+    async function* sizes() {
+      for await (const { size } of blobs) yield { size };
+    }
+    return this.#writer.addBlobs(sizes());
+  }
+
+  ending({ head, report }: ArchiveEnding): ArchiveEnding {
+    if (head.toolVersion !== toolVersion())
+      this.notes.add(OTHER_VERSION, 'user', VERSION.test(head.toolVersion) ? head.toolVersion : undefined);
+    const kinds: ManifestHead['kinds'] = Object.fromEntries(
+      Object.entries(head.kinds).map(([name, { version, files }]) => [this.nameOf(name), { version, files }]),
+    );
+    return {
+      head: { toolVersion: toolVersion(), redacted: true, source: this.#source(head.source), kinds },
+      report: [...redactReport(report, this.#masking), ...this.notes.items],
+    };
+  }
+
+  #source({ schemaVersion, contextId, userId, login, email, displayName }: Manifest['source']): Manifest['source'] {
+    return {
+      installation: REMOVED,
+      schemaVersion: SCHEMA_VERSION.test(schemaVersion) ? schemaVersion : REMOVED,
+      contextId,
+      contextName: REMOVED,
+      userId,
+      login: this.#masking.pseudonym(login),
+      email: this.#masking.pseudonym(email),
+      displayName: this.#masking.pseudonym(displayName),
+    };
+  }
+}

@@ -1,0 +1,82 @@
+import type { Row, Value } from '#archive';
+import { INTERNAL_CALENDAR } from '#kinds';
+import { converted, leftBehind } from '#model';
+import type { Attachments } from './attachments.js';
+import { type CalendarFile, CalendarFiles } from './calendar-files.js';
+import { addEventTimes } from './event-times.js';
+import type { Extraction } from './extraction.js';
+import { Properties } from './properties.js';
+import { fromMillis, utcText } from './times.js';
+import { addAlarm, addAttendee, addConference, describeEvent } from './vevent.js';
+
+const AREA = 'Calendars';
+
+const HIDDEN = converted(
+  'event-hidden',
+  'An event that the user had removed from view is in a file marked "(hidden)".',
+);
+const BIRTHDAY_ALARM = leftBehind('birthday-alarm', 'An alarm on a birthday, which is a date in a vCard and no event.');
+
+const isException = (event: Row) => event.series !== undefined && event.series !== event.id;
+
+/** One iCalendar file for each calendar. A changed occurrence goes where its series does. */
+export async function extractCalendars(extraction: Extraction, attachments: Attachments): Promise<void> {
+  const { report, counts } = extraction;
+  const { source: user, archiveId, createdAt } = extraction.archive.manifest;
+  const attendees = await extraction.rowsBy('calendar', 'calendar_attendee', 'event');
+  const conferences = await extraction.rowsBy('calendar', 'calendar_conference', 'event');
+  const alarms = extraction.shelf<Row>();
+  await extraction.each('calendar', 'calendar_alarm', (alarm) =>
+    alarm.account === INTERNAL_CALENDAR ? alarms.put(alarm.event, alarm) : report.add(BIRTHDAY_ALARM, AREA),
+  );
+  const exceptions = extraction.shelf<Row>();
+  await extraction.each(
+    'calendar',
+    'calendar_event',
+    (event) => isException(event) && exceptions.put(event.series, event),
+  );
+
+  const files = new CalendarFiles(extraction, AREA);
+  const placeOf = (event: Row): { folder: Value | undefined; hidden: boolean } => {
+    const own = [...attendees.get(event.id)].find(({ entity }) => entity === user.userId);
+    return { folder: own?.folder ?? event.folder, hidden: own?.hidden === 1 };
+  };
+  const fileAt = (folder: Value | undefined, hidden: boolean) => files.of(folder, hidden ? ' (hidden)' : '');
+
+  const add = async (file: CalendarFile, hidden: boolean, event: Row, master = event, skipped: string[] = []) => {
+    const entry = Properties.of('vevent', report, AREA, `event ${event.id} ${JSON.stringify(event.summary ?? '')}`);
+    entry.text('uid', master.uid || `event-${event.series ?? event.id}@${archiveId}`);
+    entry.add(
+      'dtstamp',
+      'date-time',
+      utcText(fromMillis(event.dtstamp) ?? fromMillis(event.timestamp) ?? new Date(createdAt)),
+    );
+    addEventTimes(entry, file.zones, event, master, skipped);
+    describeEvent(entry, event, user);
+    for (const attendee of attendees.take(event.id)) addAttendee(entry, attendee, user);
+    for (const conference of conferences.take(event.id)) addConference(entry, conference);
+    for (const alarm of alarms.take(event.id)) addAlarm(entry, alarm, event.summary, user);
+    await attachments.attach(entry, 'event', event.id, event.summary);
+    if (hidden) entry.report(HIDDEN);
+    file.add(entry);
+    counts.events++;
+  };
+
+  await extraction.each('calendar', 'calendar_event', async (event) => {
+    if (isException(event)) return;
+    const { folder, hidden } = placeOf(event);
+    const changed = exceptions.take(event.id).map((row) => ({ row, hidden: placeOf(row).hidden }));
+    // Without an exclusion, an occurrence that goes to the other file would be back at its old time.
+    const skipped = changed.filter((other) => other.hidden !== hidden).map(({ row }) => String(row.recurrence));
+    await add(fileAt(folder, hidden), hidden, event, event, skipped);
+    for (const other of changed) await add(fileAt(folder, other.hidden), other.hidden, other.row, event);
+  });
+  // The user is invited to these occurrences, and not to their series.
+  for (const series of exceptions.keys()) {
+    for (const event of exceptions.get(series)) {
+      const { folder, hidden } = placeOf(event);
+      await add(fileAt(folder, hidden), hidden, event);
+    }
+  }
+  await files.write();
+}

@@ -1,0 +1,21 @@
+import type { Manifest, ReportItem } from '#archive';
+import type { ArchiveInputOptions } from '#move';
+
+export interface ExtractOptions extends ArchiveInputOptions {
+  /** A directory that is new or empty. */
+  readonly output: string;
+  /** Accept a directory that is not empty, and replace files of the same name in it. */
+  readonly force?: boolean | undefined;
+  /** Also write the versions of Drive files other than the current ones. */
+  readonly versions?: boolean | undefined;
+}
+
+export interface ExtractResult {
+  readonly source: Manifest['source'];
+  /** What was written. */
+  readonly files: number;
+  readonly bytes: number;
+  readonly items: Readonly<Record<'driveFiles' | 'versions' | 'attachments' | 'contacts' | 'events' | 'tasks', number>>;
+  /** What was renamed, converted or not extracted. Every renaming is among the examples. */
+  readonly report: readonly ReportItem[];
+}

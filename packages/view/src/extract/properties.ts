@@ -1,0 +1,109 @@
+import ICAL from 'ical.js';
+import type { Value } from '#archive';
+import { converted, type Finding, type Report } from '#model';
+
+const CONTROL_REMOVED = converted(
+  'control-character-removed',
+  'A control character, which vCard and iCalendar cannot hold, was removed from a text.',
+);
+
+export type Parameters = Readonly<Record<string, Value | readonly string[] | undefined>>;
+
+// ical.js does not count the space that starts a continued line, and 75 bytes are allowed.
+ICAL.foldLength = 74;
+
+/** It does not know the parameter FEATURE of RFC 7986 either, which is a list. */
+const ICALENDAR = { ...ICAL.design.icalendar, param: { ...ICAL.design.icalendar.param, feature: { multiValue: ',' } } };
+
+/** It escapes the comma of a data URI, which readers then keep, and takes a phone number for a URI. */
+const VCARD = {
+  ...ICAL.design.vcard,
+  value: { ...ICAL.design.vcard.value, uri: {} },
+  property: { ...ICAL.design.vcard.property, tel: { defaultType: 'text' } },
+};
+
+/** One vCard or iCalendar component. Whatever text it is given stays inside its own property. */
+export class Properties {
+  readonly #name: string;
+  readonly #report: (finding: Finding) => void;
+  readonly #properties: unknown[][] = [];
+  readonly #children: Properties[] = [];
+
+  constructor(name: string, report: (finding: Finding) => void = () => {}) {
+    this.#name = name;
+    this.#report = report;
+  }
+
+  /** For an item, which `example` names in findings. */
+  static of(name: string, report: Report, subject: string, example: string): Properties {
+    return new Properties(name, (finding) => report.add(finding, subject, example));
+  }
+
+  report(finding: Finding): void {
+    this.#report(finding);
+  }
+
+  /** Adds nothing for an absent or empty value. `type` and `value` are jCal's. */
+  add(name: string, type: string, value: Value | object | undefined, parameters: Parameters = {}): void {
+    if (value !== undefined && value !== '') this.#push(name, type, [value], parameters);
+  }
+
+  text(name: string, value: Value | undefined, parameters: Parameters = {}): void {
+    if (value === undefined || value === '') return;
+    if (!name.startsWith('x-')) this.add(name, 'text', String(value), parameters);
+    // Text is the default for such a property, but ical.js would spell out VALUE=TEXT, which some readers trip over.
+    else
+      this.add(name, 'unknown', ICAL.design.icalendar.value.text.toICAL(this.#clean(String(value), true)), parameters);
+  }
+
+  /** From a column that is joined with commas. */
+  categories(list: Value | undefined): void {
+    const names = String(list ?? '')
+      .split(',')
+      .map((name) => name.trim())
+      .filter(Boolean);
+    if (names.length > 0) this.#push('categories', 'text', names, {});
+  }
+
+  has(name: string): boolean {
+    return this.#properties.some(([other]) => other === name);
+  }
+
+  child(name: string): Properties {
+    const child = new Properties(name, this.#report);
+    this.#children.push(child);
+    return child;
+  }
+
+  /** The lines from BEGIN to END. Without `end`, more components can follow inside. */
+  toString({ end = true } = {}): string {
+    const design = this.#name === 'vcard' ? VCARD : ICALENDAR;
+    const lines = this.#properties.map((property) => `${ICAL.stringify.property(property, design, false)}\r\n`);
+    const name = this.#name.toUpperCase();
+    return `BEGIN:${name}\r\n${lines.join('')}${this.#children.join('')}${end ? `END:${name}\r\n` : ''}`;
+  }
+
+  #push(name: string, type: string, values: readonly unknown[], parameters: Parameters): void {
+    const clean = (value: unknown, multiline: boolean): unknown => {
+      if (Array.isArray(value)) return value.map((part) => clean(part, multiline));
+      return typeof value === 'string' ? this.#clean(value, multiline) : value;
+    };
+    const given = Object.entries(parameters)
+      .filter(([, value]) => value !== undefined && value !== '')
+      .map(([key, value]) => [key, clean(Array.isArray(value) ? value : String(value), true)]);
+    this.#properties.push([
+      name,
+      Object.fromEntries(given),
+      type,
+      ...values.map((value) => clean(value, type === 'text')),
+    ]);
+  }
+
+  /** Only text and parameters have an escape for a line break. */
+  #clean(text: string, multiline: boolean): string {
+    const lines = text.replace(/\r\n?/g, '\n');
+    const cleaned = lines.replace(multiline ? /[^\P{Cc}\t\n]/gu : /[^\P{Cc}\t]/gu, '');
+    if (cleaned !== lines) this.#report(CONTROL_REMOVED);
+    return cleaned;
+  }
+}
