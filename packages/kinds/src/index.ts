@@ -9,7 +9,7 @@ export { parseResourceId } from './calendar/resource-id.js';
 export { isSystemFolder, MODULE, SYSTEM_FOLDER } from './folders/constants.js';
 export { INTERNAL_CALENDAR, ids } from './ids.js';
 export { lookUpPeople } from './people.js';
-export { SECRET_TOKEN_ACCOUNT } from './settings/index.js';
+export { OWN_ATTRIBUTE_PREFIX, SECRET_TOKEN_ACCOUNT } from './settings/index.js';
 export { UNCOVERED_TABLES, uncoveredEntry } from './uncovered-tables.js';
 export { accountRow, hasPersonalStore } from './user/account.js';
 export { user } from './user/index.js';

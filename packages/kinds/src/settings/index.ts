@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import type { Kind } from '#model';
 import {
   choice,
@@ -21,6 +22,9 @@ import { UNIFIED_QUOTA_PROPERTY } from '../user/admission.js';
 export const SECRET_TOKEN_ATTRIBUTE = 'com.openexchange.secret.recovery.fast.token';
 export const SECRET_TOKEN_ACCOUNT = "OX's check of the user's secret";
 
+/** How the names of usercopy's own attributes start. They describe an import, and are no settings of the user. */
+export const OWN_ATTRIBUTE_PREFIX = 'usercopy/';
+
 const LAST_LOGIN_NAME = 'loginnamerecorder/user_login';
 /** Import acts on these names, so a redacted archive keeps them. */
 const MEANINGFUL_ATTRIBUTES = [SECRET_TOKEN_ATTRIBUTE, `config/${UNIFIED_QUOTA_PROPERTY}`];
@@ -33,7 +37,7 @@ const DUPLICATE = leftBehind('duplicate-settings', 'A second row of server setti
 
 const attributes = table('user_attribute', {
   about: { noun: 'attribute', name: 'name' },
-  rows: ({ user }) => ({ id: user }),
+  rows: ({ user }) => ({ id: user, where: sql`name NOT LIKE ${`${OWN_ATTRIBUTE_PREFIX}%`}` }),
   key: ['name'],
   columns: {
     cid: context(),
@@ -59,6 +63,8 @@ const attributes = table('user_attribute', {
       else return row;
     },
   }),
+  // Version 0.1 exports the marker of a copy like any other attribute.
+  adapt: (row) => (String(row.name).toLowerCase().startsWith(OWN_ATTRIBUTE_PREFIX) ? undefined : row),
 });
 
 const interfaceSettings = table('user_setting', {
