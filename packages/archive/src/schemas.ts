@@ -37,17 +37,49 @@ export const manifestSchema = z.object({
   entries: z.record(z.string(), z.object({ size: count, sha256 })),
 });
 
+const code = z.string().regex(/^[a-z0-9-]+$/);
+const impact = z.enum(['lost', 'redo', 'harmless']);
+
 const reportItemSchema = z.object({
-  code: z.string().regex(/^[a-z0-9-]+$/),
+  code,
   outcome: z.enum(['converted', 'left-behind', 'note']),
+  impact: impact.optional().describe('`lost`: data that the copy lacks. `redo`: someone must act.'),
   subject: z.string().describe('The kind, table or `table.column` that the item is about.'),
   message: z.string(),
+  action: z.string().optional().describe('What to do about it.'),
   count,
   examples: z.array(z.string()),
   flag: z.string().optional().describe('The option of `export` that would carry it.'),
 });
 
 export const reportSchema = z.object({ items: z.array(reportItemSchema) });
+
+const caseObjectSchema = z.object({
+  noun: z.string().optional().describe('Such as `event` or `folder`.'),
+  id: z.union([z.number(), z.string()]).optional().describe('In the source. Parts of a key are joined with `/`.'),
+  name: z.string().optional(),
+  folder: z.number().optional().describe('The ID of its folder.'),
+  path: z.array(z.string()).optional().describe('Of a folder or file: the names from the top down to its own.'),
+  date: z.string().optional().describe('When it takes place, in ISO 8601.'),
+});
+
+const partySchema = z.object({
+  noun: z.string().describe('Such as `user`, `guest`, `group` or `resource`.'),
+  id: z.number().optional(),
+  name: z.string().optional(),
+  address: z.string().optional(),
+});
+
+export const caseLineSchema = z.object({
+  code,
+  subject: z.string().describe('With `code`, it names the item of report.json that counts this case.'),
+  object: caseObjectSchema.optional(),
+  party: partySchema.optional().describe('Who else is involved.'),
+  rights: z.array(z.string()).optional().describe('What a share or a delegation allowed.'),
+  detail: z.string().optional(),
+  table: z.string().optional().describe('The case stands for `count` rows of this table.'),
+  count: count.optional().describe('How many the case stands for. Default: 1.'),
+});
 
 export const blobLineSchema = z.object({
   size: count,
@@ -64,6 +96,12 @@ export type BlobLine = z.infer<typeof blobLineSchema>;
 export type Manifest = z.infer<typeof manifestSchema>;
 export type EntryDigest = Manifest['entries'][string];
 export type ReportItem = z.infer<typeof reportItemSchema>;
+export type Impact = z.infer<typeof impact>;
+/** One case of a finding. */
+export type ReportCase = z.infer<typeof caseLineSchema>;
+export type Case = Omit<ReportCase, 'code' | 'subject'>;
+export type CaseObject = z.infer<typeof caseObjectSchema>;
+export type Party = z.infer<typeof partySchema>;
 
 /** The part of the manifest that the writer cannot know. */
 export interface ManifestHead extends Pick<Manifest, 'toolVersion' | 'redacted' | 'source'> {

@@ -5,13 +5,24 @@ export { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob, writeJsonBlo
 export { deflateJson, inflateJson, isDeflatedJson } from './codecs/deflated-json.js';
 export { derivedUuid } from './codecs/derived-uuid.js';
 export { memoized } from './codecs/memoized.js';
+export { describeObject, exampleOf } from './example.js';
 export { type Fact, Facts, tally } from './facts.js';
+export {
+  converted,
+  declaredFindings,
+  type Finding,
+  type Findings,
+  leftBehind,
+  MANY_EXAMPLES,
+  note,
+} from './finding.js';
+export * as ROLE_FINDINGS from './findings.js';
 export { IdSet, isId, parseId } from './id-set.js';
 export { familyOf, type IdSpace, idSpace, spaceWithin } from './id-space.js';
 export type { Kind, Lapse, Renumbered, Target } from './kind.js';
 export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
-export { converted, declaredFindings, type Finding, leftBehind, note, Report } from './report.js';
+export { Report, textsOf } from './report.js';
 export {
   type Mapped,
   type Mask,
@@ -49,6 +60,15 @@ export { type Loader, Scope } from './scope.js';
 export { type Selection, type Selections, TERMS_PER_QUERY } from './selection.js';
 export type { ExportChoices, Source } from './source.js';
 export { storedRows } from './stored-rows.js';
-export { type Declaration, describeRow, type Lookups, type Rules, type Settler, type Table, table } from './table.js';
+export {
+  caseOf,
+  type Declaration,
+  describeRow,
+  type Lookups,
+  type Rules,
+  type Settler,
+  type Table,
+  table,
+} from './table.js';
 export type { ColumnOf, TableName } from './table-name.js';
 export { type TableOfKind, tablesInOrder } from './table-order.js';

@@ -1,6 +1,7 @@
 import type { Problem } from '#errors';
 import type { Context } from '#ox';
 import type { Arrival } from './arrival.js';
+import type { Findings } from './finding.js';
 import type { IdSpace } from './id-space.js';
 import type { Report } from './report.js';
 import type { References } from './role.js';
@@ -36,6 +37,8 @@ export interface Kind {
   readonly carried: 'always' | 'by-default' | 'on-request';
   /** In an order that their foreign keys allow. */
   readonly tables: readonly Table[];
+  /** All that its tables and hooks can report: the exports of its `findings.ts`. */
+  readonly findings?: Findings;
   /** Export, first: throws if the user cannot be exported. */
   admit?(source: Source): Promise<void>;
   /** Export, last: reports what the kind's selections pass over. */

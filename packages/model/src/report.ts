@@ -1,57 +1,55 @@
-import type { ReportItem } from '#archive';
+import type { Case, ReportCase, ReportItem } from '#archive';
+import { exampleOf } from './example.js';
+import type { Finding } from './finding.js';
 
-/** Something that can be converted or left behind. Its texts are fixed: whatever is personal goes into examples. */
-export type Finding = Pick<ReportItem, 'code' | 'outcome' | 'message' | 'flag'>;
+const USUAL_EXAMPLES = 20;
+/** Cases that all read alike would otherwise be worded to the last one, in search of further examples. */
+const TRIES_PER_EXAMPLE = 10;
 
-const MAX_EXAMPLES = 20;
-const MAX_EXAMPLE_LENGTH = 300;
-
-const declared = new Map<string, Finding>();
-
-function finding(made: Finding): Finding {
-  declared.set(`${made.code} ${made.message}`, made);
-  return made;
+/** The part of a report's item that the declaration gives. */
+export function textsOf({ code, outcome, impact, message, action, flag }: Finding) {
+  return { code, outcome, impact, message, ...(action && { action }), ...(flag && { flag }) };
 }
 
-/** The findings of the loaded modules. A redacted report keeps no other text, so declare each at a module's top. */
-export function declaredFindings(): Finding[] {
-  return [...declared.values()];
-}
-
-export function converted(code: string, message: string): Finding {
-  return finding({ code, outcome: 'converted', message });
-}
-
-export function leftBehind(code: string, message: string, flag?: string): Finding {
-  return finding({ code, outcome: 'left-behind', message, ...(flag && { flag }) });
-}
-
-export function note(code: string, message: string): Finding {
-  return finding({ code, outcome: 'note', message });
-}
-
-/** Counts findings by code and subject, and keeps the first few examples of each. */
+/** Counts findings by code and subject, and words the first few cases of each as examples. */
 export class Report {
   readonly #items = new Map<string, Map<string, ReportItem>>();
+  readonly #onCase: ((found: ReportCase) => void) | undefined;
 
-  /** An example may be a function, to spare the work once there are enough. */
-  add(finding: Finding, subject: string, example?: string | (() => string), count = 1): void {
-    if (count === 0) return;
-    const item = this.#items.get(finding.code)?.get(subject) ?? this.#start(finding, subject);
-    item.count += count;
-    if (example === undefined || item.examples.length >= MAX_EXAMPLES || item.count - count > 10 * MAX_EXAMPLES) return;
-    const text = (typeof example === 'string' ? example : example()).slice(0, MAX_EXAMPLE_LENGTH).toWellFormed();
-    if (!item.examples.includes(text)) item.examples.push(text);
+  /** `onCase` gets every case that is `lost` or `redo`, and of the harmless ones those that become examples. */
+  constructor(onCase?: (found: ReportCase) => void) {
+    this.#onCase = onCase;
   }
 
-  /** For what an administrator has to follow up one by one: every example is kept. */
+  /**
+   * `subject` is the kind, table or `table.column`. Give `found` as a function where it is made for many rows, and
+   * `count` where one case stands for several. A case needs only IDs: export looks up names, paths and dates.
+   */
+  add(finding: Finding, subject: string, given?: Case | string | (() => Case | string), count = 1): void {
+    if (count === 0) return;
+    const { code, impact, mostExamples = USUAL_EXAMPLES } = finding;
+    const item = this.#items.get(code)?.get(subject) ?? this.#start(finding, subject);
+    const wantsExample = item.examples.length < mostExamples && item.count <= TRIES_PER_EXAMPLE * mostExamples;
+    const wantsCase = impact !== 'harmless' && this.#onCase !== undefined;
+    item.count += count;
+    if (!wantsExample && !wantsCase) return;
+
+    const made = typeof given === 'function' ? given() : given;
+    const found = { ...(typeof made === 'string' ? { detail: made } : made), ...(count > 1 && { count }) };
+    const example = wantsExample ? exampleOf({ count, ...found }) : '';
+    // A finding that wants more than the usual examples lists its cases, even those that read alike.
+    const isExample = example !== '' && (mostExamples > USUAL_EXAMPLES || !item.examples.includes(example));
+    if (isExample) item.examples.push(example);
+    if (isExample || wantsCase) this.#onCase?.({ code, subject, ...found });
+  }
+
+  /** Goes away: use `add`, and `mostExamples` in the finding. */
   list(finding: Finding, subject: string, example: string): void {
-    this.add(finding, subject);
-    this.#items.get(finding.code)?.get(subject)?.examples.push(example.toWellFormed());
+    this.add({ ...finding, mostExamples: Number.POSITIVE_INFINITY }, subject, example);
   }
 
   #start(finding: Finding, subject: string): ReportItem {
-    const item = { ...finding, subject, count: 0, examples: [] };
+    const item = { ...textsOf(finding), subject, count: 0, examples: [] };
     this.#items.set(finding.code, (this.#items.get(finding.code) ?? new Map()).set(subject, item));
     return item;
   }

@@ -1,7 +1,7 @@
 import type { Row, Value } from '#archive';
 import type { Facts, Tally } from './facts.js';
+import type { Finding } from './finding.js';
 import type { IdSpace } from './id-space.js';
-import type { Finding } from './report.js';
 
 /**
  * What a step makes of the references in a row. Export and validate leave every ID as it is, and only ask whether

@@ -1,19 +1,10 @@
 import type { Row, Value } from '#archive';
 import type { Facts, Tally } from './facts.js';
+import type { Finding } from './finding.js';
+import { AUTHOR_REPLACED, COUNTER_CORRECTED } from './findings.js';
 import { isId, parseId } from './id-set.js';
 import type { IdSpace } from './id-space.js';
-import { converted, type Finding } from './report.js';
 import { type Mapped, OUTSIDE, type References, type Role, type StoredFile } from './role.js';
-
-const AUTHOR_REPLACED = converted(
-  'author-replaced',
-  'Created or changed by someone else, and now credited to the user.',
-);
-
-const COUNTER_CORRECTED = converted(
-  'counter-corrected',
-  'A count of members, pictures or attachments now matches what is copied.',
-);
 
 /** A number, flag or time that says nothing about a person. */
 export const plain = (): Role => ({ name: 'plain', privacy: 'keep' });

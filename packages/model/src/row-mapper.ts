@@ -1,13 +1,9 @@
 import type { Row, Value } from '#archive';
-import { converted, type Finding, leftBehind, type Report } from './report.js';
+import type { Finding } from './finding.js';
+import { CLEARED, ROW_DROPPED } from './findings.js';
+import type { Report } from './report.js';
 import { OUTSIDE, type References, roleIn } from './role.js';
-import { describeRow, type Table } from './table.js';
-
-const ROW_DROPPED = leftBehind('stale-row', 'It belongs to something that does not exist or is not copied.');
-const CLEARED = converted(
-  'stale-reference',
-  'A reference to something that does not exist or is not copied was removed.',
-);
+import { caseOf, type Table } from './table.js';
 
 /** `References` without the part that depends on the row at hand. */
 export type Mapping = Omit<References, 'dropped'>;
@@ -23,8 +19,7 @@ export function rowMapper(table: Table, mapping: Mapping, report: Report): (row:
     .filter(([, role]) => role.map || role.pick)
     .map(([column, role]) => ({ column, role, subject: `${table.name}.${column}` }));
 
-  const note = (finding: Finding, subject: string, row: Row) =>
-    report.add(finding, subject, () => describeRow(table, row));
+  const note = (finding: Finding, subject: string, row: Row) => report.add(finding, subject, () => caseOf(table, row));
   // Roles see the row as it was, so the new values wait here until all are known.
   const values: (Value | undefined)[] = mapped.map(() => undefined);
 
@@ -41,7 +36,7 @@ export function rowMapper(table: Table, mapping: Mapping, report: Report): (row:
             ? OUTSIDE
             : undefined;
       if (dropped.length > 0) {
-        for (const part of dropped.splice(0)) report.add(CLEARED, subject, `${describeRow(table, row)}: ${part}`);
+        for (const part of dropped.splice(0)) report.add(CLEARED, subject, { ...caseOf(table, row), detail: part });
       }
       if (next !== OUTSIDE) {
         values[index] = next;

@@ -1,7 +1,8 @@
 import type { RawBuilder } from 'kysely';
-import type { Manifest, Row } from '#archive';
+import type { CaseObject, Manifest, Row } from '#archive';
 import type { Cell, QuotaModule, Store } from '#ox';
 import type { Arrival } from './arrival.js';
+import { describeObject } from './example.js';
 import type { Facts } from './facts.js';
 import type { Role } from './role.js';
 import { personalText, plain } from './roles.js';
@@ -94,11 +95,16 @@ export function table<Name extends TableName>(name: Name, declaration: Declarati
   return { ...rest, name, roles, active };
 }
 
-/** Such as `contact 17 "Ada Example"`. Never shows a secret. */
-export function describeRow({ about, key, roles }: Table, row: Row): string {
+/** A row as the case of a finding. Never shows a secret. */
+export function caseOf({ about, key, roles }: Table, row: Row): { object: CaseObject } {
   const ids = key.filter((column) => column !== about.name && roles.get(column)?.privacy === 'keep');
+  const values = ids.map((column) => row[column]);
   const name = about.name && row[about.name];
-  return [about.noun, ids.map((column) => row[column]).join('/'), name && JSON.stringify(name)]
-    .filter(Boolean)
-    .join(' ');
+  const id = values.length > 1 ? values.join('/') : values[0];
+  return { object: { noun: about.noun, id, name: name ? String(name) : undefined } };
+}
+
+/** Such as `contact 17 "Ada Example"`. */
+export function describeRow(table: Table, row: Row): string {
+  return describeObject(caseOf(table, row).object);
 }

@@ -1,5 +1,5 @@
 import type { ReportItem } from '#archive';
-import { declaredFindings, type Finding } from '#model';
+import { declaredFindings, type Finding, textsOf } from '#model';
 // Loading it declares the findings that belong to no kind.
 import '#move/export';
 import { KINDS, UNCOVERED_TABLES } from '#kinds';
@@ -33,10 +33,12 @@ function redactSubject(subject: string, masking: Masking): string {
 }
 
 /** Another release may word a finding differently, so a known code gets today's text. */
-function ownFinding({ code, message, outcome }: ReportItem, findings: readonly Finding[]): Finding {
+function ownFinding({ code, message, outcome }: ReportItem, findings: readonly Finding[]) {
   const alike = findings.filter((finding) => finding.code === code);
   const own = alike.length === 1 ? alike[0] : alike.find((finding) => finding.message === message);
-  return own ?? { code: alike.length > 0 ? code : 'unknown', outcome, message: 'Redaction removed this text.' };
+  return own
+    ? textsOf(own)
+    : { code: alike.length > 0 ? code : 'unknown', outcome, message: 'Redaction removed this text.' };
 }
 
 /** No text is taken from the original: each is one of usercopy's own, an ID or a pseudonym. */

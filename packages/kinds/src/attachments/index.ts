@@ -1,12 +1,12 @@
 import type { Kind } from '#model';
-import { author, choice, context, fixed, idSpace, leftBehind, newId, ref, sensitive, storedFile, table } from '#model';
+import { author, choice, context, fixed, idSpace, newId, ref, sensitive, storedFile, table } from '#model';
 import { attachmentsOf, ids } from '../ids.js';
 import { words } from '../vocabulary.js';
+import * as findings from './findings.js';
+import { ON_DRIVE_FILE } from './findings.js';
 
 /** These differ from the module numbers of folders. */
 export const ATTACHED_TO = { event: 1, task: 4, contact: 7, document: 137 } as const;
-
-const ON_DRIVE_FILE = leftBehind('attachment-of-file', 'An attachment of a Drive file, which OX no longer shows.');
 
 const attachmentIds = idSpace('attachment', { table: 'sequence_attachment' });
 
@@ -53,11 +53,12 @@ export const attachments: Kind = {
   name: 'attachments',
   version: 1,
   carried: 'by-default',
+  findings,
   tables: [attachmentRows],
   async reportLeftBehind({ scope, report }) {
     const rows = { module: ATTACHED_TO.document, attached: await scope.ids(ids.document) };
     await scope.each('prg_attachment', rows, ['id', 'filename'], ({ id, filename }) =>
-      report.add(ON_DRIVE_FILE, 'prg_attachment', `attachment ${id} "${filename}"`),
+      report.add(ON_DRIVE_FILE, 'prg_attachment', { object: { noun: 'attachment', id, name: filename } }),
     );
   },
 };

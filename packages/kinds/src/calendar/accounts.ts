@@ -3,15 +3,12 @@ import type { Row } from '#archive';
 import type { Scope } from '#model';
 import {
   context,
-  converted,
   editJsonBlob,
   embedded,
   isJsonObject,
   type JsonObject,
-  leftBehind,
   maskedJsonBlob,
   newId,
-  note,
   OUTSIDE,
   owner,
   parseId,
@@ -23,20 +20,7 @@ import {
 import { mapDecimal } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { words } from '../vocabulary.js';
-
-const CACHE_RESET = converted(
-  'calendar-cache-reset',
-  'A subscribed calendar comes without its cached events. OX fetches them again.',
-);
-const UNREADABLE = leftBehind(
-  'calendar-account-unreadable',
-  'A Google calendar whose configuration is no JSON, so that its IDs cannot be mapped.',
-);
-
-const CACHE_KEPT = note(
-  'calendar-cache-kept',
-  "A subscribed calendar's state is no JSON, so it could not be reset. It may stay empty until its feed changes.",
-);
+import { ACCOUNT_UNREADABLE, CACHE_KEPT, CACHE_RESET } from './findings.js';
 
 export const PROVIDERS = ['chronos', 'birthdays', 'ical', 'google', 'schedjoules', 'xctx2'];
 const GOOGLE = 'google';
@@ -113,7 +97,7 @@ const config = embedded(
       }
     });
   },
-  { secret: true, finding: UNREADABLE, privacy: maskedConfig },
+  { secret: true, finding: ACCOUNT_UNREADABLE, privacy: maskedConfig },
 );
 
 function withoutCacheState(row: Row, paths: readonly string[]): Row {
@@ -147,11 +131,9 @@ export const accounts = table('calendar_account', {
       // A plug-in's provider that builds on OX's cache has the same state.
       const caches = MORE_CACHE_STATE.has(provider) || readJsonBlob(String(row.internalConfig ?? ''))?.caching;
       if (!caches) return row;
-      report.add(
-        isUnreadable(row.internalConfig) ? CACHE_KEPT : CACHE_RESET,
-        'calendar_account',
-        `${provider} calendar ${row.id}`,
-      );
+      report.add(isUnreadable(row.internalConfig) ? CACHE_KEPT : CACHE_RESET, 'calendar_account', {
+        object: { noun: `${provider} calendar`, id: row.id },
+      });
       return withoutCacheState(row, [...CACHE_STATE, ...(MORE_CACHE_STATE.get(provider) ?? [])]);
     },
   }),

@@ -7,7 +7,6 @@ import {
   embedded,
   fixed,
   IdSet,
-  leftBehind,
   newId,
   OUTSIDE,
   owner,
@@ -23,11 +22,7 @@ import { alarmIds, alarmsOf, INTERNAL_CALENDAR, ids } from '../ids.js';
 import { words } from '../vocabulary.js';
 import { acceptRecompressed, renameRecipient } from './alarm-recipient.js';
 import { extendedProperties } from './extended-properties.js';
-
-export const FOREIGN_ALARM = leftBehind(
-  'alarm-of-foreign-event',
-  'An alarm on an event or a birthday that is not copied.',
-);
+import { FOREIGN_ALARM } from './findings.js';
 
 const birthdayAccounts: Loader<IdSet> = (scope) =>
   scope.column('calendar_account', { user: scope.user, provider: 'birthdays' }, 'id');

@@ -1,14 +1,12 @@
 import { sql } from 'kysely';
-import type { Row } from '#archive';
+import type { Row, Value } from '#archive';
 import type { Scope, Source } from '#model';
 import {
   context,
-  converted,
   embedded,
   type Finding,
   fixed,
   IdSet,
-  leftBehind,
   memoized,
   OUTSIDE,
   personalText,
@@ -23,40 +21,30 @@ import { lookUpPeople, peopleIn } from '../people.js';
 import { rename } from '../rename.js';
 import { attendedEvents } from './events.js';
 import { extendedProperties } from './extended-properties.js';
+import {
+  ATTENDEE_MADE_EXTERNAL,
+  GROUP_INVITED,
+  NO_ADDRESS,
+  OWN_ADDRESS,
+  RESOURCE_BOOKED,
+  THROUGH_GROUP,
+  TWICE,
+} from './findings.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
 import { renameUri } from './organizer.js';
 import { parseResourceId, urnPrefix } from './resource-id.js';
 
-const MADE_EXTERNAL = converted(
-  'attendee-made-external',
-  'A colleague who attends an event is now an external attendee.',
-);
-const THROUGH_GROUP = converted(
-  'invitation-through-group',
-  'The user was invited to an event through a group, and now is in person.',
-);
-const OWN_ADDRESS = converted(
-  'attendee-address-replaced',
-  'The user attended an event under an internal ID or a former address, and now does under the primary one.',
-);
-const GROUP = leftBehind('group-attendee', 'A group that was invited to an event. Its members stay, one by one.');
-const RESOURCE = leftBehind(
-  'resource-attendee',
-  'A room or other resource that was booked for an event. Book it again in the target.',
-);
-const NO_ADDRESS = leftBehind('attendee-without-address', 'An attendee who no longer exists and left no address.');
-const TWICE = leftBehind(
-  'duplicate-attendee',
-  'An attendee whose address is also that of another attendee of the event.',
-);
-
 const account = INTERNAL_CALENDAR;
-const OTHER_ENTITIES: Readonly<Record<string, Finding>> = { GROUP, RESOURCE, ROOM: RESOURCE };
+const OTHER_ENTITIES: Readonly<Record<string, Finding>> = {
+  GROUP: GROUP_INVITED,
+  RESOURCE: RESOURCE_BOOKED,
+  ROOM: RESOURCE_BOOKED,
+};
 
 /** `cuType` alone decides whether the number is that of a user, a group or a resource. */
 const otherEntity = ({ cuType }: Row) =>
   cuType === 'INDIVIDUAL' ? undefined : OTHER_ENTITIES[String(cuType).toUpperCase()];
-const isInternal = (row: Row) => Number(row.entity) > 0 || (row.entity === 0 && otherEntity(row) === GROUP);
+const isInternal = (row: Row) => Number(row.entity) > 0 || (row.entity === 0 && otherEntity(row) === GROUP_INVITED);
 
 /** The user's primary address, and all addresses in lower case. */
 async function ownAddresses(scope: Scope) {
@@ -103,18 +91,18 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
   const attended = (await scope.once(attendedEvents)).inOwnFolders;
   const addressOf = memoized(addressIn);
   const own = await ownAddresses(scope);
-  let event: unknown;
+  let event: Value | undefined;
   const uris = new Seen<string>();
   const entities = new Seen<unknown>();
   let lastGiven = 0;
 
   const settleOwn = (row: Row) => {
     if (row.member !== undefined) {
-      report.add(THROUGH_GROUP, 'calendar_attendee', `event ${event}`);
+      report.add(THROUGH_GROUP, 'calendar_attendee', { object: { noun: 'event', id: event } });
       row.member = undefined;
     }
     if (own.all.has(addressOf(String(row.uri)))) return;
-    report.add(OWN_ADDRESS, 'calendar_attendee', `event ${event}`);
+    report.add(OWN_ADDRESS, 'calendar_attendee', { object: { noun: 'event', id: event } });
     row.uri = mailto(own.primary);
   };
 
@@ -131,7 +119,7 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
       if (uris.has(row.uri.toLowerCase())) return TWICE;
     }
     if (String(row.uri).toLowerCase() === ownUri && attended.has(Number(event))) return TWICE;
-    return id && MADE_EXTERNAL;
+    return id && ATTENDEE_MADE_EXTERNAL;
   };
 
   const makeExternal = (row: Row): Finding => {
@@ -145,7 +133,7 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
     row.uri = uri;
     row.cn ||= person?.displayName ?? row.cn;
     row.folder = row.member = row.hidden = undefined;
-    return MADE_EXTERNAL;
+    return ATTENDEE_MADE_EXTERNAL;
   };
 
   return {
@@ -164,9 +152,15 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
       } else if (entity === scope.user && !otherEntity(row)) settleOwn(row);
       else finding = otherEntity(row) ?? makeExternal(row);
       if (finding) {
-        const who = () => addressIn(String(row.uri)) ?? `${String(row.cuType ?? 'user').toLowerCase()} ${entity}`;
-        report.add(finding, 'calendar_attendee', () => `${who()} in event ${event}`);
-        if (finding !== MADE_EXTERNAL) return undefined;
+        report.add(finding, 'calendar_attendee', () => ({
+          object: { noun: 'event', id: event },
+          party: {
+            noun: String(row.cuType ?? 'user').toLowerCase(),
+            id: Number(entity),
+            address: addressIn(String(row.uri)),
+          },
+        }));
+        if (finding !== ATTENDEE_MADE_EXTERNAL) return undefined;
       }
       uris.add(String(row.uri).toLowerCase());
       return row;

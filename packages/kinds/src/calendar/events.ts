@@ -3,7 +3,6 @@ import type { Loader, Scope, Source } from '#model';
 import {
   author,
   context,
-  converted,
   fixed,
   IdSet,
   isId,
@@ -21,13 +20,9 @@ import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { peopleIn } from '../people.js';
 import { words } from '../vocabulary.js';
 import { extendedProperties } from './extended-properties.js';
+import { OCCURRENCE_REMOVED } from './findings.js';
 import { foreignOccurrences, skipOccurrences } from './foreign-occurrences.js';
 import { adaptOrganizer, organizer, settleOrganizer, usersInOrganizer } from './organizer.js';
-
-const OCCURRENCE_REMOVED = converted(
-  'occurrence-removed',
-  'The user does not take part in a changed occurrence of a series, so the copy of the series skips it.',
-);
 
 const account = INTERNAL_CALENDAR;
 
@@ -72,14 +67,14 @@ async function settleEvents({ scope, report }: Source): Promise<Settler> {
 
   return {
     row(row) {
-      const example = () => `event ${row.id} "${row.summary ?? ''}"`;
+      const found = () => ({ object: { noun: 'event', id: row.id, name: row.summary?.toString() } });
       if (typeof row.organizer === 'string') {
         const { value, findings } = settled(row.organizer);
         row.organizer = value;
-        for (const finding of findings) report.add(finding, 'calendar_event.organizer', example);
+        for (const finding of findings) report.add(finding, 'calendar_event.organizer', found);
       }
       const occurrences = skipped.get(Number(row.id));
-      if (occurrences) report.add(OCCURRENCE_REMOVED, 'calendar_event', example, skipOccurrences(row, occurrences));
+      if (occurrences) report.add(OCCURRENCE_REMOVED, 'calendar_event', found, skipOccurrences(row, occurrences));
       return row;
     },
   };

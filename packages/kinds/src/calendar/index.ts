@@ -1,26 +1,22 @@
 import { sql } from 'kysely';
 import type { Kind, Source } from '#model';
-import { IdSet, leftBehind } from '#model';
-import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { IdSet } from '#model';
+import { IN_FOREIGN_FOLDER } from '../folders/findings.js';
+import { foreignFolders } from '../folders/foreign-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { accounts, PROVIDERS } from './accounts.js';
-import { alarms, eventsWithAlarms, FOREIGN_ALARM, triggers } from './alarms.js';
+import { alarms, eventsWithAlarms, triggers } from './alarms.js';
 import { attendees } from './attendees.js';
 import { attendedEvents, conferences, events } from './events.js';
-
-const CACHED_ALARM = leftBehind(
-  'alarm-of-cached-event',
-  "An alarm on an event of a subscribed calendar. OX sets the account's default alarms again.",
-);
-const OF_UNKNOWN_PROVIDER = leftBehind(
-  'event-of-unknown-provider',
-  'An event of a calendar account whose provider usercopy does not know. Such events are usually a cache.',
-);
-const NOT_ATTENDED = leftBehind(
-  'event-not-attended',
-  "An event of the user's own that the user does not attend, and that is therefore in none of the user's calendars.",
-);
-const ALARM_OF_OTHERS = leftBehind('alarm-of-colleague', "A colleague's own alarm on one of the user's events.");
+import * as findings from './findings.js';
+import {
+  ALARM_OF_OTHERS,
+  CACHED_ALARM,
+  FOREIGN_ALARM,
+  MEETING_MISSED,
+  NOT_ATTENDED,
+  OF_UNKNOWN_PROVIDER,
+} from './findings.js';
 
 const account = INTERNAL_CALENDAR;
 
@@ -32,26 +28,33 @@ async function reportForeignEvents({ scope, report }: Source): Promise<void> {
     { fuid: folders, where: sql`created_from <> ${user}` },
     'created_from',
   );
-  const involved = new IdSet((await scope.once(attendedEvents)).elsewhere.values);
+  const attended = (await scope.once(attendedEvents)).elsewhere;
+  const involved = new IdSet(attended.values);
   // An event in a public folder names the folder, and one in a shared folder that folder's owner.
   for (const place of [{ folder: folders }, { user: owners }]) {
     await scope.each('calendar_event', { account, createdBy: user, ...place }, ['id'], ({ id }) => involved.add(id));
   }
   const copied = await scope.ids(ids.event);
   const missed = new IdSet(involved.values.filter((id) => !copied.has(id)));
-  await scope.each('calendar_event', { account, id: missed }, ['id'], ({ id }) =>
-    report.add(IN_FOREIGN_FOLDER, 'calendar_event', `event ${id}`),
+  await scope.each('calendar_event', { account, id: missed }, ['id', 'folder'], ({ id, folder }) =>
+    report.add(folder && attended.has(id) ? MEETING_MISSED : IN_FOREIGN_FOLDER, 'calendar_event', {
+      object: { noun: 'event', id },
+    }),
   );
 
   for (const id of (await scope.column('calendar_event', { account, user }, 'id')).values) {
-    if (!copied.has(id) && !missed.has(id)) report.add(NOT_ATTENDED, 'calendar_event', `event ${id}`);
+    if (!copied.has(id) && !missed.has(id))
+      report.add(NOT_ATTENDED, 'calendar_event', { object: { noun: 'event', id } });
   }
 
   // Alarms have no index on the user, but their triggers do.
   const triggered = await scope.column('calendar_alarm_trigger', { account, user }, 'eventId');
   const event = new IdSet([...missed.values, ...triggered.values.filter((id) => !copied.has(id))]);
   await scope.each('calendar_alarm', { account, user, event }, ['id', 'event'], (alarm) =>
-    report.add(FOREIGN_ALARM, 'calendar_alarm', `alarm ${alarm.id} on event ${alarm.event}`),
+    report.add(FOREIGN_ALARM, 'calendar_alarm', {
+      object: { noun: 'event', id: alarm.event },
+      detail: `alarm ${alarm.id}`,
+    }),
   );
 }
 
@@ -59,6 +62,7 @@ export const calendar: Kind = {
   name: 'calendar',
   version: 1,
   carried: 'by-default',
+  findings,
   tables: [accounts, events, attendees, conferences, alarms, triggers],
   async reportLeftBehind(source) {
     const { scope, report } = source;
@@ -68,7 +72,11 @@ export const calendar: Kind = {
     report.add(CACHED_ALARM, 'calendar_alarm', undefined, await scope.count('calendar_alarm', cached));
     const ofPlugIns = { user: scope.user, where: sql`id <> ${account} AND provider NOT IN (${sql.join(PROVIDERS)})` };
     const stored = { account: await scope.column('calendar_account', ofPlugIns, 'id') };
-    report.add(OF_UNKNOWN_PROVIDER, 'calendar_event', undefined, await scope.count('calendar_event', stored));
+    await scope.each('calendar_event', stored, ['account', 'id', 'summary'], (event) =>
+      report.add(OF_UNKNOWN_PROVIDER, 'calendar_event', {
+        object: { noun: 'cached event', id: `${event.account}/${event.id}`, name: event.summary ?? undefined },
+      }),
+    );
     const ofOthers = { account, event: await scope.once(eventsWithAlarms), where: sql`user <> ${scope.user}` };
     report.add(ALARM_OF_OTHERS, 'calendar_alarm', undefined, await scope.count('calendar_alarm', ofOthers));
   },

@@ -1,23 +1,11 @@
 import type { Arrival } from '#model';
-import { converted, embedded, type Finding, type Mask, memoized, OUTSIDE, parseId } from '#model';
+import { embedded, type Finding, type Mask, memoized, OUTSIDE, parseId } from '#model';
 import type { Person } from '../people.js';
 import { isOldName, isRenamed } from '../rename.js';
 import { type ContentLine, formatContentLine, parseContentLine } from './content-line.js';
+import { ORGANIZER_MADE_EXTERNAL, ORGANIZER_UNKNOWN, PROXY_UNKNOWN } from './findings.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
 import { parseResourceId, userResourceId } from './resource-id.js';
-
-const MADE_EXTERNAL = converted(
-  'organizer-made-external',
-  'A colleague who organizes an event, or acts for its organizer, is now external.',
-);
-const UNKNOWN = converted(
-  'organizer-unknown',
-  'The organizer of an event no longer exists or has no address. The user takes their place.',
-);
-const PROXY_UNKNOWN = converted(
-  'proxy-unknown',
-  'Someone who acted for an organizer no longer exists or has no address.',
-);
 
 const COLUMN_LENGTH = 767;
 const NO_USER = -1;
@@ -79,7 +67,7 @@ export function settleOrganizer(
     const address = people.get(organizer.proxy)?.mail;
     if (address) parameters.set(PROXY, mailto(address));
     else parameters.delete(PROXY);
-    findings.add(address ? MADE_EXTERNAL : PROXY_UNKNOWN);
+    findings.add(address ? ORGANIZER_MADE_EXTERNAL : PROXY_UNKNOWN);
   }
   if (organizer.byEntity !== self.userId) parameters.delete(ENTITY);
   const user = organizer.byUri ?? organizer.byEntity;
@@ -92,7 +80,7 @@ export function settleOrganizer(
       parameters.delete('CN');
       parameters.delete('EMAIL');
     } else if (person?.displayName && !parameters.has('CN')) parameters.set('CN', person.displayName);
-    findings.add(parseResourceId(value) ? UNKNOWN : MADE_EXTERNAL);
+    findings.add(parseResourceId(value) ? ORGANIZER_UNKNOWN : ORGANIZER_MADE_EXTERNAL);
   }
   // The name is the only part that the event can do without.
   if ([...format(value, parameters)].length > COLUMN_LENGTH) parameters.delete('CN');

@@ -1,25 +1,18 @@
 import { sql } from 'kysely';
 import type { Kind, Scope } from '#model';
-import { author, context, converted, IdSet, leftBehind, owner, ref, table } from '#model';
+import { author, context, IdSet, owner, ref, table } from '#model';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
-import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
-import { inGoneFolders, ORPHAN_ITEM } from '../folders/orphans.js';
+import { IN_FOREIGN_FOLDER, ORPHAN_ITEM } from '../folders/findings.js';
+import { foreignFolders } from '../folders/foreign-folders.js';
+import { inGoneFolders } from '../folders/orphans.js';
 import { pimFolders } from '../folders/own-folders.js';
 import { ids } from '../ids.js';
 import { accountRow } from '../user/account.js';
 import { ownContactId } from '../user/own-contact.js';
 import { contactColumns, contactImages } from './contact-columns.js';
+import * as findings from './findings.js';
+import { OTHER_PROVIDER, PRIVATE_CONTACT, UNLINKED, USE_COUNT } from './findings.js';
 import { distributionLists } from './list-members.js';
-
-const PRIVATE_CONTACT = leftBehind(
-  'private-contact-of-colleague',
-  "A contact that a colleague marked private in one of the user's shared address books. The user cannot see it.",
-);
-const USE_COUNT = leftBehind(
-  'use-count',
-  'How often the user picked a contact that is not copied, or that has moved since.',
-);
-const ACCOUNT = leftBehind('contacts-account', 'An address book account of another provider.');
 
 /** Any value in `pflag`, 0 included, hides a contact from everybody but its creator. */
 const hiddenFrom = (user: number) => sql`(pflag IS NOT NULL AND created_from <> ${user})`;
@@ -38,7 +31,7 @@ const addressBookEntries = table('prg_contacts', {
     userid: {
       ...author({ optional: true }),
       dangling: 'null',
-      finding: converted('contact-unlinked', 'A contact was tied to the account of a colleague, and now stands alone.'),
+      finding: UNLINKED,
     },
   },
   rules: (facts) => ({
@@ -69,7 +62,11 @@ const useCounts = table('object_use_count', {
         AND c.intfield01 = object_use_count.object AND c.fid = object_use_count.folder)`,
     },
     row: (row, { current }) =>
-      Number(current) ? row : void report.add(USE_COUNT, 'object_use_count', `use count ${row.folder}/${row.object}`),
+      Number(current)
+        ? row
+        : void report.add(USE_COUNT, 'object_use_count', {
+            object: { noun: 'use count', id: `${row.folder}/${row.object}` },
+          }),
   }),
 });
 
@@ -77,6 +74,7 @@ export const contacts: Kind = {
   name: 'contacts',
   version: 1,
   carried: 'by-default',
+  findings,
   tables: [addressBookEntries, pictures, distributionLists, useCounts],
   async reportLeftBehind({ scope, report }) {
     const hidden = { fid: (await scope.once(pimFolders)).ids, where: hiddenFrom(scope.user) };
@@ -87,13 +85,24 @@ export const contacts: Kind = {
       [IN_FOREIGN_FOLDER, elsewhere],
       [ORPHAN_ITEM, orphaned],
     ] as const) {
-      await scope.each('prg_contacts', rows, ['intfield01', 'fid'], ({ intfield01, fid }) =>
-        report.add(finding, 'prg_contacts', `contact ${intfield01} in folder ${fid}`),
+      await scope.each(
+        'prg_contacts',
+        rows,
+        ['intfield01', 'fid', 'created_from'],
+        ({ intfield01, fid, created_from }) =>
+          report.add(finding, 'prg_contacts', {
+            object: { noun: 'contact', id: intfield01, folder: fid },
+            party: created_from === scope.user ? undefined : { noun: 'user', id: created_from },
+          }),
       );
     }
     // OX makes the built-in account, number 0, on demand.
-    await scope.each('contacts_account', { user: scope.user, where: sql`id <> 0` }, ['id'], ({ id }) =>
-      report.add(ACCOUNT, 'contacts_account', `account ${id}`),
+    await scope.each(
+      'contacts_account',
+      { user: scope.user, where: sql`id <> 0` },
+      ['id', 'provider'],
+      ({ id, provider }) =>
+        report.add(OTHER_PROVIDER, 'contacts_account', { object: { noun: 'account', id, name: provider } }),
     );
   },
 };

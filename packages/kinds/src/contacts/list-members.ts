@@ -1,20 +1,12 @@
 import { sql } from 'kysely';
-import type { Row } from '#archive';
+import type { Case, Row } from '#archive';
 import type { Source } from '#model';
-import { context, converted, freshUuid, type Lookups, note, ref, type Settler, table } from '#model';
+import { context, freshUuid, type Lookups, ref, type Settler, table } from '#model';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
 import { listMembers } from './contact-columns.js';
-
-const ONE_OFF = converted(
-  'list-member-one-off',
-  'A member of a distribution list whose contact is not copied is now a one-off address.',
-);
-const ADDRESS_TOO_LONG = note(
-  'list-member-address-kept',
-  "A list member's current address is too long for a distribution list, so the older one stored there was kept.",
-);
+import { ADDRESS_TOO_LONG, ONE_OFF } from './findings.js';
 
 /** `intfield03` tells which of a contact's three addresses is meant, or none. */
 const ONE_OFF_ADDRESS = 0;
@@ -25,6 +17,11 @@ const ofMember = (expression: string) =>
     `(SELECT ${expression} FROM prg_contacts AS c WHERE c.cid = prg_dlist.cid AND c.intfield01 = prg_dlist.intfield02 LIMIT 1)`,
   );
 
+const memberOf = (row: Row, address: string): Case => ({
+  object: { noun: 'list', id: row.intfield01 },
+  party: { noun: 'contact', address },
+});
+
 async function settleMembers({ scope, report }: Source): Promise<Settler> {
   const contacts = await scope.ids(ids.contact);
 
@@ -33,7 +30,7 @@ async function settleMembers({ scope, report }: Source): Promise<Settler> {
     if (name) Object.assign(row, { field01: name, field02: surname, field03: givenName });
     if (typeof address !== 'string' || address === '') return;
     if ([...address].length <= ADDRESS_LENGTH) row.field04 = address;
-    else report.add(ADDRESS_TOO_LONG, 'prg_dlist', `${address} in list ${row.intfield01}`);
+    else report.add(ADDRESS_TOO_LONG, 'prg_dlist', memberOf(row, address));
   };
 
   return {
@@ -53,7 +50,7 @@ async function settleMembers({ scope, report }: Source): Promise<Settler> {
         if (member.folder === SYSTEM_FOLDER.globalAddressBook) refresh(row, member);
         // OX shows the contact's address, so a list need not have stored one.
         else if (!row.field04) refresh(row, { address: member.address });
-        report.add(ONE_OFF, 'prg_dlist', `${row.field04 || row.field01} in list ${row.intfield01}`);
+        report.add(ONE_OFF, 'prg_dlist', () => memberOf(row, String(row.field04 || row.field01)));
       }
       return { ...row, intfield02: undefined, intfield03: ONE_OFF_ADDRESS, intfield04: undefined };
     },

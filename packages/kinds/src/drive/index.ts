@@ -1,33 +1,18 @@
 import { sql } from 'kysely';
 import type { Kind, Scope, Source } from '#model';
-import {
-  author,
-  context,
-  converted,
-  fixed,
-  IdSet,
-  newId,
-  ref,
-  type Settler,
-  sensitive,
-  storedFile,
-  table,
-  word,
-} from '#model';
+import { author, context, fixed, IdSet, newId, ref, type Settler, sensitive, storedFile, table, word } from '#model';
 import { type Store, storeOfUser } from '#ox';
-import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { IN_FOREIGN_FOLDER, ORPHAN_ITEM } from '../folders/findings.js';
+import { foreignFolders } from '../folders/foreign-folders.js';
 import { origin } from '../folders/origin.js';
-import { inGoneFolders, ORPHAN_ITEM } from '../folders/orphans.js';
+import { inGoneFolders } from '../folders/orphans.js';
 import { driveFolders } from '../folders/own-folders.js';
 import { davProperties } from '../folders/properties.js';
 import { auditFileShares } from '../folders/shares.js';
 import { ids } from '../ids.js';
 import { words } from '../vocabulary.js';
-
-const MEDIA_PENDING = converted(
-  'media-extraction-reset',
-  'OX was still reading the media data of a file, and will start again.',
-);
+import * as findings from './findings.js';
+import { MEDIA_PENDING } from './findings.js';
 
 const files = table('infostore', {
   about: { noun: 'file', item: 'id', folder: 'folder_id' },
@@ -70,7 +55,9 @@ async function settleVersions({ scope, report }: Source): Promise<Settler> {
     row(row) {
       // OX never takes up a pending extraction again.
       if (!String(row.media_status).startsWith('pending')) return row;
-      report.add(MEDIA_PENDING, 'infostore_document.media_status', `file ${row.infostore_id} "${row.filename}"`);
+      report.add(MEDIA_PENDING, 'infostore_document.media_status', {
+        object: { noun: 'file', id: row.infostore_id, name: row.filename?.toString() },
+      });
       return { ...row, media_status: undefined };
     },
   };
@@ -121,6 +108,7 @@ export const drive: Kind = {
   name: 'drive',
   version: 1,
   carried: 'by-default',
+  findings,
   tables: [files, versions, davProperties('infostore_property', ids.document)],
   async reportLeftBehind({ scope, report }) {
     const foreign = await scope.once(foreignFolders);
@@ -130,7 +118,7 @@ export const drive: Kind = {
       [ORPHAN_ITEM, await inGoneFolders<'infostore'>(scope, created, 'folder_id')],
     ] as const) {
       await scope.each('infostore', rows, ['id', 'folder_id'], ({ id, folder_id }) =>
-        report.add(finding, 'infostore', `file ${id} in folder ${folder_id}`),
+        report.add(finding, 'infostore', { object: { noun: 'file', id, folder: folder_id } }),
       );
     }
     const ofOthers = await scope.column(
@@ -140,7 +128,9 @@ export const drive: Kind = {
     );
     const uploaded = { ...created, infostore_id: ofOthers };
     await scope.each('infostore_document', uploaded, ['infostore_id', 'version_number'], (version) =>
-      report.add(IN_FOREIGN_FOLDER, 'infostore_document', `version ${version.infostore_id}/${version.version_number}`),
+      report.add(IN_FOREIGN_FOLDER, 'infostore_document', {
+        object: { noun: 'version', id: `${version.infostore_id}/${version.version_number}` },
+      }),
     );
   },
   audit: (_target, copy) => auditFileShares(copy),

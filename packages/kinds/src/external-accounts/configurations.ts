@@ -1,8 +1,9 @@
 import type { Row } from '#archive';
 import type { Fact, Facts, IdSpace, Loader, Rules, Scope } from '#model';
-import { choice, IdSet, leftBehind, OUTSIDE, parseId, personalText, type Role, ref, storedPassword } from '#model';
+import { choice, IdSet, OUTSIDE, parseId, personalText, type Role, ref, storedPassword } from '#model';
 import { ids } from '../ids.js';
 import { configurationTables } from './configuration-sets.js';
+import { WITHOUT_OWNER } from './findings.js';
 
 const GRANT = 'account';
 const PASSWORD = 'password';
@@ -54,7 +55,7 @@ const ownersSet: Role = {
   privacy: 'keep',
   required: true,
   dangling: 'drop-row',
-  finding: leftBehind('configuration-without-owner', 'The configuration of an account that is not copied.'),
+  finding: WITHOUT_OWNER,
   map(value, references) {
     const owner = references.facts.get(owners).get(value);
     return (owner && references.id(owner.space, Number(value))) ?? OUTSIDE;

@@ -1,12 +1,11 @@
 import type { Kind, Scope, Source } from '#model';
-import { context, IdSet, leftBehind, newId, owner, ref, reservedId, sensitive, table, word } from '#model';
+import { context, IdSet, newId, owner, ref, reservedId, sensitive, table, word } from '#model';
 import { ids } from '../ids.js';
 import { neededGrants, oauthAccounts } from '../mail-accounts/oauth-accounts.js';
 import { accountConfigurations, configurations, ownsConfiguration } from './configurations.js';
+import * as findings from './findings.js';
+import { FOREIGN_FOLDER, WITHOUT_GRANT } from './findings.js';
 import { accountIds, FILE_SERVICES, MESSAGING_SERVICES } from './ids.js';
-
-const FOREIGN_FOLDER = leftBehind('subscription-of-foreign-folder', 'It fills a folder that is not copied.');
-const WITHOUT_GRANT = leftBehind('account-without-grant', 'The OAuth grant that it needs no longer exists.');
 
 const usable = async (scope: Scope) => (await scope.once(configurations)).usable;
 
@@ -79,11 +78,11 @@ async function reportLeftBehind({ scope, report }: Source): Promise<void> {
   const { user } = scope;
   const { withoutGrant } = await scope.once(configurations);
   await scope.each('subscriptions', { user_id: user, configuration_id: withoutGrant }, ['source_id'], (row) =>
-    report.list(WITHOUT_GRANT, 'subscriptions', row.source_id),
+    report.add(WITHOUT_GRANT, 'subscriptions', { object: { name: row.source_id } }),
   );
   for (const name of ['messagingAccount', 'filestorageAccount'] as const) {
     await scope.each(name, { user, confId: withoutGrant }, ['displayName'], (row) =>
-      report.list(WITHOUT_GRANT, name, row.displayName),
+      report.add(WITHOUT_GRANT, name, { object: { name: row.displayName } }),
     );
   }
 }
@@ -92,6 +91,7 @@ export const externalAccounts: Kind = {
   name: 'external-accounts',
   version: 1,
   carried: 'on-request',
+  findings,
   tables: [otherGrants, subscriptions, messagingAccounts, fileAccounts, ...accountConfigurations],
   reportLeftBehind,
 };

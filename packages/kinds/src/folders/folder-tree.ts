@@ -1,24 +1,12 @@
 import type { Row } from '#archive';
 import type { Fact, Facts } from '#model';
-import {
-  author,
-  context,
-  editJsonBlob,
-  isJsonObject,
-  leftBehind,
-  newId,
-  type Rules,
-  ref,
-  sensitive,
-  table,
-} from '#model';
+import { author, context, editJsonBlob, isJsonObject, newId, type Rules, ref, sensitive, table } from '#model';
 import { ids, overtakenMyFiles } from '../ids.js';
 import { rename } from '../rename.js';
 import { isSystemFolder, MODULE, PERMISSION_FLAG, ROOTS, SYSTEM_FOLDER } from './constants.js';
+import { DEPUTY_MARK } from './findings.js';
 import { origin } from './origin.js';
 import { driveFolders, ownFolders, pimFolders } from './own-folders.js';
-
-const DEPUTY_MARK = leftBehind('deputy-mark', "A deputy's mark on a folder. Deputies are not copied.");
 
 /** Each folder's parent. */
 export const folderParents: Fact<Map<number, number>> = () => new Map();
@@ -96,7 +84,8 @@ export const folderTree = table('oxfolder_tree', {
         row.permission_flag = row.type === ROOTS.pim.type ? PERMISSION_FLAG.private : PERMISSION_FLAG.custom;
         row.subfolder_flag = Number(pim.parents.has(id) || drive.parents.has(id));
         const meta = row.meta && withoutDeputyMarks(String(row.meta));
-        if (meta !== row.meta) report.add(DEPUTY_MARK, 'oxfolder_tree.meta', `folder ${id} "${row.fname}"`);
+        if (meta !== row.meta)
+          report.add(DEPUTY_MARK, 'oxfolder_tree.meta', { object: { noun: 'folder', id, name: String(row.fname) } });
         row.meta = meta;
         return row;
       },

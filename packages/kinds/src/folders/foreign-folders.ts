@@ -1,22 +1,10 @@
 import type { Loader, Source } from '#model';
-import { IdSet, leftBehind } from '#model';
+import { IdSet } from '#model';
 import { ALL_USERS_GROUP, isSystemFolder, SYSTEM_FOLDER, TYPE } from './constants.js';
-import { createdFolders, foldersOfContext, ORPHAN_FOLDER, ORPHANS_NOT_SEARCHED } from './orphans.js';
+import { FOREIGN_FOLDER, ORPHAN_FOLDER, ORPHANS_NOT_SEARCHED, RECEIVED } from './findings.js';
+import { createdFolders, foldersOfContext } from './orphans.js';
 import { ownFolders, walkTrees } from './own-folders.js';
-
-/** Examples give IDs only: the content of these folders is not the user's to take along. */
-export const IN_FOREIGN_FOLDER = leftBehind(
-  'item-in-foreign-folder',
-  "The user's work in a public folder, or in a folder that someone else shared.",
-);
-const FOREIGN_FOLDER = leftBehind(
-  'foreign-folder',
-  "A folder that the user created in a public folder or in someone else's.",
-);
-const RECEIVED = leftBehind(
-  'share-received',
-  "The user's permission on a folder or file of someone else, or on a public one.",
-);
+import { FOLDER_RIGHTS, fileRights, folderRights } from './rights.js';
 
 /**
  * The folders outside the user's own in which the user can have left something: the public ones, those that the
@@ -48,17 +36,32 @@ export async function reportForeignFolders({ scope, report }: Source): Promise<v
   await scope.each('oxfolder_tree', created, ['fuid', 'parent', 'type', 'fname'], ({ fuid, parent, type, fname }) => {
     if (isSystemFolder(fuid)) return;
     if (type === TYPE.private || !existingParents.has(parent))
-      report.add(ORPHAN_FOLDER, 'oxfolder_tree', `folder ${fuid} "${fname}"`);
-    else report.add(FOREIGN_FOLDER, 'oxfolder_tree', `folder ${fuid}`);
+      report.add(ORPHAN_FOLDER, 'oxfolder_tree', { object: { noun: 'folder', id: fuid, name: fname } });
+    else report.add(FOREIGN_FOLDER, 'oxfolder_tree', { object: { noun: 'folder', id: fuid } });
   });
 
   const mine = await scope.column('oxfolder_tree', created, 'fuid');
   const granted = { permission_id: scope.user, group_flag: 0 };
-  await scope.each('oxfolder_permissions', { ...granted, system: 0 }, ['fuid'], ({ fuid }) => {
-    if (foreign.has(fuid) && !mine.has(fuid)) report.add(RECEIVED, 'oxfolder_permissions', `folder ${fuid}`);
+  const owners = new Map<number, number>();
+  const received = { fuid: await scope.column('oxfolder_permissions', { ...granted, system: 0 }, 'fuid') };
+  await scope.each('oxfolder_tree', received, ['fuid', 'created_from'], (row) =>
+    owners.set(row.fuid, row.created_from),
+  );
+  await scope.each('oxfolder_permissions', { ...granted, system: 0 }, ['fuid', ...FOLDER_RIGHTS], (grant) => {
+    if (!foreign.has(grant.fuid) || mine.has(grant.fuid)) return;
+    report.add(RECEIVED, 'oxfolder_permissions', {
+      object: { noun: 'folder', id: grant.fuid },
+      party: { noun: 'user', id: owners.get(grant.fuid) },
+      rights: folderRights(grant),
+    });
   });
   const own = await scope.once(ownFolders);
-  await scope.each('object_permission', granted, ['folder_id', 'object_id'], ({ folder_id, object_id }) => {
-    if (!own.has(folder_id)) report.add(RECEIVED, 'object_permission', `file ${object_id} in folder ${folder_id}`);
+  await scope.each('object_permission', granted, ['folder_id', 'object_id', 'shared_by', 'bits'], (grant) => {
+    if (own.has(grant.folder_id)) return;
+    report.add(RECEIVED, 'object_permission', {
+      object: { noun: 'file', id: grant.object_id, folder: grant.folder_id },
+      party: { noun: 'user', id: grant.shared_by },
+      rights: fileRights(grant.bits),
+    });
   });
 }

@@ -1,16 +1,7 @@
 import type { Lapse, Source, Target } from '#model';
-import { converted, leftBehind } from '#model';
 import type { Context } from '#ox';
 import { ALL_USERS_GROUP, SYSTEM_FOLDER } from './constants.js';
-
-const GRANTED = converted(
-  'global-address-book-granted',
-  'The target grants the global address book user by user, so the copy got a permission.',
-);
-const BAN = leftBehind(
-  'global-address-book-ban',
-  'The user has no access to the global address book, and the copy will. Disable it again with changeuser.',
-);
+import { ADDRESS_BOOK_BAN, ADDRESS_BOOK_GRANTED } from './findings.js';
 
 function permissionsOn(context: Context) {
   return context.db
@@ -46,7 +37,7 @@ async function usualPermission(context: Context, userId: number) {
 
 export async function reportAddressBookBan({ scope: { context, user }, report }: Source): Promise<void> {
   const permission = (await permissionOf(context, user)) ?? (await permissionOf(context, ALL_USERS_GROUP));
-  if (!permission?.fp) report.add(BAN, 'oxfolder_permissions');
+  if (!permission?.fp) report.add(ADDRESS_BOOK_BAN, 'oxfolder_permissions');
 }
 
 export async function grantAddressBook({ context, arrival, report }: Target): Promise<void> {
@@ -54,7 +45,7 @@ export async function grantAddressBook({ context, arrival, report }: Target): Pr
   if (!permission) return;
   const row = { cid: context.id, fuid: SYSTEM_FOLDER.globalAddressBook, ...permission };
   await context.db.insertInto('oxfolder_permissions').values(row).execute();
-  report.add(GRANTED, 'oxfolder_permissions');
+  report.add(ADDRESS_BOOK_GRANTED, 'oxfolder_permissions');
 }
 
 export async function auditAddressBook({ context, arrival }: Target): Promise<Lapse[]> {

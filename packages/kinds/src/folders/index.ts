@@ -1,5 +1,6 @@
 import type { Kind } from '#model';
 import { ids } from '../ids.js';
+import * as findings from './findings.js';
 import { folderTree } from './folder-tree.js';
 import { reportForeignFolders } from './foreign-folders.js';
 import { auditAddressBook, grantAddressBook, reportAddressBookBan } from './global-address-book.js';
@@ -13,6 +14,7 @@ export const folders: Kind = {
   name: 'folders',
   version: 1,
   carried: 'always',
+  findings,
   tables: [
     folderTree,
     permissions,

@@ -1,11 +1,6 @@
 import type { Target } from '#model';
-import { converted } from '#model';
 import { SYSTEM_FOLDER } from './constants.js';
-
-const RENAMED = converted(
-  'my-files-renamed',
-  'Another folder had the stored name of "My files", so it got a number, as OX does it.',
-);
+import { MY_FILES_RENAMED } from './findings.js';
 
 /** Names below the user store are unique in a context. OX ignores case but not accents, unlike the column. */
 export async function giveMyFilesFreeName({ context, arrival, report }: Target): Promise<void> {
@@ -28,6 +23,6 @@ export async function giveMyFilesFreeName({ context, arrival, report }: Target):
       .where('cid', '=', context.id)
       .where('fuid', '=', fuid)
       .execute();
-    report.add(RENAMED, 'oxfolder_tree.fname', name);
+    report.add(MY_FILES_RENAMED, 'oxfolder_tree.fname', { object: { name } });
   }
 }

@@ -1,6 +1,7 @@
-import { converted, embedded, OUTSIDE } from '#model';
+import { embedded, OUTSIDE } from '#model';
 import { mapDecimal } from '../folder-id.js';
 import { ids } from '../ids.js';
+import { ORIGIN_CLEARED } from './findings.js';
 
 const COLUMN_LENGTH = 255;
 
@@ -21,9 +22,6 @@ export const origin = embedded(
     dangling: 'null',
     privacy: (path, mask) =>
       path.replace(/[^/]+/g, (part, at) => (at === 0 && /^\d{1,10}$/.test(part) ? part : mask.pseudonym(part))),
-    finding: converted(
-      'origin-cleared',
-      'Deleted from a folder that is not copied. Restoring puts it into "My files".',
-    ),
+    finding: ORIGIN_CLEARED,
   },
 );

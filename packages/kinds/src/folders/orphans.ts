@@ -1,21 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { ColumnOf, Loader, Scope, TableName } from '#model';
-import { IdSet, leftBehind, note, type Selection, TERMS_PER_QUERY } from '#model';
+import { IdSet, type Selection, TERMS_PER_QUERY } from '#model';
 import { FIRST_ORDINARY_FOLDER } from './constants.js';
-
-export const ORPHAN_FOLDER = leftBehind(
-  'orphan-folder',
-  'A folder of the user whose parent is gone, with everything in it. OX does not show it either.',
-);
-export const ORPHAN_ITEM = leftBehind(
-  'orphan-item',
-  'An item of the user whose folder is gone. OX does not show it either.',
-);
-export const ORPHANS_NOT_SEARCHED = note(
-  'orphans-not-searched',
-  'The context has more than 100,000 folders, too many to search for what has lost its folder or its permissions. ' +
-    'OX does not show such things either.',
-);
 
 /** No index leads to an orphan, so the search takes time for each folder of the context. */
 const MOST_FOLDERS = 100_000;

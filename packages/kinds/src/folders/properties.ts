@@ -1,7 +1,8 @@
 import type { IdSpace } from '#model';
-import { context, leftBehind, owner, ref, type Table, table, word } from '#model';
+import { context, owner, ref, type Table, table, word } from '#model';
 import { ids } from '../ids.js';
 import { isSystemFolder } from './constants.js';
+import { SETTING_OF_FOREIGN_FOLDER } from './findings.js';
 
 /** Custom WebDAV properties, of folders or of files. */
 export function davProperties(name: 'oxfolder_property' | 'infostore_property', space: IdSpace): Table {
@@ -24,10 +25,7 @@ export const userProperties = table('oxfolder_user_property', {
     userid: owner(),
     fuid: ref(ids.folder, {
       keep: isSystemFolder,
-      finding: leftBehind(
-        'foreign-folder-setting',
-        "The user's colour or subscription for a folder that is not copied.",
-      ),
+      finding: SETTING_OF_FOREIGN_FOLDER,
     }),
     name: word(/(?:tsk|cal|con|inf)\/(?:subscribed|usedForSync|color|usedInPicker)/),
     value: word(/true|false|#[0-9A-Fa-f]{6}/),

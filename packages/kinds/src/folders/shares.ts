@@ -1,20 +1,12 @@
 import { sql } from 'kysely';
+import type { CaseObject } from '#archive';
 import type { Lapse, Scope, Source } from '#model';
-import { IdSet, leftBehind } from '#model';
+import { IdSet } from '#model';
 import { lookUpPeople } from '../people.js';
 import { MODULE } from './constants.js';
+import { FOREIGN_SETTINGS, SHARE_LINK, SHARE_WITH_GROUP, SHARE_WITH_GUEST, SHARE_WITH_USER } from './findings.js';
 import { driveFolders, ownFolders } from './own-folders.js';
-
-const SHARE = {
-  user: leftBehind('share-with-user', 'Shared with a colleague. Share it again in the target.'),
-  group: leftBehind('share-with-group', 'Shared with a group. Share it again in the target.'),
-  guest: leftBehind('share-with-guest', 'Shared with a guest. Invite the guest again in the target.'),
-  link: leftBehind(
-    'share-link',
-    'A share link. It keeps pointing at the source user, and breaks when that user is deleted.',
-  ),
-};
-const FOREIGN_SETTINGS = leftBehind('settings-of-others', "Colleagues' own settings for the user's folders.");
+import { FOLDER_RIGHTS, fileRights, folderRights } from './rights.js';
 
 /** A permission of this type only repeats that of a parent folder. */
 const INHERITED = 2;
@@ -40,18 +32,30 @@ export async function reportShares({ scope, report }: Source): Promise<void> {
   const shared = await scope.column('oxfolder_permissions', ofFolders, 'fuid');
   await scope.each('oxfolder_tree', { fuid: shared }, ['fuid', 'fname'], ({ fuid, fname }) => names.set(fuid, fname));
 
-  const add = (subject: string, what: string, { permission_id: id, group_flag: isGroup }: Grant) => {
-    const person = people.get(id);
-    if (isGroup) report.list(SHARE.group, subject, `${what} with group ${id}`);
-    else if (person?.isGuest && !person.mail) report.list(SHARE.link, subject, what);
-    else
-      report.list(person?.isGuest ? SHARE.guest : SHARE.user, subject, `${what} with ${person?.mail ?? `user ${id}`}`);
+  const add = (subject: string, object: CaseObject, rights: string[], { permission_id: id, group_flag }: Grant) => {
+    const { isGuest, mail: address } = people.get(id) ?? {};
+    const shared = { object, rights };
+    if (group_flag) report.add(SHARE_WITH_GROUP, subject, { ...shared, party: { noun: 'group', id } });
+    else if (!isGuest) report.add(SHARE_WITH_USER, subject, { ...shared, party: { noun: 'user', id, address } });
+    else if (address) report.add(SHARE_WITH_GUEST, subject, { ...shared, party: { noun: 'guest', id, address } });
+    else report.add(SHARE_LINK, subject, shared);
   };
-  await scope.each('oxfolder_permissions', ofFolders, ['fuid', 'permission_id', 'group_flag'], (grant) =>
-    add('oxfolder_permissions', `folder ${grant.fuid} "${names.get(grant.fuid)}"`, grant),
+  const grantee = ['permission_id', 'group_flag'] as const;
+  await scope.each('oxfolder_permissions', ofFolders, ['fuid', ...grantee, ...FOLDER_RIGHTS], (grant) =>
+    add(
+      'oxfolder_permissions',
+      { noun: 'folder', id: grant.fuid, name: names.get(grant.fuid) },
+      folderRights(grant),
+      grant,
+    ),
   );
-  await scope.each('object_permission', ofFiles, ['folder_id', 'object_id', 'permission_id', 'group_flag'], (grant) =>
-    add('object_permission', `file ${grant.object_id} in folder ${grant.folder_id}`, grant),
+  await scope.each('object_permission', ofFiles, ['folder_id', 'object_id', ...grantee, 'bits'], (grant) =>
+    add(
+      'object_permission',
+      { noun: 'file', id: grant.object_id, folder: grant.folder_id },
+      fileRights(grant.bits),
+      grant,
+    ),
   );
   const settings = await scope.count('oxfolder_user_property', { fuid: folders, where: sql`userid <> ${scope.user}` });
   report.add(FOREIGN_SETTINGS, 'oxfolder_user_property', undefined, settings);

@@ -1,13 +1,12 @@
-import { author, context, embedded, fixed, leftBehind, maskedFolderId, OUTSIDE, owner, ref, table, word } from '#model';
+import { author, context, embedded, fixed, maskedFolderId, OUTSIDE, owner, ref, table, word } from '#model';
 import { mapFolderId } from '../folder-id.js';
 import { ids } from '../ids.js';
-
-const VIRTUAL_SHARE = leftBehind('virtual-folder-share', "Someone else's permission on a folder of a virtual tree.");
+import { FOREIGN_VIRTUAL_FOLDER, VIRTUAL_SHARE } from './findings.js';
 
 const folderId = embedded('folder ID of the API', (value, references) => mapFolderId(value, references) ?? OUTSIDE, {
   required: true,
   privacy: maskedFolderId,
-  finding: leftBehind('foreign-virtual-folder', 'The place in a virtual tree of a folder that is not copied.'),
+  finding: FOREIGN_VIRTUAL_FOLDER,
 });
 
 const ofUser = { cid: context(), user: owner(), folderId };
@@ -35,7 +34,7 @@ export const virtualPermissions = table('virtualPermission', {
   settle: ({ scope, report }) => ({
     row(row) {
       if (row.entity === scope.user && row.groupFlag === 0) return row;
-      report.add(VIRTUAL_SHARE, 'virtualPermission', `folder ${row.folderId}`);
+      report.add(VIRTUAL_SHARE, 'virtualPermission', { object: { noun: 'virtual folder', id: row.folderId } });
     },
   }),
 });

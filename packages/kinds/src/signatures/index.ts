@@ -3,9 +3,7 @@ import type { Fact, Kind } from '#model';
 import {
   choice,
   context,
-  converted,
   embedded,
-  leftBehind,
   newId,
   OUTSIDE,
   owner,
@@ -21,15 +19,11 @@ import { configurationTables } from '../external-accounts/configuration-sets.js'
 import { configurationSpace } from '../external-accounts/ids.js';
 import { mapDecimal } from '../folder-id.js';
 import { ids } from '../ids.js';
+import * as findings from './findings.js';
+import { UNREADABLE, UNSHARED } from './findings.js';
 import { signatureIds } from './ids.js';
 import { imageContents, images, ofSignature, textWithImages } from './images.js';
 import { mapIdHeaders } from './mime-headers.js';
-
-const UNSHARED = converted(
-  'signature-unshared',
-  'Everyone in the source context could use this signature. The copy is for the user alone.',
-);
-const UNREADABLE = leftBehind('signature-unreadable', 'A snippet whose ID or way of storage OX does not know.');
 
 const STORED_IN = { database: 0, filestore: 1 } as const;
 const NO_PROPERTIES = '-1';
@@ -89,7 +83,9 @@ const snippets = table('snippet', {
       const hasProperties = row.refId === NO_PROPERTIES || parseId(row.refId) !== undefined;
       const isStored = row.refType === STORED_IN.filestore || (row.refType === STORED_IN.database && hasProperties);
       if (isStored && parseId(row.id) !== undefined) return row;
-      report.list(UNREADABLE, 'snippet', `signature ${row.id} "${row.displayName}"`);
+      report.add(UNREADABLE, 'snippet', {
+        object: { noun: 'signature', id: row.id, name: row.displayName?.toString() },
+      });
     },
   }),
   rules: (facts) => ({
@@ -130,5 +126,6 @@ export const signatures: Kind = {
   name: 'signatures',
   version: 1,
   carried: 'on-request',
+  findings,
   tables: [snippets, images, imageContents, texts, options, ...properties],
 };

@@ -1,23 +1,14 @@
 import { sql } from 'kysely';
 import type { Fact, Kind, Loader } from '#model';
-import { author, context, countOf, fixed, IdSet, idSpace, leftBehind, newId, owner, plain, ref, table } from '#model';
-import { foreignFolders, IN_FOREIGN_FOLDER } from '../folders/foreign-folders.js';
+import { author, context, countOf, fixed, IdSet, idSpace, newId, owner, plain, ref, table } from '#model';
+import { IN_FOREIGN_FOLDER } from '../folders/findings.js';
+import { foreignFolders } from '../folders/foreign-folders.js';
 import { pimFolders } from '../folders/own-folders.js';
 import { attachmentsOf, ids } from '../ids.js';
+import * as findings from './findings.js';
+import { FORMER, OLD_REMINDER, OTHER_PLACE, PROJECT, REMINDER } from './findings.js';
 import { externalParticipants, ownParticipation } from './participants.js';
 import { acceptReplacedUid, replaceTakenUids } from './taken-uids.js';
-
-const OTHER_PLACE = leftBehind(
-  'task-in-other-folder',
-  "A task's entry in another folder, usually that of a colleague. The copy is a task of its own.",
-);
-const FORMER = leftBehind('former-participant', 'The last answer of someone who was removed from a task.');
-const PROJECT = leftBehind('task-project', 'The project of a task: an ID in a module that OX no longer has.');
-const REMINDER = leftBehind('reminder-of-foreign-task', 'A reminder of a task that is not copied.');
-const OLD_REMINDER = leftBehind(
-  'reminder-of-old-calendar',
-  'A reminder of the calendar before 7.10, which OX no longer reads.',
-);
 
 const TASK_REMINDER = 4;
 const MOST_ATTACHMENTS = 255;
@@ -84,7 +75,9 @@ const places = table('task_folder', {
       row: (row) =>
         row.folder === placeOf.get(Number(row.id))
           ? row
-          : void report.add(OTHER_PLACE, 'task_folder', `task ${row.id} in folder ${row.folder}`),
+          : void report.add(OTHER_PLACE, 'task_folder', {
+              object: { noun: 'task', id: row.id, folder: Number(row.folder) },
+            }),
     };
   },
   rules: (facts) => ({
@@ -120,6 +113,7 @@ export const tasks: Kind = {
   name: 'tasks',
   version: 1,
   carried: 'by-default',
+  findings,
   tables: [taskRows, places, ownParticipation, externalParticipants, reminders],
   async reportLeftBehind({ scope, report }) {
     const { user } = scope;
@@ -128,7 +122,7 @@ export const tasks: Kind = {
     const created = await scope.column('task', { id: elsewhere, created_from: user }, 'id');
     const joined = await scope.column('task_participant', { user }, 'task');
     for (const id of new IdSet([...created.values, ...joined.values]).values) {
-      if (!copied.has(id)) report.add(IN_FOREIGN_FOLDER, 'task', `task ${id}`);
+      if (!copied.has(id)) report.add(IN_FOREIGN_FOLDER, 'task', { object: { noun: 'task', id } });
     }
     report.add(
       FORMER,

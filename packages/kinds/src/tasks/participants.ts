@@ -1,26 +1,10 @@
 import { sql } from 'kysely';
 import type { Row } from '#archive';
 import type { Source } from '#model';
-import { context, converted, fixed, leftBehind, owner, ref, table } from '#model';
+import { context, fixed, owner, ref, table } from '#model';
 import { ids } from '../ids.js';
 import { lookUpPeople } from '../people.js';
-
-const MADE_EXTERNAL = converted(
-  'participant-made-external',
-  'A colleague who takes part in a task is now an external participant, without their answer.',
-);
-const NO_ADDRESS = leftBehind(
-  'participant-without-address',
-  'A participant of a task who has no address that an external participant can have.',
-);
-const NAME_CUT = converted(
-  'participant-name-shortened',
-  'The display name of a participant was too long for an external one.',
-);
-const THROUGH_GROUP = converted(
-  'participation-through-group',
-  'The user took part in a task through a group, and now does so in person.',
-);
+import { MADE_EXTERNAL, NAME_CUT, NO_ADDRESS, THROUGH_GROUP } from './findings.js';
 
 const NAME_LENGTH = 255;
 /** The column holds 255 characters of three bytes at most. */
@@ -37,7 +21,8 @@ export const ownParticipation = table('task_participant', {
     row(row) {
       // `colleaguesAsExternals` carries and reports the others.
       if (row.user !== scope.user) return undefined;
-      if (row.group_id !== undefined) report.add(THROUGH_GROUP, 'task_participant', `task ${row.task}`);
+      if (row.group_id !== undefined)
+        report.add(THROUGH_GROUP, 'task_participant', { object: { noun: 'task', id: row.task } });
       return row;
     },
   }),
@@ -61,15 +46,18 @@ async function* colleaguesAsExternals({ scope, report }: Source): AsyncGenerator
     for (const [task, user, key, listed] of batch) {
       if (task !== current.task) current = { task: Number(task), addresses: new Set() };
       const { mail = '', displayName = '' } = people.get(Number(user)) ?? {};
+      const object = { noun: 'task', id: current.task };
+      const party = { noun: 'user', id: Number(user) };
       if (!USABLE_ADDRESS.test(mail)) {
-        report.add(NO_ADDRESS, 'task_participant', `user ${user} in task ${task}`);
+        report.add(NO_ADDRESS, 'task_participant', { object, party });
         continue;
       }
-      report.add(MADE_EXTERNAL, 'task_participant', `${mail} in task ${task}`);
+      report.add(MADE_EXTERNAL, 'task_participant', () => ({ object, party: { ...party, address: mail } }));
       if (Number(listed) || current.addresses.has(key)) continue;
       current.addresses.add(key);
       const name = [...displayName].slice(0, NAME_LENGTH).join('');
-      if (name !== displayName) report.add(NAME_CUT, 'task_participant', `${mail} in task ${task}`);
+      if (name !== displayName)
+        report.add(NAME_CUT, 'task_participant', () => ({ object, party: { ...party, address: mail } }));
       rows.push({
         cid: scope.context.id,
         task: current.task,

@@ -1,13 +1,10 @@
 import { sql } from 'kysely';
 import type { Row } from '#archive';
 import type { Arrival, Renumbered, Target } from '#model';
-import { converted, derivedUuid } from '#model';
+import { derivedUuid } from '#model';
 import { ids } from '../ids.js';
+import { UID_REPLACED } from './findings.js';
 
-const REPLACED = converted(
-  'task-uid-replaced',
-  'Another task of the target context had the same UID, so the copy got a new one.',
-);
 const TASKS_PER_STATEMENT = 500;
 
 /** Derived, not random, so that verify can tell it from any other change. */
@@ -33,7 +30,7 @@ export async function replaceTakenUids({ context, arrival, report }: Target, ref
     await sql`UPDATE task SET uid = CASE id ${sql.join(cases, sql` `)} END, filename = NULL
       WHERE cid = ${context.id} AND id IN (${sql.join(batch.map(({ id }) => id))})`.execute(context.db);
   }
-  for (const { id } of rows) report.add(REPLACED, 'task.uid', `task ${id}`);
+  for (const { id } of rows) report.add(UID_REPLACED, 'task.uid', { object: { noun: 'task', id } });
 }
 
 export function acceptReplacedUid(expected: Row, actual: Row, arrival: Arrival): Row {

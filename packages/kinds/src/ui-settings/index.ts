@@ -1,5 +1,6 @@
 import type { Kind } from '#model';
 import { context, owner, table, word } from '#model';
+import * as findings from './findings.js';
 import { jslobs } from './jslob.js';
 
 /** Each field ends at a separator: the letters alone would spell names. */
@@ -38,5 +39,6 @@ export const uiSettings: Kind = {
   name: 'ui-settings',
   version: 1,
   carried: 'on-request',
+  findings,
   tables: [jslobs, regionalSettings, certificateExceptions],
 };

@@ -7,7 +7,6 @@ import {
   embedded,
   isJsonObject,
   type JsonObject,
-  leftBehind,
   type Mapped,
   OUTSIDE,
   owner,
@@ -21,15 +20,10 @@ import { mapDecimal, mapFileId, mapFolderId } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { isOldName, isRenamed } from '../rename.js';
 import { signatureIds } from '../signatures/ids.js';
+import { UNREADABLE, WINDOW_STATE } from './findings.js';
 import { DEFAULT_SIGNATURES, KNOWN_PATHS, MAIL, windowStatePaths } from './known-paths.js';
 import { maskedSettings } from './masked-settings.js';
 import type { IdSort, IdVisitor, Shape } from './shapes.js';
-
-const UNREADABLE = leftBehind('settings-unreadable', 'Settings that are no JSON object. OX cannot read them either.');
-const WINDOW_STATE = leftBehind(
-  'window-state',
-  'Windows to restore and selections in lists, which the web UI remembers from its last session.',
-);
 
 const CONFIG_SERVICE = 'com.openexchange.jslob.config';
 
@@ -114,7 +108,7 @@ export const jslobs = table('jsonStorage', {
       if (!shapeOf(row) || row.data === undefined) return row;
       const data = editJsonBlob(String(row.data), (settings) => {
         for (const path of removeWindowState(settings, row.id))
-          report.add(WINDOW_STATE, 'jsonStorage.data', `${row.id}: ${path}`);
+          report.add(WINDOW_STATE, 'jsonStorage.data', { object: { name: String(row.id) }, detail: path });
       });
       return { ...row, data };
     },

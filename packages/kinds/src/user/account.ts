@@ -1,33 +1,13 @@
 import type { Row } from '#archive';
 import type { Fact, Target } from '#model';
-import {
-  context,
-  converted,
-  fixed,
-  note,
-  owner,
-  personalText,
-  plain,
-  ref,
-  secret,
-  sensitive,
-  table,
-  word,
-} from '#model';
+import { context, fixed, owner, personalText, plain, ref, secret, sensitive, table, word } from '#model';
 import { personalStoreName } from '#ox';
 import { ids } from '../ids.js';
 import { isOldName, isRenamed, rename } from '../rename.js';
 import { words } from '../vocabulary.js';
+import { FOREIGN_FILESTORE, NO_ALIAS } from './findings.js';
 import { NOBODY } from './unix-ids.js';
 
-const FOREIGN_FILESTORE = converted(
-  'foreign-filestore',
-  "The user's files were in another user's filestore. The copy uses that of the target context.",
-);
-const NO_ALIAS = note(
-  'address-not-an-alias',
-  "The new address is not among the user's aliases, since the old one was not. Add it with changeuser --aliases.",
-);
 const UNLIMITED = '-1';
 
 /** The row of `user`. */
@@ -163,5 +143,6 @@ export const capabilities = table('capability_user', {
 export function reportMissingAlias({ arrival, report }: Target): void {
   const known = arrival.facts.get(knownAliases);
   const hasAlias = [arrival.from, arrival.to].some(({ email }) => known.has(email.toLowerCase()));
-  if (isRenamed('email', arrival) && !hasAlias) report.add(NO_ALIAS, 'user_alias', arrival.to.email);
+  if (isRenamed('email', arrival) && !hasAlias)
+    report.add(NO_ALIAS, 'user_alias', { object: { name: arrival.to.email } });
 }

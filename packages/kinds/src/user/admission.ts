@@ -1,23 +1,11 @@
 import { sql } from 'kysely';
 import { RefusalError } from '#errors';
 import type { Source } from '#model';
-import { converted, leftBehind, note } from '#model';
 import { inconsistency, storeOfUser } from '#ox';
+import { ADMIN, GUEST, SECOND_ENTRY, TENANT, UNIFIED_QUOTA } from './findings.js';
 import { entriesOfUser, ownContactId } from './own-contact.js';
 
 export const UNIFIED_QUOTA_PROPERTY = 'com.openexchange.unifiedquota.enabled';
-
-const UNIFIED_QUOTA = converted('unified-quota', 'The user was on unified quota. The copy gets ordinary quota.');
-const ADMIN = leftBehind('context-admin', 'The user is the admin of the source context. The copy is an ordinary user.');
-const SECOND_ENTRY = leftBehind(
-  'second-own-contact',
-  'A further entry for the user in the global address book. The account names another.',
-);
-const GUEST = leftBehind('guest-account', 'A guest or a share link that the user created.');
-const TENANT = note(
-  'filestore-of-others',
-  "Another user keeps files in this user's filestore. They are not copied: move them before you delete the source user.",
-);
 
 export async function admitUser({ scope, choices, report }: Source): Promise<void> {
   const { context, user } = scope;
@@ -59,11 +47,13 @@ export async function admitUser({ scope, choices, report }: Source): Promise<voi
 export async function reportStanding({ scope, report }: Source): Promise<void> {
   const { user } = scope;
   report.add(ADMIN, 'user_setting_admin', undefined, await scope.count('user_setting_admin', { user }));
-  await scope.each('user', { guestCreatedBy: user }, ['id'], ({ id }) => report.add(GUEST, 'user', `guest ${id}`));
+  await scope.each('user', { guestCreatedBy: user }, ['id'], ({ id }) =>
+    report.add(GUEST, 'user', { object: { noun: 'guest', id } }),
+  );
   const own = await scope.once(ownContactId);
   await scope.each('prg_contacts', entriesOfUser(scope), ['intfield01'], ({ intfield01: id }) => {
-    if (!own.has(id)) report.add(SECOND_ENTRY, 'prg_contacts', `contact ${id}`);
+    if (!own.has(id)) report.add(SECOND_ENTRY, 'prg_contacts', { object: { noun: 'contact', id } });
   });
   const tenants = { filestore_owner: user, where: sql`filestore_id > 0 AND id <> ${user} AND guestCreatedBy = 0` };
-  await scope.each('user', tenants, ['id'], ({ id }) => report.add(TENANT, 'user', `user ${id}`));
+  await scope.each('user', tenants, ['id'], ({ id }) => report.add(TENANT, 'user', { party: { noun: 'user', id } }));
 }

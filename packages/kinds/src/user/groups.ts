@@ -1,10 +1,7 @@
 import { sql } from 'kysely';
 import type { Lapse, Source, Target } from '#model';
-import { converted, leftBehind } from '#model';
 import type { Context } from '#ox';
-
-const JOINED = converted('default-group-joined', "The copy is a member of the target context's default group.");
-const MEMBERSHIP = leftBehind('group-membership', 'Membership of a group other than the default group.');
+import { JOINED, MEMBERSHIP } from './findings.js';
 
 /** Provisioning takes the group with the lowest ID. */
 export function defaultGroup(context: Context) {
@@ -21,7 +18,7 @@ export async function reportMemberships({ scope, report }: Source): Promise<void
   const usual = await defaultGroup(scope.context);
   const groups = await scope.column('groups_member', { member: scope.user, where: sql`id <> ${usual?.id ?? 0}` }, 'id');
   await scope.each('groups', { id: groups }, ['id', 'displayName'], ({ id, displayName }) =>
-    report.add(MEMBERSHIP, 'groups_member', `group ${id} "${displayName}"`),
+    report.add(MEMBERSHIP, 'groups_member', { object: { noun: 'group', id, name: displayName } }),
   );
 }
 
@@ -32,7 +29,7 @@ export async function joinDefaultGroup({ context, arrival, report }: Target): Pr
     .insertInto('groups_member')
     .values({ cid: context.id, id: group.id, member: arrival.userId })
     .execute();
-  report.add(JOINED, 'groups_member', `group ${group.id} "${group.displayName}"`);
+  report.add(JOINED, 'groups_member', { object: { noun: 'group', id: group.id, name: group.displayName } });
 }
 
 /** Further groups are the administrator's business, and no difference. */

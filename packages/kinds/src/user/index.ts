@@ -1,6 +1,7 @@
 import type { Kind } from '#model';
 import { account, aliases, capabilities, login, modulePermissions, reportMissingAlias } from './account.js';
 import { admitUser, reportStanding } from './admission.js';
+import * as findings from './findings.js';
 import { auditDefaultGroup, joinDefaultGroup, reportMemberships } from './groups.js';
 import { reportUnusualLogin } from './login-rules.js';
 import { ownContact, ownPicture } from './own-contact.js';
@@ -13,6 +14,7 @@ export const user: Kind = {
   name: 'user',
   version: 1,
   carried: 'always',
+  findings,
   tables: [account, login, aliases, modulePermissions, capabilities, ...secondFactors, ownContact, ownPicture],
   admit: admitUser,
   async reportLeftBehind(source) {

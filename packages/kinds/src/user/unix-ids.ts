@@ -1,16 +1,12 @@
 import type { Lapse, Target } from '#model';
-import { converted } from '#model';
 import { type Context, lastId, reserveIds, type Sequence } from '#ox';
+import { UNIX_IDS_ASSIGNED } from './findings.js';
 import { defaultGroup } from './groups.js';
 
 /** The user "nobody" and the group "nogroup", which OX gives everyone unless it is set up to count. */
 export const NOBODY = 65534;
 
 const UID_NUMBERS: Sequence = { table: 'sequence_uid_number' };
-const ASSIGNED = converted(
-  'unix-ids-assigned',
-  'The copy has the Unix user and group numbers that the target gives a new user.',
-);
 
 /** 0 where the target does not count. */
 async function lastUidNumber(context: Context): Promise<number> {
@@ -31,7 +27,7 @@ export async function assignUnixIds({ context, arrival, report }: Target): Promi
     .where('cid', '=', context.id)
     .where('id', '=', arrival.userId)
     .execute();
-  report.add(ASSIGNED, 'user', `uidNumber ${uidNumber}, gidNumber ${gidNumber}`);
+  report.add(UNIX_IDS_ASSIGNED, 'user', { detail: `uidNumber ${uidNumber}, gidNumber ${gidNumber}` });
 }
 
 export async function auditUnixIds({ context, arrival }: Target): Promise<Lapse[]> {
