@@ -17,7 +17,8 @@ describe.each(SCHEMA_VERSIONS)("the archive's report in %s", (version) => {
 
   test('counts what the user made in public folders and in those of others', () => {
     expect(counts('foreign-folder')).toEqual({ oxfolder_tree: 5 });
-    expect(counts('item-in-foreign-folder')).toEqual({ prg_contacts: 1, calendar_event: 2, task: 2, infostore: 2 });
+    expect(counts('item-in-foreign-folder')).toEqual({ prg_contacts: 1, calendar_event: 1, task: 2, infostore: 2 });
+    expect(counts('meeting-in-public-calendar')).toEqual({ calendar_event: 1 });
     expect(counts('reminder-of-foreign-task')).toEqual({ reminder: 1 });
   });
 

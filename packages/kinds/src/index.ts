@@ -10,7 +10,7 @@ export { isSystemFolder, MODULE, SYSTEM_FOLDER } from './folders/constants.js';
 export { INTERNAL_CALENDAR, ids } from './ids.js';
 export { lookUpPeople } from './people.js';
 export { OWN_ATTRIBUTE_PREFIX, SECRET_TOKEN_ACCOUNT } from './settings/index.js';
-export { UNCOVERED_TABLES, uncoveredEntry } from './uncovered-tables.js';
+export { UNCOVERED_TABLES, uncoveredEntry, uncoveredFinding } from './uncovered-tables.js';
 export { accountRow, hasPersonalStore } from './user/account.js';
 export { user } from './user/index.js';
 export { hasUniqueDisplayNames } from './user/taken-names.js';

@@ -1,4 +1,5 @@
-import type { TableName } from '#model';
+import type { Case, Row } from '#archive';
+import { type Finding, leftBehind, type TableName } from '#model';
 
 /** Tables that no kind copies, and why. */
 export interface Uncovered {
@@ -6,53 +7,135 @@ export interface Uncovered {
   readonly tables: readonly (TableName | RegExp)[];
   /** The columns that name a user. Where there are any, the user's rows are counted in the report. */
   readonly userColumns?: readonly string[];
+  /** Where the user will miss these rows, each is a case that someone has to redo. */
+  readonly redo?: {
+    readonly counted: readonly [one: string, many: string];
+    readonly action: string;
+    /** What `caseOf` gets to see. No secret belongs here. */
+    readonly columns: readonly string[];
+    caseOf(row: Row, user: number): Case;
+  };
+}
+
+const SEND_ON_BEHALF = 'send on behalf';
+/** The modules that a deputy can have, and the privileges on a resource. */
+export const DELEGATED_RIGHTS: readonly string[] = [
+  ...['mail', 'calendar', 'contacts', 'tasks', 'infostore', SEND_ON_BEHALF],
+  ...['none', 'ask_to_book', 'book_directly', 'delegate'],
+];
+
+function deputyCase({ user: grantor, entity, groupFlag, moduleIds, sendOnBehalfOf }: Row, user: number): Case {
+  const isGiven = grantor === user;
+  const modules = String(moduleIds).match(/[\w.-]+/g) ?? [];
+  return {
+    object: { noun: isGiven ? 'deputy rights given' : 'deputy rights received' },
+    party: { noun: isGiven && groupFlag ? 'group' : 'user', id: Number(isGiven ? entity : grantor) },
+    rights: sendOnBehalfOf ? [...modules, SEND_ON_BEHALF] : modules,
+  };
+}
+
+function isoOfEpoch(milliseconds: Row[string]): string | undefined {
+  const date = new Date(Number(milliseconds));
+  return date.getTime() > 0 ? date.toISOString().replace(/\.\d+/, '') : undefined;
 }
 
 export const UNCOVERED_TABLES: readonly Uncovered[] = [
   {
-    reason: 'Passwords for single devices. They wrap the real password, and the user has to create them again.',
-    tables: ['app_passwords', 'app_passwords_history'],
+    reason: 'An application password is not copied, because it wraps the real password.',
+    tables: ['app_passwords'],
     userColumns: ['user'],
+    redo: {
+      counted: ['application password', 'application passwords'],
+      action: 'The user creates it again, and enters it on the device.',
+      columns: ['name'],
+      caseOf: ({ name }) => ({ object: { noun: 'application password', name: name?.toString() } }),
+    },
   },
-  { reason: 'The log of password changes.', tables: ['user_password_history'], userColumns: ['uid'] },
   {
-    reason: 'Deputy rights, given or received. They exist between users of the source context.',
+    reason: 'The logs of password changes and of logins with application passwords are not copied.',
+    tables: ['user_password_history', 'app_passwords_history'],
+    userColumns: ['uid', 'user'],
+  },
+  {
+    reason: 'Deputy rights, given or received, are not copied. They exist between users of the source context.',
     tables: ['deputy'],
     userColumns: ['user', 'entity'],
+    redo: {
+      counted: ['deputy', 'deputies'],
+      action: 'Whoever gave the rights names the deputy again in the target.',
+      columns: ['user', 'entity', 'groupFlag', 'moduleIds', 'sendOnBehalfOf'],
+      caseOf: deputyCase,
+    },
   },
-  { reason: "Rights on the source context's resources.", tables: ['resource_permissions'], userColumns: ['entity'] },
   {
-    reason: 'Mails that are still being written. The user should save them as drafts.',
-    tables: [
-      'compositionSpace',
-      'compositionSpaceAttachmentMeta',
-      'compositionSpaceAttachmentBinary',
-      'compositionSpaceKeyStorage',
-    ],
+    reason: "The user's right on a room or other resource of the source context is not copied.",
+    tables: ['resource_permissions'],
+    userColumns: ['entity'],
+    redo: {
+      counted: ['right on a resource', 'rights on resources'],
+      action: 'Grant it again in the target, with changeresource.',
+      columns: ['resource', 'privilege'],
+      caseOf: ({ resource, privilege }) => ({
+        object: { noun: 'resource', id: resource },
+        rights: [String(privilege).toLowerCase()],
+      }),
+    },
+  },
+  {
+    reason: 'A mail that is still being written is not copied.',
+    tables: ['compositionSpace'],
+    userColumns: ['user'],
+    redo: {
+      counted: ['unfinished mail', 'unfinished mails'],
+      action: 'The user saves it as a draft before the move.',
+      columns: ['subject', 'lastModified'],
+      caseOf: ({ subject, lastModified }) => ({
+        object: { noun: 'unfinished mail', name: subject?.toString(), date: isoOfEpoch(lastModified) },
+      }),
+    },
+  },
+  {
+    reason: 'The attachments and keys of mails that are still being written stay behind with those mails.',
+    tables: ['compositionSpaceAttachmentMeta', 'compositionSpaceAttachmentBinary', 'compositionSpaceKeyStorage'],
     userColumns: ['user'],
   },
   {
-    reason: 'Mails scheduled for later. A copy could send them twice.',
+    reason: 'A mail that is scheduled for later is not copied, because it could be sent twice.',
     tables: ['scheduledMail'],
     userColumns: ['user'],
+    redo: {
+      counted: ['scheduled mail', 'scheduled mails'],
+      action: 'The user schedules it again, unless the source has sent it by then.',
+      columns: ['dateToSend'],
+      caseOf: ({ dateToSend }) => ({ object: { noun: 'scheduled mail', date: isoOfEpoch(dateToSend) } }),
+    },
   },
   {
-    reason: 'Tokens that OX issued to apps for the source account. The apps have to ask again.',
+    reason: 'The tokens that OX issued to apps for the source account are not copied. The apps ask again.',
     tables: ['oauth_grant', 'authCode'],
     userColumns: ['user'],
   },
   {
-    reason: 'Push registrations. Clients register again.',
+    reason: 'Push registrations are not copied. Clients register again.',
     tables: ['pns_subscription', 'driveEventSubscriptions', 'registeredPush', 'credentials', 'malPollHash'],
     userColumns: ['user'],
   },
-  { reason: 'A GDPR data export.', tables: ['dataExportTask'], userColumns: ['user'] },
   {
-    reason: "How often the user picked a group, a resource or another provider's contact. It only ranks suggestions.",
+    reason: 'A GDPR data export is not copied. The user can ask for a new one.',
+    tables: ['dataExportTask'],
+    userColumns: ['user'],
+  },
+  {
+    reason:
+      "How often the user picked a group, a resource or another provider's contact is forgotten. It only ranks suggestions.",
     tables: ['principalUseCount', 'generic_use_count'],
     userColumns: ['user'],
   },
-  { reason: 'Links between objects, which OX no longer reads.', tables: ['prg_links'], userColumns: ['created_by'] },
+  {
+    reason: 'Links between objects are not copied. OX no longer reads them.',
+    tables: ['prg_links'],
+    userColumns: ['created_by'],
+  },
   {
     reason: 'Reported by the kind that they belong to.',
     tables: ['groups_member', 'user_setting_admin', 'object_permission', 'task_removedparticipant', 'contacts_account'],
@@ -107,5 +190,12 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
 export function uncoveredEntry(table: string): Uncovered | undefined {
   return UNCOVERED_TABLES.find(({ tables }) =>
     tables.some((name) => (typeof name === 'string' ? name === table : name.test(table))),
+  );
+}
+
+export function uncoveredFinding({ reason: message, redo }: Uncovered): Finding {
+  return leftBehind(
+    'table-not-covered',
+    redo ? { impact: 'redo', message, counted: redo.counted, action: redo.action } : { impact: 'harmless', message },
   );
 }

@@ -1,22 +1,12 @@
 import { sql } from 'kysely';
 import type { Kind } from '#model';
-import {
-  choice,
-  context,
-  converted,
-  freshUuid,
-  leftBehind,
-  owner,
-  personalText,
-  ref,
-  sensitive,
-  storedPassword,
-  table,
-} from '#model';
+import { choice, context, freshUuid, owner, personalText, ref, sensitive, storedPassword, table } from '#model';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
 import { exactlyOneRow } from '../user/account.js';
 import { UNIFIED_QUOTA_PROPERTY } from '../user/admission.js';
+import * as findings from './findings.js';
+import { COLLECT_FOLDER_CLEARED, DUPLICATE, LOGIN_NAME, UNIFIED_QUOTA_SWITCH } from './findings.js';
 
 /** A known text under the user's secret, by which OX notices that stored passwords have become unreadable. */
 export const SECRET_TOKEN_ATTRIBUTE = 'com.openexchange.secret.recovery.fast.token';
@@ -28,12 +18,6 @@ export const OWN_ATTRIBUTE_PREFIX = 'usercopy/';
 const LAST_LOGIN_NAME = 'loginnamerecorder/user_login';
 /** Import acts on these names, so a redacted archive keeps them. */
 const MEANINGFUL_ATTRIBUTES = [SECRET_TOKEN_ATTRIBUTE, `config/${UNIFIED_QUOTA_PROPERTY}`];
-const LOGIN_NAME = leftBehind(
-  'last-login-name',
-  'The name last used to log in, which can name the source context. OX records it again.',
-);
-const UNIFIED_QUOTA_SWITCH = leftBehind('unified-quota-switch', 'The attribute that puts the user on unified quota.');
-const DUPLICATE = leftBehind('duplicate-settings', 'A second row of server settings. OX reads only the first.');
 
 const attributes = table('user_attribute', {
   about: { noun: 'attribute', name: 'name' },
@@ -115,10 +99,7 @@ const serverSettings = table('user_setting_server', {
     uuid: sensitive(),
     contact_collect_folder: ref(ids.folder, {
       dangling: 'null',
-      finding: converted(
-        'collect-folder-cleared',
-        'The folder for collected addresses is not copied. OX makes a new one.',
-      ),
+      finding: COLLECT_FOLDER_CLEARED,
     }),
   },
   plain: [
@@ -147,5 +128,6 @@ export const settings: Kind = {
   name: 'settings',
   version: 1,
   carried: 'always',
+  findings,
   tables: [attributes, interfaceSettings, mailSettings, oldSignatures, serverSettings, dictionary],
 };

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import { KINDS, UNCOVERED_TABLES, uncoveredEntry } from '#kinds';
-import type { Kind, Source, TableName } from '#model';
+import { KINDS, UNCOVERED_TABLES, uncoveredEntry, uncoveredFinding } from '#kinds';
+import type { ColumnOf, Kind, Source, TableName } from '#model';
 import { leftBehind, note, Scope } from '#model';
 
 const UNKNOWN_COLUMN = note(
@@ -11,7 +11,7 @@ const UNKNOWN_TABLE = leftBehind(
   'table-unknown',
   'A table that this usercopy does not know, perhaps of a plug-in or of an older release.',
 );
-const NOT_COVERED = new Map(UNCOVERED_TABLES.map((entry) => [entry, leftBehind('table-not-covered', entry.reason)]));
+const NOT_COVERED = new Map(UNCOVERED_TABLES.map((entry) => [entry, uncoveredFinding(entry)]));
 
 /** How a table that we do not know would name a user. */
 const USER_COLUMN = /^(user|user_?id|uid|owner|created_(by|from)|createdBy|member_uid)$/i;
@@ -55,7 +55,15 @@ async function reportUncoveredTables({ scope, report }: Source<Kind>): Promise<v
       sql` OR `,
     );
     const finding = (known && NOT_COVERED.get(known)) ?? UNKNOWN_TABLE;
-    report.add(finding, name, undefined, await scope.count(name as TableName, { where }));
+    const redo = known?.redo;
+    if (!redo) {
+      report.add(finding, name, undefined, await scope.count(name as TableName, { where }));
+      continue;
+    }
+    const shown = redo.columns.filter((column) => columns.has(column)) as ColumnOf<TableName>[];
+    await scope.each(name as TableName, { where }, shown, (row) =>
+      report.add(finding, name, redo.caseOf(row, scope.user)),
+    );
   }
 }
 
