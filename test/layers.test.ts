@@ -50,10 +50,8 @@ test('every package has its place', () => {
 
 test('a package imports only the packages below it', () => {
   expect(named.length).toBeGreaterThan(100);
-  // OX's configuration says where a store is, in the filestore package's terms.
-  const isAddressType = ({ from, target }) => from === 'ox' && target === '#filestore';
   const upwards = named.filter((it) => !allowedFor(it.from).includes(it.target.slice(1).split('/')[0]));
-  expect(upwards.filter((it) => !isAddressType(it))).toEqual([]);
+  expect(upwards).toEqual([]);
 });
 
 test('a package is imported by name, through an entry point that package.json lists', () => {

@@ -20,7 +20,7 @@ export interface ProxiedRequest {
 
 export type Fault =
   /** Answers with an S3 error. The server never sees the request. */
-  | { readonly status: number; readonly code?: string }
+  | { readonly status: number; readonly code?: string; readonly body?: string; readonly headers?: object }
   /** Never answers, or closes the connection. The server never sees the request. */
   | 'stall'
   | 'cut'
@@ -59,10 +59,12 @@ export async function startS3Proxy(target: string, { latencyMs = 0 } = {}): Prom
     if (fault === 'stall' || response.destroyed) return;
     if (fault === 'cut') return void response.destroy();
     if (typeof fault === 'object' && 'status' in fault) {
-      const body = `<Error><Code>${fault.code ?? 'SlowDown'}</Code><Message>Injected.</Message></Error>`;
+      const body = `<Error><Code>${fault.code ?? 'SlowDown'}</Code>${fault.body ?? '<Message>Injected.</Message>'}</Error>`;
       request
         .resume()
-        .on('end', () => response.writeHead(fault.status, { 'content-type': 'application/xml' }).end(body));
+        .on('end', () =>
+          response.writeHead(fault.status, { 'content-type': 'application/xml', ...fault.headers }).end(body),
+        );
       return;
     }
     const upstream = forward({ hostname, port, agent, method: seen.method, path: seen.url, headers: seen.headers });

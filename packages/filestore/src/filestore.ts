@@ -22,6 +22,8 @@ export interface Filestore {
   sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]>;
   /** Throws a FailureError `file-missing` when there is no such file. The caller owns each chunk. */
   read(location: string, signal?: AbortSignal): AsyncIterable<Buffer>;
+  /** Returns a function that says what keeps OX's own account from reading a file. It remembers the directories. */
+  accessCheck(): (location: string) => string | undefined;
 
   /** Throws unless `bytes` more could be written, as far as that can be told without changing anything. */
   checkWritable(bytes: number): Promise<void>;
@@ -46,7 +48,9 @@ export interface S3Settings {
   readonly bucket: string;
   /** A full URL. Without one, AWS's endpoint for the region. */
   readonly endpoint?: string;
+  /** Requests are signed for `region`, unless the server names another or accepts only `otherRegion`. */
   readonly region: string;
+  readonly otherRegion?: string | undefined;
   readonly pathStyle: boolean;
   /** Without them, the identity of the machine (IAM). */
   readonly credentials?: { readonly accessKeyId: string; readonly secretAccessKey: string };

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
   chownSync,
+  existsSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -10,7 +11,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { describe, expect, test, vi } from 'vitest';
 import { onCleanup } from '../../../test/support/cleanup.js';
@@ -233,4 +234,78 @@ test('a store that may not be written, and a file that may not be read, say who 
       message: expect.stringContaining('or as root'),
     });
   }
+});
+
+describe("OX's account", () => {
+  async function openAsOx() {
+    const opened = await open();
+    chownSync(opened.base, OX.uid, OX.gid);
+    chmodSync(opened.base, 0o750);
+    return opened;
+  }
+
+  test.each(['', 'hashed', 'hashed/aa'])(
+    'never meets the directory "%s" without a mode below new files',
+    async (name) => {
+      const { directory, store, stored } = await openAsOx();
+      await (await openFilestore({ scheme: 'file', directory })).write('hashed/aa/old', contentOf('a'));
+      const unfinished = join(directory, name);
+      if (IS_ROOT) chownSync(unfinished, 0, 0);
+      chmodSync(unfinished, 0);
+      onCleanup(() => chmodSync(unfinished, 0o750));
+      const writing = store.write('hashed/aa/new', contentOf('a'));
+      // Only root can open such a directory to finish it.
+      if (!IS_ROOT) return expect(writing).rejects.toMatchObject({ code: 'filestore-access-denied' });
+      await writing;
+      expect(statSync(unfinished)).toMatchObject({ ...OX, mode: 0o40750 });
+      expect(stored()).toHaveLength(2);
+    },
+  );
+
+  test('never meets a directory that could not be handed over, as with root_squash', async () => {
+    const { base, directory, store, tree } = await open();
+    chmodSync(base, 0o777);
+    // Whoever is not root cannot give away a directory, and /tmp is root's.
+    const name = `${basename(base)}_ctx_store`;
+    const squashed = IS_ROOT ? store : await openFilestore({ scheme: 'file', directory: join('/tmp', name) });
+    becomeUnprivileged();
+    await expect(squashed.write('hashed/aa/new', contentOf('a'))).rejects.toMatchObject({
+      code: 'filestore-access-denied',
+    });
+    expect([existsSync(directory), tree()]).toEqual([false, []]);
+    expect(readdirSync('/tmp').filter((entry) => entry.startsWith(name))).toEqual([]);
+  });
+
+  test('a directory that a crash left half made is finished by the next write, or removed with the files', async () => {
+    const { directory, store, tree } = await openAsOx();
+    await store.write('hashed/one', contentOf('a'));
+    for (const name of ['aa', 'bb']) mkdirSync(join(directory, `hashed/${name}.usercopy-new`), 0o700);
+    await store.write('hashed/aa/two', contentOf('a'));
+    expect(statSync(join(directory, 'hashed/aa'))).toMatchObject({ ...OX, mode: 0o40750 });
+    await store.remove(['hashed/one', 'hashed/aa/two', 'hashed/bb/cc/three'], { root: true });
+    expect(tree()).toEqual([]);
+  });
+
+  test('must be able to enter the store, which the check before a write foresees', async () => {
+    const { directory, store } = await openAsOx();
+    await store.write('hashed/one', contentOf('a'));
+    chmodSync(join(directory, 'hashed'), 0o640);
+    onCleanup(() => chmodSync(join(directory, 'hashed'), 0o750));
+    await expect(store.checkWritable(1)).rejects.toMatchObject({ code: 'filestore-access-denied' });
+  });
+
+  test('is told which file or directory is closed to it', async () => {
+    const { directory, store } = await openAsOx();
+    for (const location of ['hashed/aa/open', 'hashed/aa/closed']) await store.write(location, contentOf('a'));
+    chmodSync(join(directory, 'hashed/aa/closed'), 0o240);
+    expect(store.accessCheck()('hashed/aa/open')).toBeUndefined();
+    expect(store.accessCheck()('hashed/aa/closed')).toBe(
+      `${directory}/hashed/aa/closed has the owner ${OX.uid}:${OX.gid} and the mode 240`,
+    );
+    chmodSync(join(directory, 'hashed'), 0);
+    onCleanup(() => chmodSync(join(directory, 'hashed'), 0o750));
+    expect(store.accessCheck()('hashed/aa/open')).toBe(
+      `${directory}/hashed has the owner ${OX.uid}:${OX.gid} and the mode 000`,
+    );
+  });
 });

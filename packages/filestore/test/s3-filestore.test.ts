@@ -263,3 +263,41 @@ test('a server that is down is named', async () => {
     message: expect.stringContaining(`ECONNREFUSED 127.0.0.1:${port}`),
   });
 });
+
+describe('a server that insists on its region', () => {
+  async function openInParis(refusal, settings = {}) {
+    const opened = await open(settings, { server: await startS3Server({ builtIn: true }) });
+    const refused = ({ headers }) => !headers.authorization?.includes('/fr-par/s3/');
+    opened.proxy.fault = (request) => (refused(request) ? refusal : undefined);
+    return { ...opened, refusals: () => opened.proxy.requests.filter(refused).length };
+  }
+  const MALFORMED = { status: 400, code: 'AuthorizationHeaderMalformed' };
+
+  test.each([
+    ['a header', { ...MALFORMED, headers: { 'x-amz-bucket-region': 'fr-par' } }, {}],
+    ['the body', { ...MALFORMED, body: '<Region>fr-par</Region>' }, {}],
+    [
+      'the message',
+      { ...MALFORMED, body: "<Message>the region 'us-east-1' is wrong; expecting 'fr-par'</Message>" },
+      {},
+    ],
+    ['the setting, after 400', MALFORMED, { otherRegion: 'fr-par' }],
+    ['the setting, after 403', { status: 403, code: 'SignatureDoesNotMatch' }, { otherRegion: 'fr-par' }],
+  ])('is used with the region from %s', async (_, refusal, settings) => {
+    const { bucket, store, refusals } = await openInParis(refusal, settings);
+    await bucket.put('1ctxstore/old', 'abc');
+    expect(await store.sizes(['old', 'gone', 'old'])).toEqual([3, undefined, 3]);
+    const learnt = refusals();
+    await store.write('new', contentOf('a'));
+    expect(await text(store.read('new'))).toBe('a');
+    expect(refusals()).toBe(learnt);
+  });
+
+  test('is explained when neither it nor the settings name the region', async () => {
+    const { store } = await openInParis(MALFORMED, { otherRegion: 'nl-ams' });
+    await expect(store.checkWritable(1)).rejects.toMatchObject({
+      code: 's3-wrong-region',
+      message: expect.stringContaining("400 AuthorizationHeaderMalformed. It expects another region. Set the store's"),
+    });
+  });
+});

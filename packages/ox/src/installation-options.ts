@@ -8,6 +8,8 @@ export interface InstallationOptions {
   readonly databaseHosts?: Readonly<Record<string, string>> | undefined;
   /** Directories of local filestores as OX knows them, and where they are mounted here. */
   readonly filestorePaths?: Readonly<Record<string, string>> | undefined;
+  /** Use a filestore even though the files that the database names are not in it. */
+  readonly trustFilestore?: boolean | undefined;
   /** TLS to every database server. Without it, OX's `dbconnector.yaml` decides. */
   readonly databaseTls?: DatabaseTls | undefined;
 }

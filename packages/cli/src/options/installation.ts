@@ -4,7 +4,7 @@ import type { InstallationOptions } from '#ox';
 import type { Invocation, Option } from '../command.js';
 
 /** How to reach an installation from another host. The installation itself is named by global options. */
-export const installationOptions: readonly Option[] = [
+const accessOptions: readonly Option[] = [
   {
     name: 'db-host',
     value: 'FROM=TO',
@@ -24,6 +24,16 @@ export const installationOptions: readonly Option[] = [
   { name: 'db-tls-no-verify', description: "Accept any database's certificate." },
 ];
 
+export const installationOptions: readonly Option[] = [
+  ...accessOptions,
+  {
+    name: 'trust-filestore',
+    description:
+      'Use a filestore even though the files that the database names are not in it, or another installation uses ' +
+      'its directory too. It holds for source and target.',
+  },
+];
+
 /** The second installation of a command that has two. */
 export const targetInstallationOptions: readonly Option[] = [
   {
@@ -34,7 +44,7 @@ export const targetInstallationOptions: readonly Option[] = [
       'and only the --to- options apply to it.',
   },
   { name: 'to-configdb', value: 'URL', env: 'USERCOPY_TO_CONFIGDB', description: '--configdb for the target.' },
-  ...installationOptions.map((option) => ({
+  ...accessOptions.map((option) => ({
     ...option,
     name: `to-${option.name}`,
     description: `--${option.name} for the target.`,
@@ -51,7 +61,7 @@ export function readInstallation(reading: Reading): InstallationOptions {
 export function readTargetInstallation(reading: Reading): InstallationOptions | undefined {
   const target = read(reading, 'to-');
   if (target.oxConfig !== undefined || target.configdb !== undefined) return target;
-  const given = Object.entries(target).filter(([, value]) => value !== undefined);
+  const given = Object.entries(target).filter(([name, value]) => value !== undefined && name !== 'trustFilestore');
   return given.length === 0 ? undefined : { ...read(reading, ''), ...Object.fromEntries(given) };
 }
 
@@ -73,6 +83,7 @@ function read(reading: Reading, prefix: string): InstallationOptions {
     configdb: readConfigdb(reading, prefix),
     databaseHosts: input.pairs(`${prefix}db-host`),
     filestorePaths: input.pairs(`${prefix}filestore-path`),
+    trustFilestore: input.flag('trust-filestore') || undefined,
     databaseTls: tls
       ? {
           ca: input.text(`${prefix}db-tls-ca`),

@@ -1,4 +1,4 @@
-import { closeSync, constants, rmdirSync, rmSync, statSync, unlinkSync } from 'node:fs';
+import { closeSync, constants, existsSync, rmSync, statSync, unlinkSync } from 'node:fs';
 import { access, statfs } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
@@ -7,9 +7,10 @@ import { ContentReader } from '../content-reader.js';
 import type { Content, Filestore } from '../filestore.js';
 import { checkLocation, hashedLocation } from '../location.js';
 import { missingFileError } from '../store-errors.js';
+import { checkDirectory, isAbsent, removeDirectory } from './directories.js';
 import { readChunks, writeChunks } from './file-transfer.js';
-import { applyOwnership, canCreateAs, ownershipOf } from './ownership.js';
-import { isAbsent, StoreDirectory } from './store-directory.js';
+import { applyOwnership, barriersIn, canCreateAs, ownershipOf, oxAccountOf, ROOT } from './ownership.js';
+import { StoreDirectory } from './store-directory.js';
 import { syncDirectories } from './sync-directories.js';
 
 /** The longest that synchronous calls keep signals, timers and sockets waiting. */
@@ -55,6 +56,16 @@ export class LocalFilestore implements Filestore {
     }
   }
 
+  accessCheck(): (location: string) => string | undefined {
+    let barrierTo: ReturnType<typeof barriersIn> | undefined;
+    return (location) =>
+      this.#reading(location, () => {
+        checkLocation(location, this.name);
+        barrierTo ??= barriersIn(this.name);
+        return barrierTo(location);
+      });
+  }
+
   async checkWritable(bytes: number): Promise<void> {
     try {
       this.#directory.checkMounted();
@@ -70,6 +81,7 @@ export class LocalFilestore implements Filestore {
             'Run usercopy as that user or as root.',
         );
       }
+      for (const path of [this.name, hashed]) if (existsSync(path)) checkDirectory(path, oxAccountOf(this.name));
       const { bavail, bsize, blocks } = await statfs(nearest);
       // A file system that does not know its size reports no blocks at all.
       if (blocks > 0 && bavail * bsize < bytes) {
@@ -157,7 +169,7 @@ export class LocalFilestore implements Filestore {
       const directories = this.#withAncestors(isPresent.keys()).sort((a, b) => b.length - a.length);
       for (const directory of directories) {
         if (directory === this.name ? root : this.#directory.holdsDirectoryOf(directory.slice(this.name.length + 1))) {
-          removeIfEmpty(directory);
+          removeDirectory(directory);
         }
       }
       await syncDirectories(root ? [...directories, dirname(this.name)] : directories, [], 0);
@@ -206,7 +218,12 @@ export class LocalFilestore implements Filestore {
         return failure('filestore-full', 'Make room and try again.');
       case 'EACCES':
       case 'EPERM':
-        return failure('filestore-access-denied', "Run usercopy as the store's owner or as root.");
+        return failure(
+          'filestore-access-denied',
+          process.geteuid?.() === ROOT
+            ? "The file server may not trust root (root_squash). Run usercopy as the store's owner."
+            : "Run usercopy as the store's owner or as root.",
+        );
       case 'EROFS':
         return failure('filestore-unwritable', 'Mount it for writing.');
       default:
@@ -220,14 +237,5 @@ function removeFile(path: string): void {
     unlinkSync(path);
   } catch (error) {
     if (!isAbsent(error)) throw error;
-  }
-}
-
-function removeIfEmpty(directory: string): void {
-  try {
-    rmdirSync(directory);
-  } catch (error) {
-    const isInUse = ['ENOTEMPTY', 'EEXIST', 'EBUSY'].includes(codeOf(error) ?? '');
-    if (!isInUse && !isAbsent(error)) throw error;
   }
 }

@@ -2,16 +2,12 @@ import { closeSync, constants, existsSync, fstatSync, lstatSync, openSync, readl
 import { dirname, join } from 'node:path';
 import { codeOf, FailureError } from '#errors';
 import { checkLocation, outsideError } from '../location.js';
-import { createDirectory, type Ownership, ownershipOf } from './ownership.js';
+import { checkDirectory, createDirectory, finishDirectory, isAbsent } from './directories.js';
+import { type Ownership, ownershipOf, oxAccountOf } from './ownership.js';
 
 /** How often a path is made again after someone else removed its empty directories. */
 const CREATE_ATTEMPTS = 50;
 const HAS_DESCRIPTOR_LINKS = process.platform === 'linux' && existsSync('/proc/self/fd');
-
-export function isAbsent(error: unknown): boolean {
-  const code = codeOf(error);
-  return code === 'ENOENT' || code === 'ENOTDIR';
-}
 
 /** Turns locations into open files, and never into one outside the store. The store itself may be a symbolic link. */
 export class StoreDirectory {
@@ -114,7 +110,11 @@ export class StoreDirectory {
     if (this.#prepared.has(directory)) return;
     if (directory !== '.') this.#prepare(dirname(directory), location, ownership);
     const path = join(this.path, directory);
-    if (!createDirectory(path, ownership)) this.#checkInside(realpathSync.native(path), location);
+    if (!createDirectory(path, ownership)) {
+      this.#checkInside(realpathSync.native(path), location);
+      checkDirectory(path, oxAccountOf(this.path));
+      finishDirectory(path, ownership);
+    }
     this.#prepared.add(directory);
   }
 

@@ -21,11 +21,12 @@ export async function bucketExists({ client, name }: Bucket, signal?: AbortSigna
 /** Creates a missing bucket as OX would: with sse-s3, under a policy that denies unencrypted uploads. */
 export async function ensureBucket(
   bucket: Bucket,
-  { region, serverSideEncryption }: S3Settings,
+  { serverSideEncryption }: S3Settings,
   signal?: AbortSignal,
 ): Promise<void> {
   if (await bucketExists(bucket, signal)) return;
   const { client, name } = bucket;
+  const region = await client.config.region();
   const place = region === DEFAULT_REGION ? undefined : { LocationConstraint: region as BucketLocationConstraint };
   try {
     await client.send(new CreateBucketCommand({ Bucket: name, CreateBucketConfiguration: place }));

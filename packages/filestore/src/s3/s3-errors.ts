@@ -62,6 +62,9 @@ export function explainS3Error(error: unknown, action: string): UsercopyError {
   if (status === 401 || status === 403) {
     return failure('s3-access-denied', answer, "Check the credentials, the bucket's policy and this machine's clock.");
   }
+  if (name === 'AuthorizationHeaderMalformed' || status === 301) {
+    return failure('s3-wrong-region', answer, "It expects another region. Set the store's `region` to that one.");
+  }
   if (status === 412) return failure('s3-object-changed', 'it changed while it was being read', 'Try again.');
   return failure(
     's3-failed',

@@ -85,6 +85,11 @@ export class S3Filestore implements Filestore {
     }
   }
 
+  /** These are OX's own credentials. */
+  accessCheck(): () => undefined {
+    return () => undefined;
+  }
+
   /** Tries the endpoint and the credentials. A missing bucket is no obstacle, as the first write creates it. */
   async checkWritable(): Promise<void> {
     await this.#attempt(`use the filestore ${this.name}`, undefined, () => bucketExists(this.#bucket));

@@ -1,6 +1,5 @@
 import { join, posix, resolve } from 'node:path';
 import { RefusalError, UsageError } from '#errors';
-import type { FilestoreAddress } from '#filestore';
 import { s3SettingsOf } from './s3-settings.js';
 
 /** Directories as OX knows them and where they are here, the longest first. */
@@ -28,7 +27,7 @@ export function resolveFilestore(
   storeName: string,
   properties: ReadonlyMap<string, string>,
   paths: PathOverrides,
-): FilestoreAddress {
+) {
   const shown = uri.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '?…');
   const scheme = /^([a-z][a-z0-9+.-]*):/i.exec(uri)?.[1]?.toLowerCase() ?? 'file';
   if (scheme !== 'file' && scheme !== 's3') {
@@ -56,7 +55,7 @@ export function resolveFilestore(
     const prefix = prefixOf(`${path.replace(/\/$/, '')}/${storeName}`.replace(/^\/+|\/+$/g, ''));
     if (!filestoreId || !prefix)
       throw invalid(`s3://ID, or OX has no key prefix for the store ${JSON.stringify(storeName)}`);
-    return { scheme, prefix, settings: s3SettingsOf(filestoreId, properties) };
+    return { scheme, prefix, settings: s3SettingsOf(filestoreId, properties) } as const;
   }
   const base = directoryOf(uri);
   if (base === undefined) throw invalid('file:/absolute/path');
@@ -65,8 +64,11 @@ export function resolveFilestore(
   return {
     scheme,
     directory: resolve(override ? join(override.to, directory.slice(override.from.length)) : directory),
-  };
+  } as const;
 }
+
+/** Where a store is, in the shape that the filestore package opens. */
+export type FilestoreAddress = ReturnType<typeof resolveFilestore>;
 
 function directoryOf(uri: string): string | undefined {
   const path = /^(?:file:)?(?:\/\/)?(\/[^?#]*)$/i.exec(uri)?.[1];

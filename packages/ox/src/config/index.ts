@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { RefusalError, UsageError } from '#errors';
-import type { FilestoreAddress } from '#filestore';
 import type { InstallationOptions } from '../installation-options.js';
 import { CONNECTOR_FILE, type ConfigDirectory, readConfigDirectory, statIfPresent } from './config-directory.js';
 import { CONFIGDB_FILE, parseConfigdbFile } from './configdb-file.js';
@@ -13,7 +12,7 @@ import {
   type TlsSettings,
   tlsOf,
 } from './driver-options.js';
-import { pathOverrides, resolveFilestore } from './filestore-address.js';
+import { type FilestoreAddress, pathOverrides, resolveFilestore } from './filestore-address.js';
 import { hostOverrides } from './host-overrides.js';
 
 export const DEFAULT_OX_CONFIG = '/opt/open-xchange/etc';
@@ -42,6 +41,8 @@ export interface Configuration {
   ): DatabaseEndpoint;
   /** From `filestore.uri` and the `filestore_name` of a context or a user. */
   filestoreAddress(uri: string, storeName: string): FilestoreAddress;
+  /** Whether the administrator vouches that each store is the right one. */
+  readonly trustsFilestores: boolean;
   property(key: string): string | undefined;
 }
 
@@ -97,6 +98,7 @@ export async function loadConfiguration(options: InstallationOptions): Promise<C
       return endpointOf(overridden({ ...parsed, user: login, password, database: schema }), connector);
     },
     filestoreAddress: (uri, storeName) => resolveFilestore(uri, storeName, properties, paths),
+    trustsFilestores: options.trustFilestore ?? false,
     property: (key) => properties.get(key),
   };
 }

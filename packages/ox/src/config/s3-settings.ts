@@ -1,5 +1,4 @@
 import { RefusalError, UsageError } from '#errors';
-import type { S3Settings } from '#filestore';
 
 const FILESTORE_PREFIX = 'com.openexchange.filestore.s3.';
 const CLIENT_PREFIX = 'com.openexchange.filestore.s3client.';
@@ -11,7 +10,7 @@ const BYTE_UNITS = ['B', 'KB', 'MB', 'GB', 'TB'];
 type Properties = ReadonlyMap<string, string>;
 
 /** The settings of `s3://<filestoreId>`: those of the client that claims its bucket, else its own. Nothing is merged. */
-export function s3SettingsOf(filestoreId: string, properties: Properties): S3Settings {
+export function s3SettingsOf(filestoreId: string, properties: Properties) {
   const own = new Section(`${FILESTORE_PREFIX}${filestoreId}.`, properties);
   const named = own.text('bucketName');
   if (named && !/^[\w.:-]+$/.test(named)) {
@@ -110,8 +109,11 @@ function isBucketName(name: string): boolean {
   return /^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/.test(name) && !/\.\.|\.-|-\.|^\d+(\.\d+){3}$/.test(name);
 }
 
-/** `region` counts only when `endpoint` is set to nothing. Otherwise the host name tells the region. */
-function endpointOf(section: Section): Pick<S3Settings, 'endpoint' | 'region'> {
+/**
+ * With an `endpoint`, OX ignores `region`, and its shipped file names one that most servers do not have. So the host
+ * name tells the region, and the setting is for a server that refuses that one.
+ */
+function endpointOf(section: Section): { endpoint?: string; region: string; otherRegion?: string | undefined } {
   const text = section.text('endpoint') ?? AWS_GLOBAL_ENDPOINT;
   if (text === '') return { region: section.text('region') || 'us-west-2' };
   const url = URL.parse(text.includes('://') ? text : `https://${text}`);
@@ -121,7 +123,11 @@ function endpointOf(section: Section): Pick<S3Settings, 'endpoint' | 'region'> {
   // Without an endpoint, the client follows AWS to the bucket's region.
   if (url.host === AWS_GLOBAL_ENDPOINT) return { region: 'us-east-1' };
   const region = /(?:^|\.)s3[.-](?:dualstack\.|fips[.-])*([a-z]{2}(?:-[a-z]+)+-\d+)\./.exec(url.hostname)?.[1];
-  return { endpoint: url.origin + url.pathname.replace(/\/+$/, ''), region: region ?? 'us-east-1' };
+  return {
+    endpoint: url.origin + url.pathname.replace(/\/+$/, ''),
+    region: region ?? 'us-east-1',
+    otherRegion: section.text('region') || undefined,
+  };
 }
 
 /** Whether uploads ask for server-side encryption. For `none+sse-s3` OX sends no such request either. */

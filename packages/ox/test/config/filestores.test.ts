@@ -117,6 +117,11 @@ describe('S3 stores', () => {
     expect([found.endpoint, found.region]).toEqual([endpoint, region]);
   });
 
+  test('the region that is set beside an endpoint is there to fall back on', async () => {
+    const found = await settings(`${OWN}${STORE}.region=fr-par\n${STORE}.endpoint=s3.example.com`);
+    expect([found.region, found.otherRegion]).toEqual(['us-east-1', 'fr-par']);
+  });
+
   test('iam needs no keys', async () => {
     expect(await settings(`${STORE}.bucketName=ox-files\n${STORE}.credentialsSource=IAM`)).not.toHaveProperty(
       'credentials',
