@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
-import { exportSample, sampleSource } from '../support/index.js';
+import { exportSample, runCli, sampleSource, tempPath } from '../support/index.js';
 import { change, type Extracted, edited, extracted, filesIn } from './archives.js';
 import { parseFile, secondParser } from './second-parser.js';
 
@@ -263,4 +263,84 @@ test.each([
   const values = { recurrence_count: undefined, ...recurrence, start: `${start} 10:00:00` };
   const { entries } = await variant('Tasks/Tasks.ics', ['tasks/task', { id: 7601 }, values]);
   expect(entries[0].occurrences).toEqual([start, ...later].map((day) => `${day}T10:00:00+00:00`));
+});
+
+test.each([
+  ['GMT+02:00', '2024-06-02 23:00:00', '+02:00'],
+  ['GMT+2', '2024-06-02 23:00:00', '+02:00'],
+  ['GMT+0530', '2024-06-02 19:30:00', '+05:30'],
+  ['GMT-03:30', '2024-06-03 04:30:00', '-03:30'],
+  ['JST', '2024-06-02 16:00:00', '+09:00'],
+])('a series in the zone %s stays on its weekday, without its deleted occurrence', async (zone, start, offset) => {
+  const series = { startTimezone: zone, endTimezone: zone, start, end: start, rrule: 'FREQ=WEEKLY;BYDAY=MO;COUNT=3' };
+  const { entries, codes } = await variant('Calendars/Calendar.ics', [
+    'calendar/calendar_event',
+    { id: 7513 },
+    { ...series, exDate: `${zone}:20240610T010000` },
+  ]);
+  expect(named(entries, 'Budget').occurrences).toEqual([
+    `2024-06-03T01:00:00${offset}`,
+    `2024-06-17T01:00:00${offset}`,
+  ]);
+  expect(codes).not.toContain('time-zone-unknown');
+});
+
+test('a series that starts in the repeated hour keeps its local time', async () => {
+  const start = '2024-10-27 01:30:00';
+  const { entries } = await variant('Calendars/Calendar.ics', [
+    'calendar/calendar_event',
+    { id: 7513 },
+    { startTimezone: 'Europe/Berlin', start, end: start, rrule: 'FREQ=MONTHLY;INTERVAL=6;COUNT=2' },
+  ]);
+  expect(named(entries, 'Budget').occurrences[1]).toBe('2025-04-27T02:30:00+02:00');
+});
+
+test.each([
+  ['Calendars/Calendar.ics', 'calendar/calendar_event', 'id', [7501, 7513]],
+  ['Tasks/Tasks.ics', 'tasks/task', 'id', [7601, 7602]],
+  ['Contacts/Contacts.vcf', 'contacts/prg_contacts', 'intfield01', [7221, 7222]],
+])('two items of %s with one UID become two that a DAV server takes', async (path, table, column, ids) => {
+  const { lines, report } = await variant(path, ...ids.map((id) => [table, { [column]: id }, { uid: 'twice' }]));
+  expect(lines.filter((line) => line.endsWith('UID:twice'))).toEqual(['UID:twice', 'X-OX-UID:twice']);
+  expect(lines).toContainEqual(expect.stringMatching(new RegExp(`^UID:\\w+-${ids[1]}@`)));
+  expect(report).toContainEqual(expect.objectContaining({ code: 'uid-replaced', count: 1 }));
+});
+
+test('a series whose UID is taken gives its new one to its changed occurrences', async () => {
+  const { entries } = await variant(
+    'Calendars/Calendar.ics',
+    ['calendar/calendar_event', { series: 7503 }, { uid: 'twice' }],
+    ['calendar/calendar_event', { id: 7501 }, { uid: 'twice' }],
+  );
+  const uids = ['Zahnärztin 🦷', 'Standup', 'Standup, later'].map((name) => named(entries, name).UID[0].split('@')[0]);
+  expect(uids).toEqual(['twice', 'event-7503', 'event-7503']);
+});
+
+test('--vcard-version 3.0 writes only what that version has, and loses nothing', async () => {
+  const contact = { field17: 'a;b,c', businessAddress: 'Weg 1\nStadt', timestampfield02: '2001-05-06' };
+  const changed = await edited(archive, (edit) => change(edit, 'contacts/prg_contacts', { intfield01: 7221 }, contact));
+  const { directory } = await extracted(changed, '--vcard-version', '3.0');
+  const cards = await parseFile(directory, 'Contacts/Contacts.vcf');
+  expect(named(cards, 'Zoë Müller-Ñandú 🦦')).toMatchObject({
+    VERSION: ['3.0'],
+    N: [{ family: 'Müller-Ñandú', given: 'Zoë' }],
+    NOTE: ['a;b,c'],
+    LABEL: [{ value: 'Weg 1\nStadt', TYPE: 'work' }],
+    EMAIL: [{ value: 'zoe@example.com', TYPE: 'work,pref' }],
+    BDAY: [{ value: '1604-02-29', 'X-APPLE-OMIT-YEAR': '1604' }],
+    'X-ANNIVERSARY': ['2001-05-06'],
+    PHOTO: [{ value: expect.stringMatching(/^b'\\x89PNG/), TYPE: 'PNG' }],
+    REV: ['2024-01-15T09:00:00Z'],
+  });
+  const lines = unfolded(directory, 'Contacts/Contacts.vcf');
+  expect(lines).toEqual(expect.arrayContaining(['NOTE:a\\;b\\,c', 'X-ADDRESSBOOKSERVER-KIND:group']));
+  expect(lines.filter((line) => /^(KIND|MEMBER|ANNIVERSARY)|;(PREF|LABEL|VALUE)=/.test(line))).toEqual([]);
+  const members = (all) => all.flatMap((line) => /MEMBER.*:(mailto:.*)/.exec(line)?.[1] ?? []);
+  expect(members(lines)).toEqual(members(unfolded(plain.directory, 'Contacts/Contacts.vcf')));
+  expect(members(lines)).not.toEqual([]);
+});
+
+test('another vCard version is wrong usage', async () => {
+  const { code, stderr } = await runCli(['extract', archive, '-o', tempPath('out'), '--vcard-version', '2.1']);
+  expect([code, stderr]).toEqual([2, expect.stringContaining('takes 3.0 or 4.0')]);
 });

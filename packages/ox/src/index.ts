@@ -10,6 +10,7 @@ export { type FitCheck, fitCheck } from './fit.js';
 export { inconsistency } from './inconsistency.js';
 export { type Installation, withInstallation } from './installation.js';
 export type { DatabaseTls, InstallationOptions } from './installation-options.js';
+export { fixedOffset, type Offsets, zoneOffsets } from './java-time-zone.js';
 export {
   type LiveColumn,
   type LiveSchema,

@@ -1,5 +1,13 @@
+import { UsageError } from '#errors';
+import type { VcardVersion } from '#view/extract';
 import type { Command } from '../command.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
+
+function readVcardVersion(text = '4.0'): VcardVersion {
+  if (/^3(\.0)?$/.test(text)) return '3.0';
+  if (/^4(\.0)?$/.test(text)) return '4.0';
+  throw new UsageError('invalid-value', `--vcard-version takes 3.0 or 4.0, not "${text}".`);
+}
 
 export const extractCommand: Command = {
   name: 'extract',
@@ -20,6 +28,11 @@ export const extractCommand: Command = {
       description: 'The directory to write: a new or empty one.',
     },
     { name: 'versions', description: 'Also write the other versions of Drive files, below "Drive versions".' },
+    {
+      name: 'vcard-version',
+      value: 'VERSION',
+      description: 'Write contacts as vCard 3.0 or 4.0. Many address books take only 3.0. Default: 4.0.',
+    },
     { name: 'force', description: 'Accept a directory that is not empty, and replace files of the same name in it.' },
     ...archiveInputOptions,
   ],
@@ -38,6 +51,7 @@ export const extractCommand: Command = {
       output,
       force: input.flag('force'),
       versions: input.flag('versions'),
+      vcardVersion: readVcardVersion(input.text('vcard-version')),
     };
     const { interruptible } = await import('#move');
     const { extractArchive } = await import('#view/extract');

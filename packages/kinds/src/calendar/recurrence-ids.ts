@@ -1,31 +1,18 @@
+import { zoneOffsets } from '#ox';
+
 const VALUE = /^(?:(.+):)?(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d)(Z)?)?$/;
 const DAY_MS = 86_400_000;
 
 const zoneOf = (id: string) => VALUE.exec(id)?.[1];
 
-const clocks = new Map<string, Intl.DateTimeFormat>();
-
-/** How far the zone's clocks are ahead of UTC at an instant. */
-function offsetAt(zone: string, instant: number): number {
-  const clock = clocks.get(zone) ?? new Intl.DateTimeFormat('en', { timeZone: zone, timeZoneName: 'longOffset' });
-  clocks.set(zone, clock);
-  const [, sign, hours = 0, minutes = 0, seconds = 0] =
-    /GMT([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(clock.format(instant)) ?? [];
-  return (sign === '-' ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
-}
-
 /** The start of an occurrence in milliseconds, reading a floating time as UTC. NaN for what is no recurrence ID. */
 export function instantOf(id: string): number {
   const [, zone, year, month, day, hour = '00', minute = '00', second = '00', utc] = VALUE.exec(id) ?? [];
   const wallClock = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}Z`);
-  if (!zone || utc || Number.isNaN(wallClock)) return wallClock;
-  try {
-    const offsets = [offsetAt(zone, wallClock - DAY_MS), offsetAt(zone, wallClock + DAY_MS)] as const;
-    return wallClock - (offsets.find((offset) => offsetAt(zone, wallClock - offset) === offset) ?? offsets[0]);
-  } catch {
-    // A zone that Java knows and this runtime does not.
-    return wallClock;
-  }
+  const offsetAt = zone && !utc && zoneOffsets(zone);
+  if (!offsetAt || Number.isNaN(wallClock)) return wallClock;
+  const offsets = [offsetAt(wallClock - DAY_MS), offsetAt(wallClock + DAY_MS)] as const;
+  return wallClock - (offsets.find((offset) => offsetAt(wallClock - offset) === offset) ?? offsets[0]);
 }
 
 /** The entries of `rDate`, `exDate` or `overriddenDate`, each with its own zone. */

@@ -1,18 +1,25 @@
 import type { Row, Value } from '#archive';
 import { isSystemFolder } from '#kinds';
 import type { Attachments } from './attachments.js';
+import type { VcardVersion } from './contracts.js';
 import type { Extraction } from './extraction.js';
 import { Properties } from './properties.js';
 import { fromMillis } from './times.js';
+import { UniqueUids } from './unique-uids.js';
 import { addMember, addPicture, describeContact, displayName } from './vcard.js';
+import { DIALECTS } from './vcard-dialects.js';
 
 const AREA = 'Contacts';
 /** The user's own contact belongs to the account. */
 const KINDS = ['user', 'contacts'];
 
 /** One vCard file for each address book, and beside them the cards as clients once delivered them. */
-export async function extractAddressBooks(extraction: Extraction, attachments: Attachments): Promise<void> {
-  const { archive, layout, output, report, counts } = extraction;
+export async function extractAddressBooks(
+  extraction: Extraction,
+  attachments: Attachments,
+  version: VcardVersion = '4.0',
+): Promise<void> {
+  const { layout, output, report, counts } = extraction;
   const members = await extraction.rowsBy('contacts', 'prg_dlist', 'intfield01');
   const pictures = extraction.shelf<Row>();
   // The name, then the three addresses, as `prg_dlist.intfield03` counts them.
@@ -25,16 +32,18 @@ export async function extractAddressBooks(extraction: Extraction, attachments: A
   }
 
   const cards = extraction.shelf<string>();
+  const uids = new UniqueUids(extraction, 'contact');
+  const dialect = DIALECTS[version];
   const addCard = async (row: Row) => {
     const [id, name] = [row.intfield01, displayName(row)];
     const card = Properties.of('vcard', report, AREA, `contact ${id} ${JSON.stringify(name)}`);
-    describeContact(card, row);
-    card.text('uid', row.uid || `contact-${id}@${archive.manifest.archiveId}`);
+    describeContact(card, row, dialect);
+    uids.add(card, row.uid, row.fid, id);
     for (const member of members.take(id)) {
       // OX shows the present name and address of a member who is a contact.
       const [contact] = member.intfield03 ? addresses.get(member.intfield02) : [];
       const stored = member.field01 || [member.field03, member.field02].join(' ').trim();
-      addMember(card, contact?.[0] || stored, contact?.[Number(member.intfield03)] || member.field04);
+      addMember(card, dialect, contact?.[0] || stored, contact?.[Number(member.intfield03)] || member.field04);
     }
     await attachments.attach(card, 'contact', id, name);
     if (row.vCardId !== undefined) {
@@ -44,7 +53,7 @@ export async function extractAddressBooks(extraction: Extraction, attachments: A
         fromMillis(row.changing_date),
       );
     }
-    for (const picture of pictures.take(id)) addPicture(card, picture);
+    for (const picture of pictures.take(id)) addPicture(card, dialect, picture);
     cards.put(row.fid, card.toString());
     counts.contacts++;
   };

@@ -1,12 +1,13 @@
 import type { Row, Value } from '#archive';
-import { INTERNAL_CALENDAR } from '#kinds';
+import { INTERNAL_CALENDAR, instantOf } from '#kinds';
 import { converted, leftBehind } from '#model';
 import type { Attachments } from './attachments.js';
-import { type CalendarFile, CalendarFiles } from './calendar-files.js';
+import { CalendarFiles } from './calendar-files.js';
 import { addEventTimes } from './event-times.js';
 import type { Extraction } from './extraction.js';
 import { Properties } from './properties.js';
 import { fromMillis, utcText } from './times.js';
+import { UniqueUids } from './unique-uids.js';
 import { addAlarm, addAttendee, addConference, describeEvent } from './vevent.js';
 
 const AREA = 'Calendars';
@@ -19,10 +20,26 @@ const BIRTHDAY_ALARM = leftBehind('birthday-alarm', 'An alarm on a birthday, whi
 
 const isException = (event: Row) => event.series !== undefined && event.series !== event.id;
 
+interface Place {
+  readonly folder: Value | undefined;
+  readonly hidden: boolean;
+}
+
+/** A series can hold each occurrence once, so a second change of the same occurrence is an item of its own. */
+function itemsOfSeries(): (exception: Row) => Value | undefined {
+  const seen = new Set<number>();
+  return ({ id, series, recurrence }) => {
+    const occurrence = instantOf(String(recurrence));
+    if (seen.has(occurrence) || Number.isNaN(occurrence)) return id;
+    seen.add(occurrence);
+    return series;
+  };
+}
+
 /** One iCalendar file for each calendar. A changed occurrence goes where its series does. */
 export async function extractCalendars(extraction: Extraction, attachments: Attachments): Promise<void> {
   const { report, counts } = extraction;
-  const { source: user, archiveId, createdAt } = extraction.archive.manifest;
+  const { source: user, createdAt } = extraction.archive.manifest;
   const attendees = await extraction.rowsBy('calendar', 'calendar_attendee', 'event');
   const conferences = await extraction.rowsBy('calendar', 'calendar_conference', 'event');
   const alarms = extraction.shelf<Row>();
@@ -37,15 +54,22 @@ export async function extractCalendars(extraction: Extraction, attachments: Atta
   );
 
   const files = new CalendarFiles(extraction, AREA);
-  const placeOf = (event: Row): { folder: Value | undefined; hidden: boolean } => {
+  const uids = new UniqueUids(extraction, 'event');
+  const placeOf = (event: Row): Place => {
     const own = [...attendees.get(event.id)].find(({ entity }) => entity === user.userId);
     return { folder: own?.folder ?? event.folder, hidden: own?.hidden === 1 };
   };
-  const fileAt = (folder: Value | undefined, hidden: boolean) => files.of(folder, hidden ? ' (hidden)' : '');
 
-  const add = async (file: CalendarFile, hidden: boolean, event: Row, master = event, skipped: string[] = []) => {
+  const add = async (
+    { folder, hidden }: Place,
+    item: Value | undefined,
+    event: Row,
+    master = event,
+    skipped: string[] = [],
+  ) => {
+    const file = files.of(folder, hidden ? ' (hidden)' : '');
     const entry = Properties.of('vevent', report, AREA, `event ${event.id} ${JSON.stringify(event.summary ?? '')}`);
-    entry.text('uid', master.uid || `event-${event.series ?? event.id}@${archiveId}`);
+    uids.add(entry, master.uid, folder, item);
     entry.add(
       'dtstamp',
       'date-time',
@@ -68,15 +92,14 @@ export async function extractCalendars(extraction: Extraction, attachments: Atta
     const changed = exceptions.take(event.id).map((row) => ({ row, hidden: placeOf(row).hidden }));
     // Without an exclusion, an occurrence that goes to the other file would be back at its old time.
     const skipped = changed.filter((other) => other.hidden !== hidden).map(({ row }) => String(row.recurrence));
-    await add(fileAt(folder, hidden), hidden, event, event, skipped);
-    for (const other of changed) await add(fileAt(folder, other.hidden), other.hidden, other.row, event);
+    await add({ folder, hidden }, event.id, event, event, skipped);
+    const itemOf = itemsOfSeries();
+    for (const other of changed) await add({ folder, hidden: other.hidden }, itemOf(other.row), other.row, event);
   });
   // The user is invited to these occurrences, and not to their series.
   for (const series of exceptions.keys()) {
-    for (const event of exceptions.get(series)) {
-      const { folder, hidden } = placeOf(event);
-      await add(fileAt(folder, hidden), hidden, event);
-    }
+    const itemOf = itemsOfSeries();
+    for (const event of exceptions.get(series)) await add(placeOf(event), itemOf(event), event);
   }
   await files.write();
 }

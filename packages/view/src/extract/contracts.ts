@@ -1,6 +1,8 @@
 import type { Manifest, ReportItem } from '#archive';
 import type { ArchiveInputOptions } from '#move';
 
+export type VcardVersion = '3.0' | '4.0';
+
 export interface ExtractOptions extends ArchiveInputOptions {
   /** A directory that is new or empty. */
   readonly output: string;
@@ -8,6 +10,8 @@ export interface ExtractOptions extends ArchiveInputOptions {
   readonly force?: boolean | undefined;
   /** Also write the versions of Drive files other than the current ones. */
   readonly versions?: boolean | undefined;
+  /** Default: 4.0. */
+  readonly vcardVersion?: VcardVersion | undefined;
 }
 
 export interface ExtractResult {

@@ -25,13 +25,21 @@ function formOf(event: Row, zone: Value | undefined): Form {
   return zone === 'UTC' ? 'utc' : (TimeZone.named(String(zone)) ?? 'utc');
 }
 
-function addTime(entry: Properties, zones: UsedZones, name: string, instant: number, form: Form): void {
+function addTime(
+  entry: Properties,
+  zones: UsedZones,
+  name: string,
+  instant: number,
+  form: Form,
+  repeats = false,
+): void {
   if (form === 'date') entry.add(name, 'date', clockText(instant).slice(0, 10));
   else if (form === 'floating') entry.add(name, 'date-time', clockText(instant));
   else {
     const local = form === 'utc' ? '' : clockText(instant + form.offsetAt(instant));
     // When the clocks go back an hour comes twice, and a local time always means the first.
-    if (form === 'utc' || instantOf(`${form.id}:${local.replace(/[-:]/g, '')}`) !== instant) {
+    // A series keeps its zone all the same: in UTC, every later occurrence would leave its local time.
+    if (form === 'utc' || (!repeats && instantOf(`${form.id}:${local.replace(/[-:]/g, '')}`) !== instant)) {
       entry.add(name, 'date-time', `${clockText(instant)}Z`);
       return;
     }
@@ -72,7 +80,7 @@ export function addEventTimes(
     ['dtend', event.end, zone && (event.endTimezone ?? zone)],
   ] as const) {
     const time = fromSql(value);
-    if (time) addTime(entry, zones, name, time.getTime(), formOf(event, itsZone));
+    if (time) addTime(entry, zones, name, time.getTime(), formOf(event, itsZone), Boolean(event.rrule));
     else if (value !== undefined) keepAsText(entry, name, value);
   }
 

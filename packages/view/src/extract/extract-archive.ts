@@ -39,7 +39,7 @@ async function extract(archive: Archive, output: Output, options: ExtractOptions
   );
   try {
     const attachments = await Attachments.read(extraction);
-    await extractAddressBooks(extraction, attachments);
+    await extractAddressBooks(extraction, attachments, options.vcardVersion);
     await extractCalendars(extraction, attachments);
     await extractTaskLists(extraction, attachments);
     await attachments.finish();

@@ -1,4 +1,4 @@
 // Writes an archive's content as vCard, iCalendar and plain files.
 
-export type { ExtractResult } from './contracts.js';
+export type { ExtractResult, VcardVersion } from './contracts.js';
 export { extractArchive } from './extract-archive.js';

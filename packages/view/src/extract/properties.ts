@@ -22,6 +22,18 @@ const VCARD = {
   property: { ...ICAL.design.vcard.property, tel: { defaultType: 'text' } },
 };
 
+/** vCard 3.0 escapes a semicolon in any text, as iCalendar does. */
+const VCARD_3 = {
+  ...VCARD,
+  value: { ...VCARD.value, text: { toICAL: (text: string) => ICAL.design.icalendar.value.text.toICAL(text) } },
+  property: {
+    ...VCARD.property,
+    label: { defaultType: 'text' },
+    // These arrive as they are to be written.
+    ...Object.fromEntries(['bday', 'photo', 'rev'].map((name) => [name, { defaultType: 'unknown' }])),
+  },
+};
+
 /** One vCard or iCalendar component. Whatever text it is given stays inside its own property. */
 export class Properties {
   readonly #name: string;
@@ -77,7 +89,8 @@ export class Properties {
 
   /** The lines from BEGIN to END. Without `end`, more components can follow inside. */
   toString({ end = true } = {}): string {
-    const design = this.#name === 'vcard' ? VCARD : ICALENDAR;
+    const version = this.#properties.find(([name]) => name === 'version')?.[3];
+    const design = this.#name !== 'vcard' ? ICALENDAR : version === '3.0' ? VCARD_3 : VCARD;
     const lines = this.#properties.map((property) => `${ICAL.stringify.property(property, design, false)}\r\n`);
     const name = this.#name.toUpperCase();
     return `BEGIN:${name}\r\n${lines.join('')}${this.#children.join('')}${end ? `END:${name}\r\n` : ''}`;

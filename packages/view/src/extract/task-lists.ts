@@ -6,6 +6,7 @@ import { CalendarFiles } from './calendar-files.js';
 import type { Extraction } from './extraction.js';
 import { Properties } from './properties.js';
 import { clockText, fromMillis, fromSql, utcText } from './times.js';
+import { UniqueUids } from './unique-uids.js';
 
 const AREA = 'Tasks';
 
@@ -39,12 +40,13 @@ const OWN_COLUMNS = [
 
 /** One iCalendar file for each task folder. */
 export async function extractTaskLists(extraction: Extraction, attachments: Attachments): Promise<void> {
-  const { source: user, archiveId, createdAt } = extraction.archive.manifest;
+  const { source: user, createdAt } = extraction.archive.manifest;
   const places = await extraction.rowsBy('tasks', 'task_folder', 'id');
   const answers = await extraction.rowsBy('tasks', 'task_participant', 'task');
   const externals = await extraction.rowsBy('tasks', 'task_eparticipant', 'task');
   const reminders = await extraction.rowsBy('tasks', 'reminder', 'target_id');
   const files = new CalendarFiles(extraction, AREA);
+  const uids = new UniqueUids(extraction, 'task');
 
   await extraction.each('tasks', 'task', async (task) => {
     const entry = Properties.of(
@@ -53,7 +55,8 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
       AREA,
       `task ${task.id} ${JSON.stringify(task.title ?? '')}`,
     );
-    entry.text('uid', task.uid || `task-${task.id}@${archiveId}`);
+    const folder = places.take(task.id)[0]?.folder;
+    uids.add(entry, task.uid, folder, task.id);
     entry.add('dtstamp', 'date-time', utcText(fromMillis(task.last_modified) ?? new Date(createdAt)));
     describeTask(entry, task);
     addTimes(entry, task);
@@ -76,7 +79,7 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
       alarm.text('description', reminder.description || task.title || 'Reminder');
     }
     await attachments.attach(entry, 'task', task.id, task.title);
-    files.of(places.take(task.id)[0]?.folder).add(entry);
+    files.of(folder).add(entry);
     extraction.counts.tasks++;
   });
   await files.write();

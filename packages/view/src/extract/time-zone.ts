@@ -1,3 +1,4 @@
+import { fixedOffset, type Offsets, zoneOffsets } from '#ox';
 import { Properties } from './properties.js';
 import { clockText } from './times.js';
 
@@ -16,7 +17,13 @@ interface Change {
   readonly to: number;
 }
 
-const zones = new Map<string, TimeZone | undefined>();
+const zones = new Map<string, TimeZone>();
+
+/** A fixed offset gets one name for all its spellings, and without the colon that many readers trip over in a TZID. */
+function portableId(javaId: string): string {
+  const offset = fixedOffset(javaId);
+  return offset === undefined ? javaId : `GMT${offsetText(offset).replace(':', '')}`;
+}
 
 /**
  * A time zone as the runtime knows it. Its VTIMEZONE comes from the same data as its local times, past rules included,
@@ -24,38 +31,21 @@ const zones = new Map<string, TimeZone | undefined>();
  */
 export class TimeZone {
   readonly id: string;
-  readonly #clock: Intl.DateTimeFormat;
+  readonly offsetAt: Offsets;
   readonly #changesByYear = new Map<number, Change[]>();
 
-  private constructor(id: string) {
+  private constructor(id: string, offsetAt: Offsets) {
     this.id = id;
-    this.#clock = new Intl.DateTimeFormat('en-GB', {
-      timeZone: id,
-      hourCycle: 'h23',
-      weekday: 'short',
-      hour: '2-digit',
-      minute: '2-digit',
-      second: '2-digit',
-    });
+    this.offsetAt = offsetAt;
   }
 
   /** Undefined for a zone that the runtime does not know. */
-  static named(id: string): TimeZone | undefined {
-    try {
-      if (!zones.has(id)) zones.set(id, new TimeZone(id));
-    } catch {
-      zones.set(id, undefined);
-    }
+  static named(javaId: string): TimeZone | undefined {
+    const offsets = zoneOffsets(javaId);
+    if (!offsets) return undefined;
+    const id = portableId(javaId);
+    if (!zones.has(id)) zones.set(id, new TimeZone(id, offsets));
     return zones.get(id);
-  }
-
-  /** How far the zone's clocks are ahead of UTC. */
-  offsetAt(instant: number): number {
-    const [weekday = '', hour, minute, second] = this.#clock.format(instant).split(/\W+/);
-    const utc = new Date(instant);
-    const days = ((WEEKDAYS.indexOf(weekday.slice(0, 2).toUpperCase()) - utc.getUTCDay() + 8) % 7) - 1;
-    const minutes = (days * 24 + Number(hour) - utc.getUTCHours()) * 60 + Number(minute) - utc.getUTCMinutes();
-    return (minutes * 60 + Number(second) - utc.getUTCSeconds()) * SECOND;
   }
 
   /** The VTIMEZONE for all times from `year` on: past changes one by one, and the present rules without an end. */

@@ -2,6 +2,7 @@ import type { Row, Value } from '#archive';
 import { mailto } from '#kinds';
 import type { Properties } from './properties.js';
 import { fromMillis, utcText } from './times.js';
+import type { Dialect } from './vcard-dialects.js';
 
 /** OX's years for a birthday whose year nobody knows, and SQL's. */
 const UNKNOWN_YEARS = ['1604', '0001', '0000'];
@@ -72,10 +73,10 @@ export function displayName(row: Row): string {
   return field(row, 1) || names || [18, 65, 66, 67].map((number) => field(row, number)).find(Boolean) || 'No name';
 }
 
-/** Fills a vCard 4.0 with every field of a row of `prg_contacts`. */
-export function describeContact(card: Properties, row: Row): void {
-  card.text('version', '4.0');
-  if (row.intfield07 === 1) card.text('kind', 'group');
+/** Fills a vCard with every field of a row of `prg_contacts`. */
+export function describeContact(card: Properties, row: Row, dialect: Dialect): void {
+  card.text('version', dialect.version);
+  if (row.intfield07 === 1) card.text(dialect.names.kind, 'group');
   card.text('fn', displayName(row));
   card.add(
     'n',
@@ -83,44 +84,49 @@ export function describeContact(card: Properties, row: Row): void {
     [2, 3, 4, 6, 5].map((number) => field(row, number)),
   );
   if (row.field18 || row.field19) card.add('org', 'text', [field(row, 18), ...(row.field19 ? [field(row, 19)] : [])]);
-  card.text('email', row.field65, { type: 'work', pref: 1 });
+  card.text('email', row.field65, dialect.preferredWork);
   card.text('email', row.field66, { type: 'home' });
   card.text('email', row.field67);
   for (const [column, type] of Object.entries(PHONES)) card.text('tel', row[column], { type });
   for (const { type, firstField, label } of ADDRESSES) {
     const parts = [0, 2, 3, 1, 4].map((offset) => field(row, firstField + offset));
     if (!row[label] && !parts.some(Boolean)) continue;
-    card.add('adr', 'text', ['', '', ...parts], { type, label: row[label] });
+    dialect.address(card, ['', '', ...parts], type, row[label]);
   }
   for (const [type, address] of Object.entries({ work: field(row, 62), home: field(row, 63) })) {
     if (/^[a-z][a-z0-9+.-]*:\S+$/i.test(address)) card.add('impp', 'uri', address, { type });
     else card.text('x-messenger', address, { type });
   }
   card.add('url', 'uri', row.field68);
-  addDate(card, 'bday', row.timestampfield01);
-  addDate(card, 'anniversary', row.timestampfield02);
+  addDate(card, dialect, 'bday', row.timestampfield01);
+  addDate(card, dialect, dialect.names.anniversary, row.timestampfield02);
   card.categories(row.field69);
   for (const [column, name] of Object.entries(TEXTS)) card.text(name, row[column]);
   card.text('x-ox-color-label', row.intfield05 || undefined);
   card.text('x-ox-default-address', row.intfield06 || undefined);
   if (row.pflag === 1) card.text('x-ox-class', 'PRIVATE');
-  card.add('rev', 'timestamp', utcText(fromMillis(row.changing_date)));
+  dialect.revision(card, utcText(fromMillis(row.changing_date)));
 }
 
-function addDate(card: Properties, name: string, value: Value | undefined): void {
-  const [, year, month, day] = /^(\d{4})-(\d\d)-(\d\d)/.exec(String(value)) ?? [];
-  if (year === undefined) return;
-  const known = [UNKNOWN_YEARS.includes(year) ? '-' : year, month, day].join('-');
-  const date = month === '00' ? known.slice(0, -6) : known.replace(/-00$/, '');
-  if (date !== '-') card.add(name, 'date-and-or-time', date);
+function addDate(card: Properties, dialect: Dialect, name: string, value: Value | undefined): void {
+  const [, year, month = '00', day = '00'] = /^(\d{4})-(\d\d)-(\d\d)/.exec(String(value)) ?? [];
+  if (year) dialect.date(card, name, { year: UNKNOWN_YEARS.includes(year) ? undefined : year, month, day });
 }
 
-export function addPicture(card: Properties, { mime_type, image1 }: Row): void {
-  const type = /^image\/[\w.+-]+$/.test(String(mime_type)) ? mime_type : 'image/jpeg';
-  if (image1) card.add('photo', 'uri', `data:${type};base64,${image1}`);
+export function addPicture(card: Properties, dialect: Dialect, { mime_type, image1 }: Row): void {
+  const type = /^image\/[\w.+-]+$/.test(String(mime_type)) ? String(mime_type) : 'image/jpeg';
+  if (image1) dialect.picture(card, type, image1);
 }
 
-export function addMember(card: Properties, name: Value | undefined, address: Value | undefined): void {
-  if (address) card.add('member', 'uri', mailto(String(address).toWellFormed()), { 'x-cn': name });
+export function addMember(
+  card: Properties,
+  { names }: Dialect,
+  name: Value | undefined,
+  address: Value | undefined,
+): void {
+  if (address)
+    card.add(names.member, names.member.startsWith('x-') ? 'unknown' : 'uri', mailto(String(address).toWellFormed()), {
+      'x-cn': name,
+    });
   else card.text('x-ox-member', name);
 }
