@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 import { InterruptedError } from '#errors';
+import { isDetached } from './detached.js';
 import type { Terminal } from './output/terminal.js';
 
 export interface Interrupts {
@@ -12,8 +13,10 @@ export interface Interrupts {
 export function watchInterrupts(terminal: Terminal): Interrupts {
   const controller = new AbortController();
   let exitCode: number | undefined;
+  const detached = isDetached();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(name, () => {
+      if (name === 'SIGHUP' && detached) return;
       terminal.note(
         exitCode === undefined
           ? `Got ${name}: stopping and cleaning up.`

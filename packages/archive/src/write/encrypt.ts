@@ -22,7 +22,7 @@ export async function encryptionFor(keys: NonNullable<WriteOptions['encryption']
         // Neither the value nor the library's error is shown: people mix up public and secret keys.
         throw new UsageError(
           'invalid-recipient',
-          `Recipient ${index + 1} is not an age public key. Give one that starts with age1, as "age-keygen -y KEYFILE" prints it.`,
+          `Recipient ${index + 1} is not an age public key${recipient.includes('ssh-') ? ', and usercopy cannot use SSH keys' : ''}. Give one that starts with age1, as "age-keygen -y KEYFILE" prints it.`,
         );
       }
     }

@@ -90,6 +90,12 @@ export const outputOptions: readonly Option[] = [
     repeatable: true,
     description: 'Encrypt the archive to this age recipient (age1…).',
   },
+  {
+    name: 'recipients-file',
+    value: 'FILE',
+    repeatable: true,
+    description: 'Encrypt the archive to the age recipients in this file, one on each line.',
+  },
 ];
 
 export const archiveOutputOptions: readonly Option[] = [
@@ -103,27 +109,21 @@ export const archiveOutputOptions: readonly Option[] = [
 ];
 
 export const encryptionParagraph =
-  'The archive is encrypted in exactly three cases: with --encrypt-to, to those recipients; with --passphrase-file, ' +
-  'with that passphrase; and with neither option, if USERCOPY_PASSPHRASE is set, with that passphrase. ' +
-  'An empty passphrase is an error.';
+  'The archive is encrypted in exactly three cases: with --encrypt-to or --recipients-file, to those recipients; with --passphrase-file, ' +
+  'with that passphrase; and with none of these options, if USERCOPY_PASSPHRASE is set, with that passphrase. ' +
+  'An empty passphrase is an error, and so is an output named *.age without a key.';
 
 export async function readArchiveOutput({ input, terminal }: Invocation): Promise<ArchiveOutputOptions> {
   const file = input.required('output');
   if (file === '-' && process.stdout.isTTY) {
     throw new UsageError('terminal-output', 'An archive cannot be written to a terminal. Pipe it on, or name a file.');
   }
-  const encryption = await readEncryption(input);
-  return { output: file === '-' ? terminal.reserveStdout() : file, force: input.flag('force'), encryption };
-}
-
-async function readEncryption(input: Input): Promise<ArchiveOutputOptions['encryption']> {
-  const recipients = input.all('encrypt-to');
-  if (recipients.length > 0) {
-    // Where an archive is also read, the passphrase is the one that opens it.
-    if (!input.flag('passphrase-file') || input.declares('identity')) return { recipients };
-    throw new UsageError('conflicting-options', 'Encrypt with --encrypt-to or with --passphrase-file, not with both.');
+  const encryption = await (await import('./key-files.js')).readEncryption(input);
+  if (!encryption && /\.age$/i.test(file)) {
+    throw new UsageError(
+      'key-required',
+      `${file} is named like an encrypted file, but no key is given. Add --encrypt-to, --recipients-file or --passphrase-file, or choose another name.`,
+    );
   }
-  const passphrase = await (await import('./key-files.js')).readPassphrase(input);
-  if (passphrase !== '') return passphrase === undefined ? undefined : { passphrase };
-  throw new UsageError('empty-passphrase', 'USERCOPY_PASSPHRASE is empty. Set it to encrypt, or unset it not to.');
+  return { output: file === '-' ? terminal.reserveStdout() : file, force: input.flag('force'), encryption };
 }

@@ -8,7 +8,7 @@ export const generalParagraphs = [
     'Write a value that starts with a dash as --option=VALUE.',
   'SIGINT, SIGTERM and SIGHUP stop a command, which first undoes what it has begun. A command that is already past ' +
     'its last step ends as usual. A copy that is stopped or fails while it verifies stays in the target, and the ' +
-    'message names it.',
+    'message names it. Under nohup a command ignores SIGHUP, and so it does whenever it has no terminal and its stderr is a file.',
 ];
 
 export const jsonParagraph =

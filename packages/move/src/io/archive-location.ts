@@ -7,15 +7,31 @@ import {
   readArchive,
   writeArchive,
 } from '#archive';
+import { ArchiveError, UsercopyError } from '#errors';
 import { downloadObject, uploadObject } from '#filestore';
 import type { ArchiveInputOptions, ArchiveOutputOptions, StepOptions } from '../options.js';
 import { isObjectUrl } from './object-url.js';
+
+/** Failures that are about the archive, although it is sound. */
+const ABOUT_THE_ARCHIVE = ['key-required', 'redacted-archive'];
+const named = new WeakSet<Error>();
+
+/** Puts the file's name before an error about it. Where two archives are open, the inner one is meant. */
+function naming(name: string, error: unknown): unknown {
+  if (!(error instanceof UsercopyError) || named.has(error)) return error;
+  if (error instanceof ArchiveError || ABOUT_THE_ARCHIVE.includes(error.code))
+    error.message = `${name}: ${error.message}`;
+  named.add(error);
+  return error;
+}
 
 /** Opens the archive that the options name: a path, an S3 object or a stream. */
 export function withArchive<T>(options: ArchiveInputOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
   const { archive, signal } = options;
   const input = isObjectUrl(archive) ? Readable.from(downloadObject(archive, signal), { objectMode: false }) : archive;
-  return readArchive(input, options, use);
+  return readArchive(input, options, use).catch((error) => {
+    throw typeof archive === 'string' ? naming(archive, error) : error;
+  });
 }
 
 /** Writes an archive to the place that the options name. */
