@@ -1,15 +1,35 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+/** A file that mocks a module needs a worker of its own, and says so in its name. */
+const ISOLATED = '**/*.isolated.test.ts';
+const FOLDERS = ['packages/*/test', 'test'];
+
+/** What every run of tests shares, `npm run test:sites` too. */
+export const shared = {
+  setupFiles: ['test/support/file-setup.ts'],
+  env: { AWS_EC2_METADATA_DISABLED: 'true' },
+  testTimeout: 180_000,
+  hookTimeout: 180_000,
+};
+
 export default defineConfig({
   test: {
-    include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     globalSetup: ['test/support/global-setup.ts'],
-    setupFiles: ['test/support/file-setup.ts'],
-    env: { AWS_EC2_METADATA_DISABLED: 'true' },
-    // Much of a test is waiting for a server, so even two cores carry two files. More than eight would crowd the database.
-    maxWorkers: Math.min(8, Math.max(2, availableParallelism() - 1)),
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    // Much of a test is waiting for a server, so even two cores carry three files. More than eight would crowd the database.
+    maxWorkers: Math.min(8, availableParallelism() + 1),
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: 'tests',
+          include: FOLDERS.map((folder) => `${folder}/**/*.test.ts`),
+          exclude: [ISOLATED, 'test/sites/**'],
+          // A worker loads the packages once, and keeps them and its command's process for the next file.
+          isolate: false,
+        },
+      },
+      { test: { ...shared, name: 'isolated', include: FOLDERS.map((folder) => `${folder}/${ISOLATED}`) } },
+    ],
   },
 });

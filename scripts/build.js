@@ -5,7 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { bundleCommand } from './bundle-command.js';
 
 rmSync('dist', { recursive: true, force: true });
-const compiler = ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json'];
+// `npm run typecheck` checks the types.
+const compiler = ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json', '--noCheck'];
 const { status } = spawnSync(process.execPath, compiler, { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
