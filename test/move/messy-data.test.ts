@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { withInstallation } from '#ox';
+import { withSite } from '#move';
 import {
   CALENDAR_ACCOUNT,
   CONTACT,
@@ -148,8 +148,8 @@ test('a server that keeps table names in lower case loses no table', async () =>
 
 test("a snapshot's session may stay silent for a day, while verify reads files in the middle of a result", async () => {
   const { oxConfig } = await sampleSource();
-  const { rows } = await withInstallation({ oxConfig }, (installation) =>
-    installation.withContext(SOURCE_CONTEXT, (context) =>
+  const { rows } = await withSite({ oxConfig }, (site) =>
+    site.withContext(SOURCE_CONTEXT, (context) =>
       context.inSnapshot(undefined, () => sql`SELECT @@wait_timeout AS seconds`.execute(context.db)),
     ),
   );

@@ -2,10 +2,15 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { cleanUp } from '#move/cleanup';
+import { withSite } from '#move';
+import { cleanUp as cleanUpSite } from '#move/cleanup';
+import type { InstallationOptions } from '#ox';
 import { DatabaseProxy } from '../support/database-proxy.js';
 import { emptyInstallation, runCli, startCli, tempDirectory } from '../support/index.js';
 import { COMMIT, LAST_STEP, Site, type SmallWorld, STAGES, smallWorld } from './site.js';
+
+const cleanUp = ({ installation, stateDir }: { installation: InstallationOptions; stateDir: string }) =>
+  withSite(installation, (site) => cleanUpSite(site, { stateDir }));
 
 const LIBRARY = new URL('../../dist/api/src/index.js', import.meta.url);
 const KEPT_JOURNALS = new URL('../../samples/journals/', import.meta.url);

@@ -10,6 +10,7 @@ import {
   type VerifyOptions,
   verifyUser,
 } from '#api';
+import { withSite } from '#move';
 import { cleanUp } from '#move/cleanup';
 import type { DatabaseProxy } from '../support/database-proxy.js';
 import {
@@ -91,7 +92,8 @@ export class Site {
   }
 
   async cleanUp({ dryRun = false } = {}) {
-    return (await cleanUp({ ...this.via(), stateDir: this.stateDir, dryRun })).imports;
+    const options = { stateDir: this.stateDir, dryRun };
+    return (await withSite(this.via().installation, (site) => cleanUp(site, options))).imports;
   }
 
   journals(): string[] {

@@ -14,7 +14,8 @@ import type {
   VerifyOptions,
   VerifyResult,
 } from '#move';
-import { interruptible } from '#move';
+import { interruptible, withSite } from '#move';
+import type { Site } from '#ox';
 
 export type { Limits, ReportItem } from '#archive';
 export {
@@ -47,12 +48,19 @@ export type { DatabaseTls, InstallationOptions } from '#ox';
 
 // Each function loads its step when it is called, so that nobody waits for a driver that they do not use.
 
+function onSite<T>(
+  options: Pick<CopyOptions, 'installation' | 'signal'>,
+  step: (site: Site) => Promise<T>,
+): Promise<T> {
+  return interruptible(options.signal, () => withSite(options.installation, step));
+}
+
 /** Writes a user to an archive, from one consistent snapshot. It changes nothing in the source. */
 export function exportUser(options: ExportOptions): Promise<ExportResult> {
-  return interruptible(options.signal, async () =>
+  return onSite(options, async (site) =>
     options.redact
-      ? (await import('#redact')).exportRedacted(options)
-      : (await import('#move/export')).exportUser(options),
+      ? (await import('#redact')).exportRedacted(site, options)
+      : (await import('#move/export')).exportUser(site, options),
   );
 }
 
@@ -68,15 +76,18 @@ export function inspectArchive(options: ArchiveInputOptions): Promise<InspectRes
 
 /** Loads an archive into a context, wholly or not at all. A RefusalError lists all obstacles. */
 export function importUser(options: ImportOptions): Promise<ImportResult> {
-  return interruptible(options.signal, async () => (await import('#move/import')).importUser(options));
+  return onSite(options, async (site) => (await import('#move/import')).importUser(site, options));
 }
 
 /** Compares a user with an archive, file content included. A difference is no error: check `equal`. */
 export function verifyUser(options: VerifyOptions): Promise<VerifyResult> {
-  return interruptible(options.signal, async () => (await import('#move/verify')).verifyUser(options));
+  return onSite(options, async (site) => (await import('#move/verify')).verifyUser(site, options));
 }
 
 /** Exports, imports and verifies. A difference is no error: check `verification.equal`. */
 export function copyUser(options: CopyOptions): Promise<CopyResult> {
-  return interruptible(options.signal, async () => (await import('#move/copy')).copyUser(options));
+  return interruptible(options.signal, async () => {
+    const copy = await import('#move/copy');
+    return copy.withSites(options, (sites) => copy.copyUser(sites, options));
+  });
 }

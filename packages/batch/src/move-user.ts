@@ -4,46 +4,38 @@ import { interruptible } from '#move';
 import { dropJournal, type Journal, journalPath, sealed, settleImport, stateDirectory } from '#move/cleanup';
 import { copyUser, verifyCopy, withExport } from '#move/copy';
 import { fileTotals } from '#move/validate';
-import { type Context, type Installation, NamedLock, withInstallation } from '#ox';
-import {
-  type Attempt,
-  type Attempts,
-  copyOptionsOf,
-  failureOf,
-  type Move,
-  type RowOutcome,
-  type Site,
-  targetOf,
-} from './move.js';
+import { type Context, NamedLock } from '#ox';
+import type { Host } from './host.js';
+import { type Attempt, type Attempts, copyOptionsOf, failureOf, type Move, type RowOutcome } from './move.js';
 
 const LISTED_DIFFERENCES = 3;
 
 type Copied = Pick<CopyResult, 'verification' | 'fileBytes' | 'report' | 'changes'>;
 
 /** Finishes or undoes an import whose process may have died. */
-export async function settle(target: Installation, journal: Journal, site: Site): Promise<CleanedImport['outcome']> {
-  const { outcome } = await settleImport(target, journal);
+export async function settle(journal: Journal, host: Host): Promise<CleanedImport['outcome']> {
+  const { outcome } = await settleImport(host.sites.target, journal);
   if (outcome === 'completed' || outcome === 'rolled-back') {
-    await dropJournal(journalPath(stateDirectory(site.stateDir), journal));
+    await dropJournal(journalPath(stateDirectory(host.stateDir), journal));
   }
   return outcome;
 }
 
 /** Whether an earlier attempt has put this very user into the target, and the copy is still there. */
-async function hasArrived(target: Context, move: Move, attempt: Attempt, site: Site): Promise<boolean> {
-  while (!attempt.verified && (await settle(target.installation, attempt.journal, site)) === 'running') {
-    site.signal?.throwIfAborted();
+async function hasArrived(target: Context, move: Move, attempt: Attempt, host: Host): Promise<boolean> {
+  while (!attempt.verified && (await settle(attempt.journal, host)) === 'running') {
+    host.signal?.throwIfAborted();
   }
   const isSame = attempt.source.fingerprint === move.source.fingerprint && attempt.source.userId === move.source.userId;
   return isSame && (await target.findUser(attempt.journal.userId)) !== undefined;
 }
 
 /** The archive of that attempt went with its process, so the original is exported once more, with the same choices. */
-async function verifyLate(move: Move, { choices, journal }: Attempt, site: Site): Promise<Copied> {
-  const options = copyOptionsOf({ ...move, choices }, site);
+async function verifyLate(move: Move, { choices, journal }: Attempt, host: Host): Promise<Copied> {
+  const options = copyOptionsOf({ ...move, choices }, host);
   try {
-    return await withExport(options, async (archive) => {
-      const verification = await verifyCopy(archive, options, journal.userId);
+    return await withExport(host.sites.source, options, async (archive) => {
+      const verification = await verifyCopy(host.sites.target, archive, options, journal.userId);
       const fileBytes = fileTotals(archive.manifest).bytes;
       return { verification, fileBytes, report: await archive.report(), changes: verification.accepted };
     });
@@ -67,19 +59,19 @@ async function conclude(move: Move, attempt: Attempt, copied: Copied, attempts: 
   return { status: 'moved', userId, verified };
 }
 
-async function moveInto(target: Context, move: Move, attempts: Attempts, site: Site): Promise<RowOutcome> {
+async function moveInto(target: Context, move: Move, attempts: Attempts, host: Host): Promise<RowOutcome> {
   // A worker that was given up for dead can still be at work. Whoever comes second must see the first one's attempt.
   const turn = new NamedLock(target, `move/${move.key}`);
-  while (!(await turn.acquire(1))) site.signal?.throwIfAborted();
+  while (!(await turn.acquire(1))) host.signal?.throwIfAborted();
 
   let attempt = await attempts.find(move.key);
-  if (attempt && (await hasArrived(target, move, attempt, site))) {
+  if (attempt && (await hasArrived(target, move, attempt, host))) {
     const { verified, journal } = attempt;
     if (verified) return { status: 'moved', userId: journal.userId, verified };
-    return conclude(move, attempt, await verifyLate(move, attempt, site), attempts);
+    return conclude(move, attempt, await verifyLate(move, attempt, host), attempts);
   }
-  const copied = await copyUser({
-    ...copyOptionsOf(move, site),
+  const copied = await copyUser(host.sites, {
+    ...copyOptionsOf(move, host),
     onJournal(journal) {
       attempt = { source: move.source, choices: move.choices, journal: sealed(journal) };
       return attempts.record(move.key, attempt);
@@ -90,10 +82,9 @@ async function moveInto(target: Context, move: Move, attempts: Attempts, site: S
 
 /** Opens a context of the move, unless that ID means another context here than where the list was checked. */
 async function withPlace<T>(
-  options: Site['installation'],
   role: 'source' | 'target',
   move: Move,
-  { signal }: Site,
+  { sites, signal }: Host,
   use: (context: Context) => Promise<T>,
 ): Promise<T> {
   const { contextId, fingerprint } = move[role];
@@ -101,25 +92,26 @@ async function withPlace<T>(
     'other-installation',
     `The row was checked against another ${role} installation, or its context ${contextId} is gone. Give the batch and its workers the same installations.`,
   );
-  return withInstallation(
-    options,
-    (installation) =>
-      installation.withContext(contextId, async (context) => {
+  return sites[role]
+    .withContext(
+      contextId,
+      async (context) => {
         if ((await context.fingerprint()) !== fingerprint) throw elsewhere;
         return use(context);
-      }),
-    signal,
-  ).catch((error) => {
-    throw error instanceof RefusalError && error.code === 'no-such-context' ? elsewhere : error;
-  });
+      },
+      signal,
+    )
+    .catch((error) => {
+      throw error instanceof RefusalError && error.code === 'no-such-context' ? elsewhere : error;
+    });
 }
 
 /** Takes a user from wherever an earlier attempt stopped to a verified copy. It can be repeated, and never throws. */
-export async function moveUser(move: Move, attempts: Attempts, site: Site): Promise<RowOutcome> {
+export async function moveUser(move: Move, attempts: Attempts, host: Host): Promise<RowOutcome> {
   const start = performance.now();
-  const outcome = await interruptible(site.signal, async () => {
-    await withPlace(site.installation, 'source', move, site, async () => {});
-    return withPlace(targetOf(site), 'target', move, site, (target) => moveInto(target, move, attempts, site));
+  const outcome = await interruptible(host.signal, async () => {
+    await withPlace('source', move, host, async () => {});
+    return withPlace('target', move, host, (target) => moveInto(target, move, attempts, host));
   }).catch((error): RowOutcome => {
     const failure = failureOf(error);
     if (failure.code !== 'interrupted') return failure;

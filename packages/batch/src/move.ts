@@ -3,6 +3,7 @@ import type { ReportItem } from '#archive';
 import { messageOf, messageWithProblems, UsercopyError } from '#errors';
 import type { CopyOptions } from '#move';
 import { sealedJournalSchema } from '#move/cleanup';
+import type { Host } from './host.js';
 
 const text = z.optional(z.string());
 const flag = z.optional(z.boolean());
@@ -68,9 +69,6 @@ export type ListRow = z.infer<typeof rowSchema>;
 export type Move = z.infer<typeof moveSchema>;
 export type Attempt = z.infer<typeof attemptSchema>;
 
-/** What a host brings to a move. */
-export type Site = Pick<CopyOptions, 'installation' | 'toInstallation' | 'stateDir' | 'signal'>;
-
 /** Keeps the latest attempt of each move where it outlives the process. */
 export interface Attempts {
   find(key: string): Promise<Attempt | undefined>;
@@ -96,12 +94,8 @@ export function failureOf(error: unknown): RowOutcome {
   return { status: 'failed', code: error.code, message };
 }
 
-export function copyOptionsOf({ row, source, target, choices }: Move, site: Site): CopyOptions {
+export function copyOptionsOf({ row, source, target, choices }: Move, { sites: _, ...host }: Host): CopyOptions {
   const { login, email, displayName } = row;
   const places = { fromContext: source.contextId, user: source.userId, toContext: target.contextId };
-  return { ...choices, ...site, ...places, login, email, displayName };
-}
-
-export function targetOf({ installation, toInstallation }: Site): Site['installation'] {
-  return toInstallation ?? installation;
+  return { ...choices, ...host, ...places, login, email, displayName };
 }

@@ -4,12 +4,11 @@ import { Spool } from '#archive';
 import { InterruptedError, RefusalError, UsercopyError } from '#errors';
 import { concurrently, interruptible } from '#move';
 import { chooseKinds } from '#move/export';
-import type { Installation } from '#ox';
 import type { TargetTotal } from './check/bookings.js';
 import { checkList } from './check/check-list.js';
-import { withInstallations } from './installations.js';
+import { type Host, type HostOptions, withHost } from './host.js';
 import { type ListReading, type ListShape, readList } from './list/read-list.js';
-import { type Choices, choicesSchema, type ListRow, type Move, type RowOutcome, type Site } from './move.js';
+import { type Choices, choicesSchema, type ListRow, type Move, type RowOutcome } from './move.js';
 import { moveUser, settle } from './move-user.js';
 import { AttemptLog } from './records/attempt-log.js';
 import { withListLock } from './records/list-lock.js';
@@ -24,7 +23,7 @@ const LISTED_FAILURES = 100;
 
 export interface BatchOptions extends ListReading {
   readonly list: string;
-  readonly site: Omit<Site, 'signal'>;
+  readonly host: HostOptions;
   readonly choices: Choices;
   readonly dryRun?: boolean | undefined;
   /** How many users are moved at once or, with `queue`, are in the queue at once. */
@@ -66,13 +65,11 @@ export type Mover = (
 
 interface Run {
   readonly options: BatchOptions;
-  readonly site: Site;
+  readonly host: Host;
   readonly paths: ListPaths;
   readonly shape: ListShape;
   readonly rows: Spool;
   readonly tasks: Spool;
-  readonly source: Installation;
-  readonly target: Installation;
   readonly attempts: AttemptLog;
 }
 
@@ -89,12 +86,12 @@ async function using<Resource extends { close(): Promise<void> }, T>(
 }
 
 /** Removes the files of imports that died, also of those whose rows have left the list since. */
-async function settleEarlierRuns({ attempts, target, site, options }: Run): Promise<void> {
+async function settleEarlierRuns({ attempts, host, options }: Run): Promise<void> {
   for (const key of attempts.unverified) {
-    site.signal?.throwIfAborted();
+    host.signal?.throwIfAborted();
     const journal = (await attempts.find(key))?.journal;
     try {
-      if (journal && (await settle(target, journal, site)) === 'rolled-back') await attempts.record(key, undefined);
+      if (journal && (await settle(journal, host)) === 'rolled-back') await attempts.record(key, undefined);
     } catch (error) {
       if (!(error instanceof UsercopyError)) throw error;
       options.onNote?.(`The earlier import of "${journal?.login}" cannot be cleaned up yet: ${error.message}`);
@@ -104,7 +101,7 @@ async function settleEarlierRuns({ attempts, target, site, options }: Run): Prom
 
 /** Without a mover it is a dry run. */
 async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
-  const { options, site, paths, shape } = run;
+  const { options, host, paths, shape } = run;
   const tally = new Tally(mover ? LISTED_FAILURES : Number.POSITIVE_INFINITY);
   const results = mover && (await ResultFile.create(paths.result, paths.directory, shape.rows, shape.delimiter));
   const show = (stage: BatchProgress['stage'], done: number, total: number) =>
@@ -144,7 +141,7 @@ async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
   } catch (error) {
     if (!mover || !(error instanceof Error)) throw error;
     const interrupted = new InterruptedError('interrupted', 'Interrupted. Run the same command again to go on.');
-    stoppedBy = site.signal?.aborted ? interrupted : error;
+    stoppedBy = host.signal?.aborted ? interrupted : error;
   }
   await results?.finish(parsed<ListRow>(run.rows));
 
@@ -156,7 +153,7 @@ async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
 }
 
 async function start(run: Run): Promise<BatchResult> {
-  const { options, site, paths, attempts } = run;
+  const { options, host, paths, attempts } = run;
   const left = `An earlier run on this list has left rows in a queue. Run it with that --queue, which collects them.`;
   if (options.dryRun) {
     if (existsSync(paths.queued)) options.onNote?.(`${left} Until then, their names can show as taken.`);
@@ -172,8 +169,8 @@ async function start(run: Run): Promise<BatchResult> {
     throw new RefusalError('batch-queued', `${left} If that Redis is gone, delete ${paths.queued}.`);
   }
   return checkAndMove(run, (tasks, done) =>
-    concurrently(tasks, options.jobs ?? DEFAULT_JOBS, site.signal, async (task, signal) =>
-      done(task, await moveUser(task.move, attempts, { ...site, signal })),
+    concurrently(tasks, options.jobs ?? DEFAULT_JOBS, host.signal, async (task, signal) =>
+      done(task, await moveUser(task.move, attempts, { ...host, signal })),
     ),
   );
 }
@@ -181,16 +178,15 @@ async function start(run: Run): Promise<BatchResult> {
 /** Checks a whole list of users, and then moves and verifies those that no earlier run has. */
 export function runBatch(options: BatchOptions): Promise<BatchResult> {
   const { list, dryRun, signal } = options;
-  const site = { ...options.site, signal };
   const paths = pathsBeside(list);
   if (signal) setMaxListeners(0, signal);
   const withRows = async (rows: Spool, tasks: Spool) => {
     chooseKinds(options.choices);
     const shape = await readList(list, options, (row) => rows.append([JSON.stringify(row)]));
-    return withInstallations(site, (source, target) => {
+    return withHost(options.host, signal, (host) => {
       const withRecords = () =>
         using(AttemptLog.open(paths.directory, !dryRun), (attempts) =>
-          start({ options, site, paths, shape, rows, tasks, source, target, attempts }),
+          start({ options, host, paths, shape, rows, tasks, attempts }),
         );
       return dryRun ? withRecords() : withListLock(paths.directory, withRecords);
     });

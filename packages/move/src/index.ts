@@ -32,3 +32,4 @@ export type {
   VerifyResult,
 } from './results.js';
 export { toolVersion } from './version.js';
+export { withSite } from './with-site.js';

@@ -104,7 +104,6 @@ export interface CopyOptions extends StepOptions, ExportChoices, ImportChoices {
 }
 
 export interface CleanupOptions {
-  readonly installation?: InstallationOptions | undefined;
   readonly stateDir?: string | undefined;
   readonly dryRun?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;

@@ -4,10 +4,16 @@ import mysql, { type Connection as Driver, type ResultSetHeader } from 'mysql2';
 import { FailureError, messageOf } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { DatabaseError } from './database-error.js';
-import type { RowPacket } from './row-decoder.js';
 
 /** A value as the driver delivers it: 64-bit integers, decimals and dates are strings. */
 export type Cell = string | number | Buffer | null;
+
+/** One row in MySQL's text protocol: for each column a length, or the mark of NULL, and then that many bytes. */
+export interface RowPacket {
+  readonly buffer: Buffer;
+  readonly offset: number;
+  readonly end: number;
+}
 
 /**
  * Strict, whatever the server's default, so that nothing is cut or replaced in silence. Zero and invalid dates pass,

@@ -1,14 +1,11 @@
 import { createHash } from 'node:crypto';
 import { type Kysely, sql } from 'kysely';
+import type { Filestore, FilestoreAddress } from '#filestore';
+import type { Configuration } from './config/index.js';
+import type { Configdb, ContextRecord } from './configdb.js';
 import type { Connection } from './connection.js';
-import type { Installation } from './installation.js';
 import { type LiveSchema, readLiveSchema } from './live-schema.js';
-import type { ConfigTables, UserTables } from './tables.generated.js';
-
-export type ContextRecord = Pick<
-  ConfigTables['context'],
-  'cid' | 'name' | 'enabled' | 'filestore_id' | 'filestore_name' | 'quota_max'
->;
+import type { UserTables } from './tables.generated.js';
 
 export interface User {
   readonly id: number;
@@ -20,21 +17,30 @@ const PRIVATE_ROOT_FOLDER = 1;
 /** OX ignores the lock of a blocking update that has not been refreshed for this long. */
 const DEFAULT_LOCK_IDLE_MS = 60_000;
 
-/** One context, and a session on the schema that holds it. */
+export type OpenFilestore = (address: FilestoreAddress) => Promise<Filestore>;
+
+type ContextParts = Pick<Context, 'configuration' | 'configdb' | 'connection' | 'record' | 'schemaName'>;
+
+/** One context, as a site lends it to a step: a session on the schema that holds it, and its filestores. */
 export class Context {
-  readonly installation: Installation;
+  readonly configuration: Configuration;
+  readonly configdb: Configdb;
   readonly connection: Connection<UserTables>;
   readonly record: ContextRecord;
   readonly id: number;
   readonly schemaName: string;
+  readonly #openFilestore: OpenFilestore;
+  readonly #stores = new Map<string, Promise<Filestore>>();
   #schema: Promise<LiveSchema> | undefined;
 
-  constructor(installation: Installation, connection: Connection<UserTables>, record: ContextRecord, schema: string) {
-    this.installation = installation;
-    this.connection = connection;
-    this.record = record;
-    this.id = record.cid;
-    this.schemaName = schema;
+  constructor(parts: ContextParts, openFilestore: OpenFilestore) {
+    this.#openFilestore = openFilestore;
+    this.configuration = parts.configuration;
+    this.configdb = parts.configdb;
+    this.connection = parts.connection;
+    this.record = parts.record;
+    this.id = parts.record.cid;
+    this.schemaName = parts.schemaName;
   }
 
   get db(): Kysely<UserTables> {
@@ -44,6 +50,21 @@ export class Context {
   schema(): Promise<LiveSchema> {
     this.#schema ??= readLiveSchema(this.connection);
     return this.#schema;
+  }
+
+  /** Opens the store of a context or a user, the same one only once. It needs no database session. */
+  async openStore({ uri, name }: { readonly uri: string; readonly name: string }): Promise<Filestore> {
+    const key = `${uri}\n${name}`;
+    const filestore = this.#stores.get(key) ?? this.#openFilestore(this.configuration.filestoreAddress(uri, name));
+    this.#stores.set(key, filestore);
+    return filestore;
+  }
+
+  /** For the site, when it takes the context back. */
+  async closeStores(): Promise<void> {
+    for (const filestore of await Promise.allSettled(this.#stores.values())) {
+      if (filestore.status === 'fulfilled') filestore.value.close();
+    }
   }
 
   /** A string is a login, compared exactly; a number is a user ID. */
@@ -68,9 +89,7 @@ export class Context {
       .execute();
     return locks.some(({ taskName, lastModified }) => {
       const key = `com.openexchange.groupware.update.${taskName.toLowerCase()}.idleMillis`;
-      const idle = Number(
-        this.installation.configuration.property(key) ?? (taskName === 'LOCKED' ? DEFAULT_LOCK_IDLE_MS : 0),
-      );
+      const idle = Number(this.configuration.property(key) ?? (taskName === 'LOCKED' ? DEFAULT_LOCK_IDLE_MS : 0));
       return !(idle > 0) || Date.now() - Number(lastModified) <= idle;
     });
   }
@@ -83,7 +102,7 @@ export class Context {
     const found =
       (userId && (await ofUser.where('id', '=', userId).where('name', '=', name).executeTakeFirst())) ||
       (await ofContext.where('name', '=', name).executeTakeFirst());
-    return (found?.value ?? this.installation.configuration.property(key))?.trim();
+    return (found?.value ?? this.configuration.property(key))?.trim();
   }
 
   /**

@@ -8,7 +8,6 @@ export type { Context, User } from './context.js';
 export { DatabaseError, isDatabaseError } from './database-error.js';
 export { type FitCheck, fitCheck } from './fit.js';
 export { inconsistency } from './inconsistency.js';
-export { type Installation, withInstallation } from './installation.js';
 export type { DatabaseTls, InstallationOptions } from './installation-options.js';
 export { fixedOffset, type Offsets, zoneOffsets } from './java-time-zone.js';
 export {
@@ -30,5 +29,6 @@ export {
 } from './quota.js';
 export { cellDecoder, packetDecoder } from './row-decoder.js';
 export { checkSequence, lastId, lastIdExpression, reserveIds, type Sequence } from './sequences.js';
+export { Site } from './site.js';
 export { CONTEXT_STORE_OWNER, contextStore, personalStoreName, type Store, storeOfUser } from './stores.js';
 export type { ConfigTables, UserTables } from './tables.generated.js';

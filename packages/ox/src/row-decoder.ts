@@ -1,16 +1,9 @@
 import type { Encoding } from './column-type.js';
-import type { Cell } from './connection.js';
+import type { Cell, RowPacket } from './connection.js';
 import type { LiveColumn } from './live-schema.js';
 
 /** A row as an archive spells it: bytes in base64, 64-bit integers and dates as strings, and NULL as an absent value. */
 export type SpelledRow = Record<string, string | number | undefined>;
-
-/** One row in MySQL's text protocol: for each column a length, or the mark of NULL, and then that many bytes. */
-export interface RowPacket {
-  readonly buffer: Buffer;
-  readonly offset: number;
-  readonly end: number;
-}
 
 const NULL_MARK = 0xfb;
 /** The marks of lengths that take two, three and eight more bytes. */

@@ -22,7 +22,7 @@ export const CONTEXT_STORE_OWNER = 0;
 
 async function describe(context: Context, owner: number, columns: StoreColumns): Promise<Store> {
   const { filestore_id: filestoreId, filestore_name: name, quota_max: quota } = columns;
-  const uri = filestoreId ? await context.installation.filestoreUri(filestoreId) : undefined;
+  const uri = filestoreId ? await context.configdb.filestoreUri(filestoreId) : undefined;
   if (!filestoreId || !uri || !name) {
     const who = owner === CONTEXT_STORE_OWNER ? 'Context' : `User ${owner} in context`;
     throw inconsistency(`${who} ${context.id} has no usable filestore (ID ${filestoreId}, name ${name}).`);

@@ -12,7 +12,7 @@ import { decodeXml, parseXml } from './xml.js';
 const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_WAITING_COPIES = 200;
 
-export interface EndpointOptions extends Pick<CallOptions, 'installation' | 'stateDir' | 'include' | 'limits'> {
+export interface EndpointOptions extends Pick<CallOptions, 'site' | 'stateDir' | 'include' | 'limits'> {
   readonly maxCopies: number;
   readonly withoutAuthentication: boolean;
 }
@@ -47,7 +47,7 @@ export class Endpoint {
         signal: rollBack,
         authenticate: async (auth) => {
           if (withoutAuthentication) return;
-          await this.#throttle.attempt(address, () => authenticate(auth, options.installation.oxConfig), giveUp);
+          await this.#throttle.attempt(address, () => authenticate(auth, options.site.options.oxConfig), giveUp);
         },
         schedule: (work) => this.copies.run(work, giveUp),
       });

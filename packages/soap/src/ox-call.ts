@@ -1,6 +1,6 @@
 import { codeOf, FailureError, InterruptedError, messageOf, UsercopyError } from '#errors';
-import type { CopyOptions, CopyResult } from '#move';
-import type { InstallationOptions } from '#ox';
+import { type CopyOptions, type CopyResult, interruptible } from '#move';
+import type { Site } from '#ox';
 import { type Credentials, isMaster } from '#ox/master-credentials';
 import { OxException } from './ox-exception.js';
 import { storageException } from './storage-exception.js';
@@ -14,7 +14,7 @@ export interface OxCall {
 }
 
 export interface CallOptions extends Pick<CopyOptions, 'stateDir' | 'include' | 'limits' | 'signal' | 'onProgress'> {
-  readonly installation: InstallationOptions;
+  readonly site: Site;
   /** Throws unless the caller may copy: `authenticate`, or something around it. */
   readonly authenticate: (auth: Credentials | undefined) => Promise<void>;
   /** Runs the work of an authenticated call. Default: at once. */
@@ -34,7 +34,7 @@ export async function authenticate(auth: Credentials | undefined, oxConfig: stri
 
 /** OX's checks in OX's order, then our copy. Every failure that usercopy can explain becomes an OxException. */
 export async function runOxCall({ user, src, dest, auth }: OxCall, options: CallOptions): Promise<CallResult> {
-  const { authenticate, schedule = (work) => work(), ...copyOptions } = options;
+  const { site, authenticate, schedule = (work) => work(), ...copyOptions } = options;
   if (!user) throw new OxException('InvalidDataException', 'The given source user object is null');
   await authenticate(auth);
   const fromContext = contextId(src, 'source');
@@ -42,9 +42,13 @@ export async function runOxCall({ user, src, dest, auth }: OxCall, options: Call
 
   return schedule(async () => {
     try {
-      const userId = await checkInstallation(user, fromContext, toContext, options);
-      const { copyUser } = await import('#api');
-      return verified(await copyUser({ ...copyOptions, fromContext, toContext, user: userId }));
+      const copy = async () => {
+        const userId = await checkInstallation(user, fromContext, toContext, options);
+        const { copyUser } = await import('#move/copy');
+        const request = { ...copyOptions, installation: site.options, fromContext, toContext, user: userId };
+        return copyUser({ source: site, target: site }, request);
+      };
+      return verified(await interruptible(options.signal, copy));
     } catch (error) {
       throw asOxException(error);
     }
@@ -61,36 +65,28 @@ async function checkInstallation(
   { id, name }: NonNullable<OxCall['user']>,
   fromContext: number,
   toContext: number,
-  options: CallOptions,
+  { site, signal }: CallOptions,
 ): Promise<number> {
-  const { withInstallation } = await import('#ox');
-  return withInstallation(
-    options.installation,
-    async (installation) => {
-      for (const contextId of [fromContext, toContext]) {
-        const updating = await installation
-          .withContext(contextId, (context) => context.schemaUpdateRunning())
-          .catch((error: unknown) => {
-            if (codeOf(error) !== 'no-such-context') throw error;
-            throw new OxException('NoSuchContextException', `The context ${contextId} does not exist!`);
-          });
-        if (updating) throw databaseUpdate(`The database of context ${contextId}`);
-      }
-      const find = (contextId: number, user: number | string) => {
-        return installation.withContext(contextId, (context) => context.findUser(user));
-      };
-      const wanted = id || name;
-      if (wanted === undefined)
-        throw new OxException('InvalidDataException', 'One userobject has no userid or username');
-      const found = await find(fromContext, wanted);
-      if (!found) throw new OxException('NoSuchUserException', `No such user ${wanted} in context ${fromContext}`);
-      if (name !== undefined && (await find(toContext, name))) {
-        throw new OxException('UserExistsException', `User ${name} already exists in context ${toContext}`);
-      }
-      return found.id;
-    },
-    options.signal,
-  );
+  for (const contextId of [fromContext, toContext]) {
+    const updating = await site
+      .withContext(contextId, (context) => context.schemaUpdateRunning(), signal)
+      .catch((error: unknown) => {
+        if (codeOf(error) !== 'no-such-context') throw error;
+        throw new OxException('NoSuchContextException', `The context ${contextId} does not exist!`);
+      });
+    if (updating) throw databaseUpdate(`The database of context ${contextId}`);
+  }
+  const find = (contextId: number, user: number | string) => {
+    return site.withContext(contextId, (context) => context.findUser(user), signal);
+  };
+  const wanted = id || name;
+  if (wanted === undefined) throw new OxException('InvalidDataException', 'One userobject has no userid or username');
+  const found = await find(fromContext, wanted);
+  if (!found) throw new OxException('NoSuchUserException', `No such user ${wanted} in context ${fromContext}`);
+  if (name !== undefined && (await find(toContext, name))) {
+    throw new OxException('UserExistsException', `User ${name} already exists in context ${toContext}`);
+  }
+  return found.id;
 }
 
 function databaseUpdate(subject: string, cause?: unknown): OxException {

@@ -5,6 +5,8 @@ import type { AddressInfo } from 'node:net';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { clauseOf, FailureError, InterruptedError, UsageError } from '#errors';
+import { withSite } from '#move';
+import type { InstallationOptions, Site } from '#ox';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
 import { OxException } from './ox-exception.js';
 import { SERVICE_PATH } from './schema.js';
@@ -17,7 +19,8 @@ const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 30_000, connectionsCh
 const XML = 'text/xml; charset=UTF-8';
 const TEXT = 'text/plain; charset=UTF-8';
 
-export interface ServiceOptions extends EndpointOptions {
+export interface ServiceOptions extends Omit<EndpointOptions, 'site'> {
+  readonly installation: InstallationOptions;
   readonly host: string;
   /** 0 takes a free one. */
   readonly port: number;
@@ -30,10 +33,14 @@ export interface ServiceOptions extends EndpointOptions {
 }
 
 /** Serves until `signal` fires, and returns when every call has been finished or rolled back. */
-export async function serve(options: ServiceOptions): Promise<void> {
+export function serve({ installation, ...options }: ServiceOptions): Promise<void> {
+  return withSite(installation, (site) => serveSite(site, options));
+}
+
+async function serveSite(site: Site, options: Omit<ServiceOptions, 'installation'>): Promise<void> {
   const { host, port, tls, graceSeconds, signal, log: write, ...endpointOptions } = options;
   const log = (event: string, facts: object = {}) => write({ time: new Date().toISOString(), event, ...facts });
-  const endpoint = new Endpoint(endpointOptions);
+  const endpoint = new Endpoint({ ...endpointOptions, site });
   const rollBack = new AbortController();
   setMaxListeners(0, rollBack.signal);
   const calls = new Map<AbortController, Promise<void>>();

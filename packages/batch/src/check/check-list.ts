@@ -1,7 +1,8 @@
 import { pMapIterable } from 'p-map';
 import type { ReportItem } from '#archive';
-import type { Installation } from '#ox';
-import { type Attempts, type Choices, failureOf, type ListRow, type Site } from '../move.js';
+import type { Site } from '#ox';
+import type { Host } from '../host.js';
+import { type Attempts, type Choices, failureOf, type ListRow } from '../move.js';
 import { Bookings, type TargetTotal } from './bookings.js';
 import { checkRow, type Sessions, type Verdict } from './check-row.js';
 import { OpenContexts } from './open-contexts.js';
@@ -14,9 +15,7 @@ const ROWS_AHEAD = 256;
 type Judged = Verdict & { readonly report?: readonly ReportItem[] };
 
 export interface ListCheck {
-  readonly source: Installation;
-  readonly target: Installation;
-  readonly site: Site;
+  readonly host: Host;
   readonly choices: Choices;
   readonly attempts: Attempts;
   readonly lanes: number;
@@ -27,10 +26,9 @@ export interface ListCheck {
 
 /** Checks several rows at once, each on its own, and then in order against the rows before it. */
 export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck): Promise<TargetTotal[]> {
-  const { site, lanes } = check;
+  const { host, lanes } = check;
   const opened: OpenContexts[] = [];
-  const contextsOf = (installation: Installation) =>
-    opened[opened.push(new OpenContexts(installation)) - 1] as OpenContexts;
+  const contextsOf = (site: Site) => opened[opened.push(new OpenContexts(site, host.signal)) - 1] as OpenContexts;
   const close = () => {
     for (const contexts of opened) contexts.close();
   };
@@ -38,11 +36,11 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
   const running = new Set<Promise<unknown>>();
 
   const judge = async (row: ListRow): Promise<Judged> => {
-    const sessions = idle.pop() ?? { sources: contextsOf(check.source), targets: contextsOf(check.target) };
+    const sessions = idle.pop() ?? { sources: contextsOf(host.sites.source), targets: contextsOf(host.sites.target) };
     try {
-      site.signal?.throwIfAborted();
+      host.signal?.throwIfAborted();
       const verdict = await checkRow(row, check.choices, check.attempts, sessions);
-      if (check.rehearsing && verdict.demand) return { ...verdict, report: await rehearse(verdict.move, site) };
+      if (check.rehearsing && verdict.demand) return { ...verdict, report: await rehearse(verdict.move, host) };
       return verdict;
     } catch (error) {
       return { outcome: failureOf(error) };
@@ -56,14 +54,14 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
     return { row, verdict: await verdict.finally(() => running.delete(verdict)) };
   };
 
-  const bookings = new Bookings(contextsOf(check.target));
+  const bookings = new Bookings(contextsOf(host.sites.target));
   const book = async (verdict: Judged): Promise<Judged> => {
     if (verdict.demand) await bookings.book(verdict.move, verdict.demand);
     else if (verdict.move) bookings.bookArrived(verdict.move);
     return verdict;
   };
 
-  site.signal?.addEventListener('abort', close);
+  host.signal?.addEventListener('abort', close);
   try {
     let index = 0;
     for await (const { row, verdict } of pMapIterable(rows, tracked, {
@@ -71,12 +69,12 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
       backpressure: ROWS_AHEAD,
     })) {
       const final = await book(verdict).catch((error) => ({ outcome: failureOf(error) }));
-      site.signal?.throwIfAborted();
+      host.signal?.throwIfAborted();
       await check.onRow(index++, row, final);
     }
     return bookings.totals;
   } finally {
-    site.signal?.removeEventListener('abort', close);
+    host.signal?.removeEventListener('abort', close);
     await Promise.all(running);
     close();
   }

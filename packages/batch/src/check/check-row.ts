@@ -5,7 +5,7 @@ import { accountRow, hasPersonalStore, user as userKind } from '#kinds';
 import type { Kind, Names, Source } from '#model';
 import { Facts, IdSet, Report, Scope, storedRows } from '#model';
 import type { ImportChoices } from '#move';
-import { chooseKinds, describeSource, refuseDuringSchemaUpdate, requireUser, withFilestores } from '#move/export';
+import { chooseKinds, describeSource, refuseDuringSchemaUpdate, requireUser } from '#move/export';
 import {
   changingObstacles,
   checkNewNames,
@@ -81,7 +81,7 @@ async function demandOf(
   const arrival = { ...planned, facts, droppedTables: new Set(choices.dropTables) };
   const obstacles = await changingObstacles({ context, arrival, report }, scope.kinds, [], false);
 
-  const { bytes, objects } = await withFilestores(scope.context.installation, (open) => sizeOf(scope, open));
+  const { bytes, objects } = await sizeOf(scope);
   const isPersonal = hasPersonalStore(facts.get(accountRow).row);
   const personal = isPersonal ? { blobs: new IdSet(), bytes: bytes.drive ?? 0 } : undefined;
   // The context's store is left to the sum over all rows.

@@ -1,4 +1,4 @@
-import type { Context, Installation } from '#ox';
+import type { Context, Site } from '#ox';
 
 const KEPT_SESSIONS = 2;
 
@@ -9,11 +9,13 @@ export interface OpenContext {
 
 /** Keeps the sessions that were used last, since neighbouring rows mostly name the same contexts. For one row at a time. */
 export class OpenContexts {
-  readonly #installation: Installation;
+  readonly #site: Site;
+  readonly #signal: AbortSignal | undefined;
   readonly #open = new Map<string, OpenContext & { release(): void }>();
 
-  constructor(installation: Installation) {
-    this.#installation = installation;
+  constructor(site: Site, signal: AbortSignal | undefined) {
+    this.#signal = signal;
+    this.#site = site;
   }
 
   async get(name: string): Promise<OpenContext> {
@@ -40,7 +42,7 @@ export class OpenContexts {
         const fingerprint = await context.fingerprint();
         await new Promise<void>((release) => resolve({ context, fingerprint, release }));
       };
-      this.#installation.withContext(name, hold).catch(reject);
+      this.#site.withContext(name, hold, this.#signal).catch(reject);
     });
   }
 }

@@ -1,7 +1,6 @@
 import { sql } from 'kysely';
 import type { Kind, Scope, Table } from '#model';
 import { possibleRoles, storedRows } from '#model';
-import type { OpenStore } from '#move/export';
 import { fileColumnsOf } from '#move/validate';
 import { COUNTED_TABLES, contextStore, type QuotaModule } from '#ox';
 
@@ -26,7 +25,7 @@ function withFilesOnly(table: Table): Table | undefined {
 }
 
 /** What a user needs of a quota, by the sizes that OX has recorded. The filestore is asked only where there are none. */
-export async function sizeOf(scope: Scope<Kind>, openStore: OpenStore): Promise<UserSize> {
+export async function sizeOf(scope: Scope<Kind>): Promise<UserSize> {
   const { bytes, objects }: UserSize = { bytes: {}, objects: {} };
   const unrecorded: string[] = [];
   for (const table of scope.kinds.flatMap(({ tables }) => tables)) {
@@ -48,7 +47,7 @@ export async function sizeOf(scope: Scope<Kind>, openStore: OpenStore): Promise<
     }
   }
   if (unrecorded.length > 0) {
-    const sizes = await (await openStore(await contextStore(scope.context))).sizes(unrecorded);
+    const sizes = await (await scope.context.openStore(await contextStore(scope.context))).sizes(unrecorded);
     bytes.context = sizes.reduce<number>((sum, size) => sum + Math.max(0, size ?? 0), bytes.context ?? 0);
   }
   return { bytes, objects };

@@ -4,8 +4,8 @@ import { type Job, UnrecoverableError, WaitingError, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import { InterruptedError, RefusalError } from '#errors';
 import { interruptible } from '#move';
-import { withInstallations } from '../installations.js';
-import { type Attempts, attemptSchema, type RowOutcome, type Site } from '../move.js';
+import { type Host, type HostOptions, withHost } from '../host.js';
+import { type Attempts, attemptSchema, type RowOutcome } from '../move.js';
 import { moveUser } from '../move-user.js';
 import { type JobData, jobSchema, keysOf, QUEUE_NAME } from './job.js';
 import { queueFailure, type RedisAddress, redisAddress, withRedis } from './redis.js';
@@ -19,13 +19,15 @@ const REPEATED_ERROR_MS = 60_000;
 export interface WorkerOptions {
   /** A Redis URL. */
   readonly queue: string;
-  readonly site: Omit<Site, 'signal'>;
+  readonly host: HostOptions;
   readonly jobs: number;
   /** For how long a worker may be silent before its jobs go to another. */
   readonly stalledAfterSeconds: number;
   readonly signal: AbortSignal;
   log(entry: object): void;
 }
+
+type Working = WorkerOptions & { readonly host: Host };
 
 function attemptsOf(redis: Redis, address: RedisAddress, { run, attempt }: JobData): Attempts {
   const { attempts } = keysOf(run);
@@ -42,12 +44,7 @@ function attemptsOf(redis: Redis, address: RedisAddress, { run, attempt }: JobDa
 }
 
 /** Moves the user of a job, unless the worker stops or the batch withdraws its jobs first. */
-async function perform(
-  data: JobData,
-  redis: Redis,
-  address: RedisAddress,
-  options: WorkerOptions,
-): Promise<RowOutcome> {
+async function perform(data: JobData, redis: Redis, address: RedisAddress, options: Working): Promise<RowOutcome> {
   const stop = new AbortController();
   const abort = () => stop.abort(new InterruptedError('interrupted', 'Interrupted.'));
   const watch = () =>
@@ -60,14 +57,14 @@ async function perform(
   try {
     await watch();
     if (options.signal.aborted) abort();
-    return await moveUser(data.move, attemptsOf(redis, address, data), { ...options.site, signal: stop.signal });
+    return await moveUser(data.move, attemptsOf(redis, address, data), { ...options.host, signal: stop.signal });
   } finally {
     clearInterval(watching);
     options.signal.removeEventListener('abort', abort);
   }
 }
 
-async function work(redis: Redis, address: RedisAddress, options: WorkerOptions): Promise<never> {
+async function work(redis: Redis, address: RedisAddress, options: Working): Promise<never> {
   const { signal } = options;
   const log = (event: string, details: object = {}) =>
     options.log({ time: new Date().toISOString(), event, ...details });
@@ -133,7 +130,8 @@ export function runWorker(options: WorkerOptions): Promise<never> {
   setMaxListeners(0, signal);
   return interruptible(signal, async () => {
     const address = redisAddress(options.queue);
-    await withInstallations({ ...options.site, signal }, async () => {});
-    return withRedis(address, signal, (redis) => work(redis, address, options));
+    return withHost(options.host, signal, (host) =>
+      withRedis(address, signal, (redis) => work(redis, address, { ...options, host })),
+    );
   });
 }

@@ -1,7 +1,7 @@
 import type { Command } from '../command.js';
 import { limitOption, readLimits } from '../options/archive.js';
 import { exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
-import { queueOption, readSite, siteOptions } from '../options/queue.js';
+import { hostOptions, queueOption, readHost } from '../options/queue.js';
 
 const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table'];
 
@@ -39,7 +39,7 @@ export const batchCommand: Command = {
     ...exportChoiceOptions,
     ...importChoiceOptions.filter(({ name }) => FOR_EVERY_ROW.includes(name)),
     limitOption,
-    ...siteOptions,
+    ...hostOptions,
   ],
   examples: [
     { description: 'Find the bad rows', command: 'usercopy batch users.csv --dry-run' },
@@ -53,7 +53,7 @@ export const batchCommand: Command = {
     const { input, terminal, step } = invocation;
     const options = {
       list: input.argument('LIST'),
-      site: readSite(invocation),
+      host: readHost(invocation),
       choices: {
         ...readExportChoices(input),
         filestore: input.integer('filestore'),

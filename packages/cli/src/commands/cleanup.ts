@@ -1,3 +1,4 @@
+import { withSite } from '#move';
 import type { Command } from '../command.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
 
@@ -19,12 +20,8 @@ export const cleanupCommand: Command = {
     const { input, step } = invocation;
     const { cleanUp } = await import('#move/cleanup');
     const { cleanupError, cleanupLines } = await import('../views/cleanup.js');
-    const result = await cleanUp({
-      installation: readInstallation(invocation),
-      stateDir: input.text('state-dir'),
-      dryRun: input.flag('dry-run'),
-      signal: step.signal,
-    });
+    const options = { stateDir: input.text('state-dir'), dryRun: input.flag('dry-run'), signal: step.signal };
+    const result = await withSite(readInstallation(invocation), (site) => cleanUp(site, options));
     return { data: result, lines: cleanupLines(result), error: cleanupError(result) };
   },
 };

@@ -1,5 +1,5 @@
 import type { Command } from '../command.js';
-import { queueOption, readSite, siteOptions } from '../options/queue.js';
+import { hostOptions, queueOption, readHost } from '../options/queue.js';
 
 export const workerCommand: Command = {
   name: 'worker',
@@ -20,7 +20,7 @@ export const workerCommand: Command = {
       value: 'SECONDS',
       description: 'For how long a worker may be silent before its rows go to another. Default: 30.',
     },
-    ...siteOptions,
+    ...hostOptions,
   ],
   examples: [
     {
@@ -32,7 +32,7 @@ export const workerCommand: Command = {
     const { input, terminal, step } = invocation;
     const options = {
       queue: input.required('queue'),
-      site: readSite(invocation),
+      host: readHost(invocation),
       jobs: input.integer('jobs', { max: 1000 }) ?? 4,
       stalledAfterSeconds: input.integer('stalled-after', { max: 86_400 }) ?? 30,
     };

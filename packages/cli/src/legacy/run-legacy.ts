@@ -1,7 +1,7 @@
 import { InterruptedError, messageOf, UsageError, UsercopyError } from '#errors';
-import { toolVersion } from '#move';
+import { toolVersion, withSite } from '#move';
 import { isMasterAuthenticationDisabled } from '#ox/master-credentials';
-import { authenticate, OxException, runOxCall } from '#soap';
+import { authenticate, type CallOptions, OxException, runOxCall } from '#soap';
 import type { Input } from '../input.js';
 import { watchInterrupts } from '../interrupts.js';
 import { readLimits } from '../options/archive.js';
@@ -67,8 +67,7 @@ async function copy(input: Input, terminal: Terminal, interrupt: AbortSignal): P
   if (seconds) setTimeout(() => stop.abort(timeout), Math.min(seconds * 1000, MAX_TIMER_MS)).unref();
   const progress = new ProgressDisplay(terminal);
 
-  const result = await runOxCall(call, {
-    installation,
+  const options: Omit<CallOptions, 'site'> = {
     stateDir: input.text('state-dir'),
     include: await readIncluded(input),
     limits: readLimits(input),
@@ -79,11 +78,14 @@ async function copy(input: Input, terminal: Terminal, interrupt: AbortSignal): P
       if (!(await isMasterAuthenticationDisabled(installation.oxConfig)))
         await authenticate(auth, installation.oxConfig);
     },
-  }).catch((error: unknown) => {
-    if (stop.signal.reason !== timeout || !(error instanceof OxException) || error.code !== 'remote') throw error;
-    const message = error.message.includes(timeout.message) ? error.message : `${timeout.message} ${error.message}`;
-    throw new OxException('RemoteException', message, { cause: error });
-  });
+  };
+  const result = await withSite(installation, (site) => runOxCall(call, { ...options, site })).catch(
+    (error: unknown) => {
+      if (stop.signal.reason !== timeout || !(error instanceof OxException) || error.code !== 'remote') throw error;
+      const message = error.message.includes(timeout.message) ? error.message : `${timeout.message} ${error.message}`;
+      throw new OxException('RemoteException', message, { cause: error });
+    },
+  );
 
   // Stdout is OX's one line, and it comes last. What did not come along is still said.
   const report = [...changeLines(result), ...(result.report.length > 0 ? reportLines(result.report) : [])];

@@ -1,4 +1,4 @@
-import type { Site } from '#batch';
+import type { HostOptions } from '#batch';
 import type { Invocation, Option } from '../command.js';
 import {
   installationOptions,
@@ -17,9 +17,9 @@ export const queueOption: Option = {
 };
 
 /** What a batch and each of its workers are told on their own, because it never travels through the queue. */
-export const siteOptions: readonly Option[] = [...installationOptions, ...targetInstallationOptions];
+export const hostOptions: readonly Option[] = [...installationOptions, ...targetInstallationOptions];
 
-export function readSite(invocation: Invocation): Site {
+export function readHost(invocation: Invocation): HostOptions {
   return {
     installation: readInstallation(invocation),
     toInstallation: readTargetInstallation(invocation),

@@ -15,7 +15,7 @@ const NOT_LOWER_CASE = note(
 /** Notes, and no obstacles: the user may log in through a plug-in that has rules of its own. */
 export async function reportUnusualLogin({ context, arrival: { from, to }, report }: Target): Promise<void> {
   if (to.login !== from.login && /[^\w$@%.+-]/.test(to.login)) report.add(UNUSUAL, 'login', to.login);
-  const { directory } = context.installation.configuration;
+  const { directory } = context.configuration;
   if (to.login !== to.login.toLowerCase() && directory !== undefined && (await lowersNewLogins(directory))) {
     report.add(NOT_LOWER_CASE, 'login', to.login);
   }

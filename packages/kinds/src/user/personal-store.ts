@@ -21,7 +21,7 @@ export async function auditPersonalStore({ context, arrival }: Target): Promise<
   if (!hasPersonalStore(arrival.facts.get(accountRow).row)) return [];
   const item = 'personal filestore';
   const lapses: Lapse[] = [];
-  if ((await context.installation.personalFilestoreOf(context.id, arrival.userId)) !== arrival.filestoreId) {
+  if ((await context.configdb.personalFilestoreOf(context.id, arrival.userId)) !== arrival.filestoreId) {
     const message = `filestore2user does not name filestore ${arrival.filestoreId}; after an interrupted import, run "usercopy cleanup"`;
     lapses.push({ table: 'filestore2user', item, message });
   }

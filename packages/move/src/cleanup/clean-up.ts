@@ -1,7 +1,6 @@
 import { hostname } from 'node:os';
 import { codeOf, messageOf, RefusalError, UsercopyError } from '#errors';
-import { type Context, type Installation, withInstallation } from '#ox';
-import { withFilestores } from '../io/filestores.js';
+import type { Context, Site } from '#ox';
 import { interruptible } from '../io/interruptible.js';
 import type { CleanupOptions } from '../options.js';
 import type { CleanedImport, CleanupResult } from '../results.js';
@@ -49,29 +48,29 @@ async function settleIn(context: Context, journal: Journal, dryRun: boolean): Pr
     return { outcome: 'running', message: `${subject} is still running, or the database is still rolling it back.` };
   }
   if (await wasCommitted(context, journal)) {
-    if (!dryRun && (await isStillInItsStore(context, journal))) await completeImport(context.installation, journal);
+    if (!dryRun && (await isStillInItsStore(context, journal))) await completeImport(context.configdb, journal);
     return { outcome: 'completed', message: `${subject} was committed as user ${journal.userId}. Its files stay.` };
   }
-  if (!dryRun) await withFilestores(context.installation, (openStore) => removeFiles(journal, openStore));
+  if (!dryRun) await removeFiles(context, journal);
   const files = `What it wrote of its ${fileCount(journal)} file(s) ${dryRun ? 'would be' : 'is'} removed.`;
   return { outcome: 'rolled-back', message: `${subject} was not committed. ${files}` };
 }
 
 /** Asks the database what became of an import, and then completes it or removes its files. The journal stays. */
-export async function settleImport(installation: Installation, journal: Journal, dryRun = false): Promise<Outcome> {
+export async function settleImport(site: Site, journal: Journal, dryRun = false): Promise<Outcome> {
   try {
-    return await installation.withContext(journal.contextId, (context) => settleIn(context, journal, dryRun));
+    return await site.withContext(journal.contextId, (context) => settleIn(context, journal, dryRun));
   } catch (error) {
     if (error instanceof RefusalError && error.code === 'no-such-context') return elsewhere(journal);
     throw error;
   }
 }
 
-async function cleanUpAfter(installation: Installation, path: string, dryRun: boolean): Promise<CleanedImport[]> {
+async function cleanUpAfter(site: Site, path: string, dryRun: boolean): Promise<CleanedImport[]> {
   try {
     const journal = await readJournal(path);
     if (!journal) return [];
-    const settled = await settleImport(installation, journal, dryRun);
+    const settled = await settleImport(site, journal, dryRun);
     if (!dryRun && (settled.outcome === 'completed' || settled.outcome === 'rolled-back')) await dropJournal(path);
     return [{ journal: path, ...settled }];
   } catch (error) {
@@ -80,22 +79,16 @@ async function cleanUpAfter(installation: Installation, path: string, dryRun: bo
   }
 }
 
-export function cleanUp({
-  installation: options,
-  stateDir,
-  dryRun = false,
-  signal,
-}: CleanupOptions): Promise<CleanupResult> {
+export function cleanUp(site: Site, { stateDir, dryRun = false, signal }: CleanupOptions): Promise<CleanupResult> {
   return interruptible(signal, async () => {
     const paths = await listJournals(stateDirectory(stateDir));
     const imports: CleanedImport[] = [];
-    if (paths.length === 0) return { dryRun, imports };
-    await withInstallation(options, async (installation) => {
-      for (const path of paths) {
-        signal?.throwIfAborted();
-        imports.push(...(await cleanUpAfter(installation, path, dryRun)));
-      }
-    });
+    // A configuration that cannot be read is the command's error, not one per journal.
+    if (paths.length > 0) await site.configuration();
+    for (const path of paths) {
+      signal?.throwIfAborted();
+      imports.push(...(await cleanUpAfter(site, path, dryRun)));
+    }
     return { dryRun, imports };
   });
 }

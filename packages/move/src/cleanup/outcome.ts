@@ -1,6 +1,5 @@
 import { FailureError } from '#errors';
-import { type Context, type Installation, NamedLock } from '#ox';
-import type { OpenStore } from '../io/filestores.js';
+import { type Context, NamedLock } from '#ox';
 import type { Journal } from './journal.js';
 
 /** The session of an import holds this lock from before its journal exists until after its commit. */
@@ -21,11 +20,10 @@ export async function wasCommitted(context: Context, { userId }: Journal): Promi
 
 /** The one write that lies outside the transaction and follows it. It can be repeated. */
 export async function completeImport(
-  installation: Installation,
+  configdb: Context['configdb'],
   { contextId, userId, personalFilestoreId }: Journal,
 ): Promise<void> {
-  if (personalFilestoreId !== undefined)
-    await installation.recordPersonalFilestore(contextId, userId, personalFilestoreId);
+  if (personalFilestoreId !== undefined) await configdb.recordPersonalFilestore(contextId, userId, personalFilestoreId);
 }
 
 export function fileCount({ stores }: Journal): number {
@@ -33,10 +31,10 @@ export function fileCount({ stores }: Journal): number {
 }
 
 /** Removes whatever the import has written of its files. */
-export async function removeFiles(journal: Journal, openStore: OpenStore): Promise<void> {
+export async function removeFiles(context: Context, journal: Journal): Promise<void> {
   const seed = Buffer.from(journal.seed, 'hex');
   for (const store of journal.stores) {
-    const filestore = await openStore(store);
+    const filestore = await context.openStore(store);
     if (filestore.name !== store.resolved) {
       throw new FailureError(
         'filestore-moved',

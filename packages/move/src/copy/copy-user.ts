@@ -1,14 +1,14 @@
 import { type Archive, withTemporaryArchive } from '#archive';
 import { FailureError, InterruptedError, messageOf } from '#errors';
-import { withInstallation } from '#ox';
+import type { Site } from '#ox';
 import { exportUser } from '../export/export-user.js';
 import { checkImportChoices } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
 import type { CopyOptions } from '../options.js';
 import type { CopyResult, VerifyResult } from '../results.js';
 import { verifyArchive } from '../verify/verify-user.js';
-
 import { aboutTarget } from './about-target.js';
+import type { Sites } from './sites.js';
 
 /** The options of a copy's import and verify, which work on the target and yet need the source's secrets. */
 export function targetSideOf<Options extends CopyOptions>(options: Options) {
@@ -21,42 +21,41 @@ export function targetSideOf<Options extends CopyOptions>(options: Options) {
 }
 
 /** Exports the original to a temporary file that has no name. */
-export function withExport<T>(options: CopyOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
+export function withExport<T>(site: Site, options: CopyOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
   return withTemporaryArchive(
-    (output) => exportUser({ ...options, context: options.fromContext, output }),
+    (output) => exportUser(site, { ...options, context: options.fromContext, output }),
     options,
     use,
   );
 }
 
 /** Demands the original's names, unless the options give others. */
-export function verifyCopy(archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
+export function verifyCopy(site: Site, archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
   const { source } = archive.manifest;
   const { email = source.email, displayName = source.displayName } = options;
-  return aboutTarget(options, verifyArchive(archive, { ...targetSideOf(options), email, displayName, user }, false));
+  return aboutTarget(
+    options,
+    verifyArchive(site, archive, { ...targetSideOf(options), email, displayName, user }, false),
+  );
 }
 
 /** Export, import and verify, through a temporary archive. */
-export async function copyUser(options: CopyOptions & ImportHooks): Promise<CopyResult> {
+export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks): Promise<CopyResult> {
   const { signal } = options;
   const target = targetSideOf(options);
   checkImportChoices(options);
   // A target that is not there should not cost a whole export.
   await aboutTarget(
     options,
-    withInstallation(
-      target.installation,
-      (installation) => installation.withContext(target.context, async () => {}),
-      signal,
-    ),
+    sites.target.withContext(target.context, async () => {}, signal),
   );
 
-  return withExport(options, async (archive) => {
+  return withExport(sites.source, options, async (archive) => {
     const { source } = archive.manifest;
-    const imported = { ...(await aboutTarget(options, importArchive(archive, target))), source };
+    const imported = { ...(await aboutTarget(options, importArchive(sites.target, archive, target))), source };
     if (imported.userId === undefined) return imported;
     try {
-      return { ...imported, verification: await verifyCopy(archive, options, imported.userId) };
+      return { ...imported, verification: await verifyCopy(sites.target, archive, options, imported.userId) };
     } catch (cause) {
       const arrived = `"${imported.login}" is imported as user ${imported.userId} of context ${imported.contextId}, but not verified`;
       const next = 'Export the user and run verify before you delete the original.';

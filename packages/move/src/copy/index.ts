@@ -2,3 +2,4 @@
 
 export { aboutTarget } from './about-target.js';
 export { copyUser, targetSideOf, verifyCopy, withExport } from './copy-user.js';
+export { type Sites, withSites } from './sites.js';

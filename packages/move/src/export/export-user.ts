@@ -2,10 +2,9 @@ import type { ArchiveEnding, ArchiveWriter, Manifest, ReportItem } from '#archiv
 import { codeOf, FailureError, RefusalError, UsageError } from '#errors';
 import type { Kind, Source } from '#model';
 import { note, Report, Scope } from '#model';
-import { type Context, withInstallation } from '#ox';
+import type { Context, Site } from '#ox';
 import { ProblemList } from '../check/problem-list.js';
 import { createArchive } from '../io/archive-location.js';
-import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { ExportOptions } from '../options.js';
 import { refuseDuringSchemaUpdate, requireUser } from '../preconditions.js';
@@ -87,7 +86,6 @@ function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, fa
 async function snapshotRows(
   writer: ArchiveWriter,
   context: Context,
-  openStore: OpenStore,
   queue: FileQueue,
   report: Report,
   options: Options,
@@ -104,7 +102,7 @@ async function snapshotRows(
 
   const who = await describeSource(scope, user.login);
   const faults = new ProblemList();
-  const rows = new SourceRows(source, who, openStore, faults.add, options.signal);
+  const rows = new SourceRows(source, who, faults.add, options.signal);
   const kinds = await writeRows(writer, source, rows, queue, options);
   refuseIfIncomplete(who, rows, faults, options);
   report.add(INCONSISTENT, 'user', undefined, faults.count);
@@ -114,37 +112,30 @@ async function snapshotRows(
 }
 
 /** Fills an archive with a user. Without `content`, files are given by their size alone and never read. */
-export function writeUser(writer: ArchiveWriter, options: Options, content = true): Promise<ArchiveEnding> {
+export function writeUser(site: Site, writer: ArchiveWriter, options: Options, content = true): Promise<ArchiveEnding> {
   const { signal } = options;
   const report = new Report();
-  return withInstallation(
-    options.installation,
-    (installation) =>
-      withFilestores(installation, (openStore) =>
-        FileQueue.use(report, async (queue) => {
-          const head = await installation.withContext(options.context, (context) =>
-            context.inSnapshot(signal, () => snapshotRows(writer, context, openStore, queue, report, options)),
-          );
-          const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
-          await writer.addBlobs(content ? queue.contents(advance, signal) : queue.sizes());
-          return {
-            head: { ...head, toolVersion: toolVersion(), redacted: !content },
-            report: report.items,
-          };
-        }),
-      ),
+  const write = async (context: Context, queue: FileQueue) => {
+    const head = await context.inSnapshot(signal, () => snapshotRows(writer, context, queue, report, options));
+    const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
+    await writer.addBlobs(content ? queue.contents(advance, signal) : queue.sizes());
+    return { head: { ...head, toolVersion: toolVersion(), redacted: !content }, report: report.items };
+  };
+  return site.withContext(
+    options.context,
+    (context) => FileQueue.use(report, (queue) => write(context, queue)),
     signal,
   );
 }
 
-export async function exportUser(options: ExportOptions): Promise<ExportResult> {
+export async function exportUser(site: Site, options: ExportOptions): Promise<ExportResult> {
   // A wrong kind is wrong usage, whatever else is.
   chooseKinds(options);
   if (options.map !== undefined)
     throw new UsageError('missing-option', '--map lists the pseudonyms of a redacted archive. Add --redact.');
   let report: readonly ReportItem[] = [];
   const { manifest, bytes } = await createArchive(options, async (writer) => {
-    const ending = await writeUser(writer, options);
+    const ending = await writeUser(site, writer, options);
     report = ending.report;
     return ending;
   });

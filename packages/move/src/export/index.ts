@@ -1,6 +1,5 @@
 // Reads a user from the source, and writes an archive.
 
-export { type OpenStore, withFilestores } from '../io/filestores.js';
 export { refuseDuringSchemaUpdate, requireUser } from '../preconditions.js';
 export { chooseKinds } from './choose-kinds.js';
 export { describeSource } from './describe-source.js';

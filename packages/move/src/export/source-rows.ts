@@ -17,7 +17,6 @@ import {
 import { contextStore, type Store } from '#ox';
 import { ClosureCheck } from '../check/closure-check.js';
 import { type FileColumn, fileColumnsOf } from '../check/file-uses.js';
-import type { OpenStore } from '../io/filestores.js';
 
 const FILE_MISSING = leftBehind('file-missing', 'The filestore does not have this file.');
 
@@ -47,7 +46,6 @@ export class SourceRows {
   hasStoredPasswords = false;
   readonly #source: Source<Kind>;
   readonly #identity: Manifest['source'];
-  readonly #openStore: OpenStore;
   readonly #signal: AbortSignal | undefined;
   readonly #selected = new Map<string, IdSet>();
   /** The context's is under undefined. */
@@ -56,13 +54,11 @@ export class SourceRows {
   constructor(
     source: Source<Kind>,
     who: Manifest['source'],
-    openStore: OpenStore,
     onProblem: (problem: Problem) => void,
     signal?: AbortSignal,
   ) {
     this.#source = source;
     this.#identity = who;
-    this.#openStore = openStore;
     this.#signal = signal;
     this.tables = tablesInOrder(source.scope.kinds);
     this.closure = new ClosureCheck(who, this.tables, onProblem);
@@ -137,7 +133,8 @@ export class SourceRows {
   }
 
   async #open(store: Store | undefined): Promise<Filestore> {
-    const filestore = await this.#openStore(store ?? (await contextStore(this.#source.scope.context)));
+    const { context } = this.#source.scope;
+    const filestore = await context.openStore(store ?? (await contextStore(context)));
     this.#filestores.set(store, filestore);
     return filestore;
   }

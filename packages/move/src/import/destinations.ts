@@ -41,7 +41,7 @@ export interface Destination extends Share {
 }
 
 async function personalStore(context: Context, { filestoreId, userId, facts }: Arrival): Promise<Store> {
-  const uri = await context.installation.filestoreUri(filestoreId);
+  const uri = await context.configdb.filestoreUri(filestoreId);
   if (!uri) {
     throw new RefusalError(
       'no-such-filestore',

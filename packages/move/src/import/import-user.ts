@@ -1,9 +1,8 @@
 import type { Archive } from '#archive';
 import { RefusalError } from '#errors';
-import { type Context, withInstallation } from '#ox';
+import type { Context, Site } from '#ox';
 import { checkStateDirectory, type Journal, stateDirectory } from '../cleanup/journal.js';
 import { withArchive } from '../io/archive-location.js';
-import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { ImportOptions } from '../options.js';
 import type { ImportResult } from '../results.js';
@@ -35,12 +34,7 @@ function outcomeOf({ context, arrival, report }: Plan, rows: number, shares: rea
   };
 }
 
-async function importInto(
-  context: Context,
-  archive: Archive,
-  openStore: OpenStore,
-  options: Options,
-): Promise<Outcome> {
+async function importInto(site: Site, context: Context, archive: Archive, options: Options): Promise<Outcome> {
   const { connection } = context;
   // Ending the session stops a running statement and rolls back. Losing it stops the files: the lock went with it.
   const interrupt = () => connection.destroy(options.signal?.reason);
@@ -48,7 +42,7 @@ async function importInto(
   options.signal?.throwIfAborted();
   options.signal?.addEventListener('abort', interrupt);
   try {
-    const plan = await preflight(archive, context, openStore, step);
+    const plan = await preflight(archive, context, step);
     if (options.dryRun) {
       await checkStateDirectory(stateDirectory(options.stateDir));
       const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
@@ -64,10 +58,10 @@ async function importInto(
     const destinations: OpenDestination[] = [];
     for (const find of destinationsOf(context, arrival, plan.shares)) {
       const destination = await find();
-      destinations.push({ ...destination, filestore: await openStore(destination.store) });
+      destinations.push({ ...destination, filestore: await context.openStore(destination.store) });
     }
 
-    const running = await JournalledImport.begin(context, arrival, destinations, openStore, options);
+    const running = await JournalledImport.begin(site, context, arrival, destinations, options);
     const write = async () => {
       await options.onJournal?.(running.journal);
       const placeFile = await writeFiles(
@@ -92,7 +86,7 @@ async function importInto(
   }
 }
 
-export async function importArchive(archive: Archive, options: Options): Promise<ImportResult> {
+export async function importArchive(site: Site, archive: Archive, options: Options): Promise<ImportResult> {
   if (archive.manifest.redacted && !options.allowRedacted) {
     throw new RefusalError(
       'redacted-archive',
@@ -100,18 +94,15 @@ export async function importArchive(archive: Archive, options: Options): Promise
     );
   }
   const report = await archive.report();
-  const outcome = await withInstallation(
-    options.installation,
-    (installation) =>
-      withFilestores(installation, (openStore) =>
-        installation.withContext(options.context, (context) => importInto(context, archive, openStore, options)),
-      ),
+  const outcome = await site.withContext(
+    options.context,
+    (context) => importInto(site, context, archive, options),
     options.signal,
   );
   return { ...outcome, report };
 }
 
-export async function importUser(options: ImportOptions): Promise<ImportResult> {
+export async function importUser(site: Site, options: ImportOptions): Promise<ImportResult> {
   checkImportChoices(options);
-  return withArchive(options, (archive) => importArchive(archive, options));
+  return withArchive(options, (archive) => importArchive(site, archive, options));
 }

@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import { messageOf } from '#errors';
 import type { Arrival } from '#model';
-import { CONTEXT_STORE_OWNER, type Context, withInstallation } from '#ox';
+import { CONTEXT_STORE_OWNER, type Context, type Site } from '#ox';
 import {
   dropJournal,
   JOURNAL_FORMAT,
@@ -14,7 +14,6 @@ import {
   writeJournal,
 } from '../cleanup/journal.js';
 import { completeImport, importLock, removeFiles, wasCommitted } from '../cleanup/outcome.js';
-import type { OpenStore } from '../io/filestores.js';
 import { CleanupNeededError } from '../io/interruptible.js';
 import type { ImportOptions } from '../options.js';
 import type { OpenDestination } from './write-files.js';
@@ -22,22 +21,22 @@ import type { OpenDestination } from './write-files.js';
 const RECONNECT_DELAYS_MS = [200, 500, 1000, 2000, 4000];
 const SESSION_END_WAIT_SECONDS = 60;
 
-type Options = Pick<ImportOptions, 'installation' | 'stateDir' | 'signal'>;
+type Options = Pick<ImportOptions, 'stateDir' | 'signal'>;
 
 /** Makes an import all or nothing across the database and the filestores. */
 export class JournalledImport {
   readonly journal: Journal;
   readonly #context: Context;
-  readonly #openStore: OpenStore;
+  readonly #site: Site;
   readonly #options: Options;
   readonly #path: string;
 
   /** From here on, `cleanup` can finish or undo the import, and can tell that it is still running. */
   static async begin(
+    site: Site,
     context: Context,
     { userId, to }: Arrival,
     destinations: readonly OpenDestination[],
-    openStore: OpenStore,
     options: Options,
   ): Promise<JournalledImport> {
     const stores: Journal['stores'] = [];
@@ -65,16 +64,16 @@ export class JournalledImport {
       seed: randomBytes(16).toString('hex'),
       stores,
     };
-    const running = new JournalledImport(journal, context, openStore, options);
+    const running = new JournalledImport(journal, site, context, options);
     await importLock(context, journal).acquire(0);
     await writeJournal(running.#path, journal);
     return running;
   }
 
-  private constructor(journal: Journal, context: Context, openStore: OpenStore, options: Options) {
+  private constructor(journal: Journal, site: Site, context: Context, options: Options) {
     this.journal = journal;
     this.#context = context;
-    this.#openStore = openStore;
+    this.#site = site;
     this.#options = options;
     this.#path = journalPath(stateDirectory(options.stateDir), journal);
   }
@@ -114,15 +113,15 @@ export class JournalledImport {
 
   /** The user exists now, so neither a dropped connection nor a signal may end the import half done. */
   async #complete(): Promise<void> {
-    const anew = () => withInstallation(this.#options.installation, (fresh) => completeImport(fresh, this.journal));
-    let attempt = completeImport(this.#context.installation, this.journal);
-    for (const delay of RECONNECT_DELAYS_MS) attempt = attempt.catch(() => setTimeout(delay).then(anew));
+    const complete = () => completeImport(this.#context.configdb, this.journal);
+    let attempt = complete();
+    for (const delay of RECONNECT_DELAYS_MS) attempt = attempt.catch(() => setTimeout(delay).then(complete));
     return attempt;
   }
 
   async #removeFiles(cause: unknown): Promise<never> {
     try {
-      await removeFiles(this.journal, this.#openStore);
+      await removeFiles(this.#context, this.journal);
       await dropJournal(this.#path);
     } catch (error) {
       const message = `The import failed: ${messageOf(cause)} No row is left, but its files could not be removed: ${messageOf(error)}`;
@@ -146,15 +145,13 @@ export class JournalledImport {
 
   /** Ends our old session and asks in a new one. Undefined while there is no sure answer. */
   #askAnew(): Promise<boolean | undefined> {
-    return withInstallation(this.#options.installation, (installation) =>
-      installation.withContext(this.journal.contextId, async (context) => {
-        // A replica that has taken over may not have the commit yet.
-        if ((await context.fingerprint()) !== this.journal.installation) return undefined;
-        const lock = importLock(context, this.journal);
-        await lock.endHolder();
-        return (await lock.acquire(SESSION_END_WAIT_SECONDS)) ? wasCommitted(context, this.journal) : undefined;
-      }),
-    );
+    return this.#site.withContext(this.journal.contextId, async (context) => {
+      // A replica that has taken over may not have the commit yet.
+      if ((await context.fingerprint()) !== this.journal.installation) return undefined;
+      const lock = importLock(context, this.journal);
+      await lock.endHolder();
+      return (await lock.acquire(SESSION_END_WAIT_SECONDS)) ? wasCommitted(context, this.journal) : undefined;
+    });
   }
 
   #needsCleanup(code: string, message: string, cause: unknown): CleanupNeededError {

@@ -5,7 +5,6 @@ import { leftBehind, note, Report } from '#model';
 import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions } from '#ox';
 import { tablesIn } from '../check/archived-tables.js';
 import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
-import type { OpenStore } from '../io/filestores.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
@@ -57,11 +56,11 @@ async function schemaObstacles({ context, checked, landings }: Plan, choices: Im
 }
 
 /** Returns a store's failure separately: it is no refusal, and must not hide one. */
-async function storeObstacles({ context, arrival, shares }: Plan, openStore: OpenStore) {
+async function storeObstacles({ context, arrival, shares }: Plan) {
   const obstacles: Problem[] = [];
   let failure: FailureError | undefined;
   const probe = async ({ store, bytes }: Destination) =>
-    (await openStore(store)).checkWritable(bytes).catch((error) => {
+    (await context.openStore(store)).checkWritable(bytes).catch((error) => {
       if (!(error instanceof FailureError)) throw error;
       failure ??= error;
     });
@@ -82,7 +81,6 @@ async function storeObstacles({ context, arrival, shares }: Plan, openStore: Ope
 export async function preflight(
   archive: Archive,
   context: Context,
-  openStore: OpenStore,
   options: ImportChoices & StepOptions & SecretOptions,
 ): Promise<Plan> {
   const schema = await context.schema();
@@ -115,7 +113,7 @@ export async function preflight(
     passwords: await PasswordPlan.make(checked, landings, context, options),
   };
 
-  const stores = await storeObstacles(plan, openStore);
+  const stores = await storeObstacles(plan);
   const obstacles = [
     ...(await changingObstacles(plan, checked.kinds, landings, false)),
     ...stores.obstacles,

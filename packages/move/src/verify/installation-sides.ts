@@ -5,12 +5,10 @@ import { Report, storedRows } from '#model';
 import { contextStore, storeOfUser } from '#ox';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { SourceRows } from '../export/source-rows.js';
-import type { OpenStore } from '../io/filestores.js';
 import { digestFiles, type NamedFile, type Side } from './side.js';
 
 export interface Reading {
   readonly scope: Scope<Kind>;
-  readonly openStore: OpenStore;
   readonly onBytes: (bytes: number) => void;
   readonly signal: AbortSignal | undefined;
 }
@@ -22,7 +20,7 @@ function unlessInconsistent(error: unknown): undefined {
 }
 
 /** A copy's rows as they are stored, so that no conversion can hide a wrong permission or user ID. */
-export async function copySide({ scope, openStore, onBytes, signal }: Reading): Promise<Side> {
+export async function copySide({ scope, onBytes, signal }: Reading): Promise<Side> {
   const stores = {
     context: await contextStore(scope.context).catch(unlessInconsistent),
     drive: await storeOfUser(scope.context, scope.user).catch(unlessInconsistent),
@@ -35,7 +33,7 @@ export async function copySide({ scope, openStore, onBytes, signal }: Reading): 
       for (const row of rows) {
         for (const { column, file } of fileColumns(row)) {
           const store = stores[file.store];
-          if (store) files.push({ row, column, filestore: await openStore(store) });
+          if (store) files.push({ row, column, filestore: await scope.context.openStore(store) });
           else row[column] = `missing (${row[column]} in no usable filestore)`;
         }
       }
@@ -47,12 +45,12 @@ export async function copySide({ scope, openStore, onBytes, signal }: Reading): 
 
 /** The original's rows as an export would write them now. */
 export function sourceSide(
-  { scope, openStore, onBytes, signal }: Reading,
+  { scope, onBytes, signal }: Reading,
   who: Manifest['source'],
   allowUnifiedQuota: boolean,
 ): Side {
   const choices = { skipMissingFiles: true, allowUnifiedQuota };
-  const source = new SourceRows({ scope, report: new Report(), choices }, who, openStore, () => {}, signal);
+  const source = new SourceRows({ scope, report: new Report(), choices }, who, () => {}, signal);
   const seen = new Set<Table>();
   return async function* (table, wanted) {
     const ofKind = source.tables.find((candidate) => candidate.table === table);

@@ -2,7 +2,7 @@ import type { Archive, Manifest } from '#archive';
 import { RefusalError } from '#errors';
 import type { Arrival, Kind } from '#model';
 import { Report, Scope } from '#model';
-import { type Context, withInstallation } from '#ox';
+import type { Context, Site } from '#ox';
 import { tablesIn } from '../check/archived-tables.js';
 import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
 import { describeSource } from '../export/describe-source.js';
@@ -10,7 +10,6 @@ import { checkNewNames, plannedArrival, reportNewNames } from '../import/arrival
 import { type Landing, landingOf } from '../import/landing.js';
 import { arrivalMapper } from '../import/renumbering.js';
 import { withArchive } from '../io/archive-location.js';
-import { type OpenStore, withFilestores } from '../io/filestores.js';
 import { meter } from '../io/meter.js';
 import type { VerifyOptions } from '../options.js';
 import { requireUser } from '../preconditions.js';
@@ -121,12 +120,7 @@ async function arrivalOf(
   };
 }
 
-async function verifyIn(
-  context: Context,
-  checked: CheckedArchive,
-  openStore: OpenStore,
-  options: Options,
-): Promise<VerifyResult> {
+async function verifyIn(context: Context, checked: CheckedArchive, options: Options): Promise<VerifyResult> {
   const { manifest } = checked.archive;
   const user = await requireUser(context, options.user);
   const scope = new Scope(context, await context.schema(), user.id, checked.kinds);
@@ -136,7 +130,6 @@ async function verifyIn(
   const files = fileTotals(manifest);
   const reading = {
     scope,
-    openStore,
     signal: options.signal,
     onBytes: meter(options, 'verify', 'compare', 'bytes', files.bytes),
   };
@@ -174,7 +167,12 @@ async function verifyIn(
 }
 
 /** `content` can be false only where every file of the archive has just been read. */
-export async function verifyArchive(archive: Archive, options: Options, content = true): Promise<VerifyResult> {
+export async function verifyArchive(
+  site: Site,
+  archive: Archive,
+  options: Options,
+  content = true,
+): Promise<VerifyResult> {
   if (archive.manifest.redacted) {
     throw new RefusalError(
       'redacted-archive',
@@ -182,19 +180,11 @@ export async function verifyArchive(archive: Archive, options: Options, content 
     );
   }
   const checked = await checkArchive(archive, { ...options, step: 'verify', content });
-  return withInstallation(
-    options.installation,
-    (installation) =>
-      withFilestores(installation, (openStore) =>
-        installation.withContext(options.context, (context) =>
-          context.inSnapshot(options.signal, () => verifyIn(context, checked, openStore, options)),
-        ),
-      ),
-    options.signal,
-  );
+  const verify = (context: Context) => context.inSnapshot(options.signal, () => verifyIn(context, checked, options));
+  return site.withContext(options.context, verify, options.signal);
 }
 
-export async function verifyUser(options: VerifyOptions): Promise<VerifyResult> {
+export async function verifyUser(site: Site, options: VerifyOptions): Promise<VerifyResult> {
   checkNewNames(options);
-  return withArchive(options, (archive) => verifyArchive(archive, options));
+  return withArchive(options, (archive) => verifyArchive(site, archive, options));
 }
