@@ -1,6 +1,6 @@
-// Compiles packages/ into dist/, bundles the command, and writes the man page.
+// Compiles packages/ into dist/, bundles the command, and writes the man pages.
 import { spawnSync } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { bundleCommand } from './bundle-command.js';
 
@@ -16,5 +16,6 @@ const compiled = JSON.stringify({ type: 'module', version, imports }, undefined,
 writeFileSync('dist/package.json', compiled.replace(/"\.\/packages\/(.*)\.ts"/g, '"./$1.js"'));
 await bundleCommand();
 
-const { manPage } = await import(pathToFileURL('dist/cli/src/reference/man-page.js').href);
-writeFileSync('dist/usercopy.1', manPage());
+const { manPages } = await import(pathToFileURL('dist/cli/src/reference/man-pages.js').href);
+mkdirSync('dist/man');
+for (const [name, text] of manPages()) writeFileSync(`dist/man/${name}`, text);

@@ -74,8 +74,9 @@ test('the tarball installs a command that moves a user and checks a master passw
 
 test('the tarball installs the man page, and brings the systemd unit', () => {
   expect(readFileSync(join(prefix, 'share/man/man1/usercopy.1'), 'utf8')).toMatch(
-    /^\.TH USERCOPY 1 .*\n\.SS export\n/s,
+    /^\.TH USERCOPY 1 .*usercopy\\-export\(1\)/s,
   );
+  expect(readFileSync(join(prefix, 'share/man/man1/usercopy-export.1'), 'utf8')).toContain('\\-\\-include');
   const unit = readFileSync(join(prefix, 'lib/node_modules/usercopy/samples/systemd/usercopy.service'), 'utf8');
   expect(unit).toMatch(/^ExecStart=.*usercopy serve/m);
 });

@@ -1,23 +1,15 @@
 import type { StepOptions } from '#move';
 import type { Input } from './input.js';
+import type { Option } from './option.js';
 import type { Terminal } from './output/terminal.js';
 
-export interface Option {
-  /** Without dashes. `Input` finds the value under this name. */
-  readonly name: string;
-  readonly short?: string;
-  /** What the value is called, such as `FILE`. Without it the option is a flag. */
-  readonly value?: string;
-  readonly required?: boolean;
-  readonly repeatable?: boolean;
-  /** The environment variable that stands in when the option is absent. */
-  readonly env?: string;
-  readonly description: string;
-}
+export type { Option };
 
 export interface Argument {
   /** In capitals, such as `FILE`. Every argument is required. */
   readonly name: string;
+  /** The words that a shell offers. Without them it offers files. */
+  readonly choices?: readonly string[];
   readonly description: string;
 }
 
@@ -42,7 +34,7 @@ export interface Outcome {
   readonly error?: Error | undefined;
 }
 
-/** What `--help`, the man page and docs/commands.md say about a command. */
+/** What `--help`, the man pages, the completions and docs/commands.md say about a command. */
 export interface Description {
   readonly name: string;
   readonly summary: string;
@@ -57,4 +49,10 @@ export interface Description {
 /** `--help` loads every command's file, so `run` imports the library and its view with `await import`. */
 export interface Command extends Description {
   run(invocation: Invocation): Promise<Outcome>;
+}
+
+/** Commands that the overview lists together. */
+export interface CommandGroup {
+  readonly title: string;
+  readonly commands: readonly Command[];
 }

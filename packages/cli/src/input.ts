@@ -1,5 +1,5 @@
 import { UsageError } from '#errors';
-import type { Option } from './command.js';
+import type { Option } from './option.js';
 
 /** The arguments and options of one call, exactly as typed. Asking for an undeclared name is a programming error. */
 export class Input {

@@ -1,6 +1,7 @@
-import type { Command } from '../command.js';
+import type { Command, CommandGroup } from '../command.js';
 import { batchCommand } from './batch.js';
 import { cleanupCommand } from './cleanup.js';
+import { completionCommand } from './completion.js';
 import { copyCommand } from './copy.js';
 import { exportCommand } from './export.js';
 import { extractCommand } from './extract.js';
@@ -13,17 +14,11 @@ import { verifyCommand } from './verify.js';
 import { workerCommand } from './worker.js';
 
 /** In the order of the help. After changing a command, run `npx tsx scripts/generate-commands-page.ts`. */
-export const commands: readonly Command[] = [
-  exportCommand,
-  inspectCommand,
-  validateCommand,
-  extractCommand,
-  redactCommand,
-  importCommand,
-  verifyCommand,
-  copyCommand,
-  batchCommand,
-  workerCommand,
-  cleanupCommand,
-  serveCommand,
+export const commandGroups: readonly CommandGroup[] = [
+  { title: 'Move a user', commands: [copyCommand, exportCommand, importCommand, verifyCommand] },
+  { title: 'Move many users', commands: [batchCommand, workerCommand] },
+  { title: 'Work with an archive', commands: [inspectCommand, validateCommand, extractCommand, redactCommand] },
+  { title: 'Look after a host', commands: [cleanupCommand, serveCommand, completionCommand(() => commands)] },
 ];
+
+export const commands: readonly Command[] = commandGroups.flatMap((group) => group.commands);

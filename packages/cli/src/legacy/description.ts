@@ -3,7 +3,7 @@ import { limitOption } from '../options/archive.js';
 import { includeOption } from '../options/choices.js';
 import { installationOptions } from '../options/installation.js';
 
-/** The options of OX's own `usercopy`. No command may use their letters. */
+/** The options of OX's own `usercopy`. A command has its own meaning for the letters. */
 export const oxOptions: readonly Option[] = [
   { name: 'srccontextid', short: 'c', value: 'ID', required: true, description: "The ID of the user's context." },
   { name: 'destcontextid', short: 'd', value: 'ID', required: true, description: 'The ID of the target context.' },

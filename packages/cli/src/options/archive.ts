@@ -15,6 +15,7 @@ const LIMIT_NAMES = [...LIMITS.keys()].join(', ');
 
 export const limitOption: Option = {
   name: 'limit',
+  group: 'consent',
   value: 'NAME=VALUE',
   repeatable: true,
   description: `Set a limit on the archive: ${LIMIT_NAMES}. Sizes take units: 64M and 64MiB count in 1024s, 64MB in 1000s.`,
@@ -46,12 +47,14 @@ export const archiveArgument: Argument = {
 export const archiveInputOptions: readonly Option[] = [
   {
     name: 'identity',
+    group: 'encryption',
     value: 'FILE',
     repeatable: true,
     description: 'An age identity file that opens an encrypted archive.',
   },
   {
     name: 'passphrase-file',
+    group: 'encryption',
     value: 'FILE',
     description: "A file whose first line is the archive's passphrase. Without it, USERCOPY_PASSPHRASE is used.",
   },
@@ -86,12 +89,14 @@ export const outputOptions: readonly Option[] = [
   { name: 'force', description: 'Replace the output if it exists.' },
   {
     name: 'encrypt-to',
+    group: 'encryption',
     value: 'RECIPIENT',
     repeatable: true,
     description: 'Encrypt the archive to this age recipient (age1…).',
   },
   {
     name: 'recipients-file',
+    group: 'encryption',
     value: 'FILE',
     repeatable: true,
     description: 'Encrypt the archive to the age recipients in this file, one on each line.',
@@ -102,6 +107,7 @@ export const archiveOutputOptions: readonly Option[] = [
   ...outputOptions,
   {
     name: 'passphrase-file',
+    group: 'encryption',
     value: 'FILE',
     description: "Encrypt the archive with the passphrase in this file's first line.",
   },

@@ -5,11 +5,17 @@ import type { Option } from '../command.js';
 import type { Input } from '../input.js';
 
 export function contextOption(name: string, role: string): Option {
-  return { name, value: 'CTX', required: true, description: `${role}, by ID or name.` };
+  const short = name === 'to-context' ? 'd' : 'c';
+  return { name, short, value: 'CTX', required: true, description: `${role}, by ID or name.` };
 }
 
 export const userOptions: readonly Option[] = [
-  { name: 'user', value: 'LOGIN', description: "The user's login, without @context. Digits are a login too." },
+  {
+    name: 'user',
+    short: 'u',
+    value: 'LOGIN',
+    description: "The user's login, without @context. Digits are a login too.",
+  },
   { name: 'user-id', value: 'ID', description: "The user's ID, instead of --user." },
 ];
 
@@ -24,11 +30,14 @@ export function readUser(input: Input): UserName {
   return user;
 }
 
+const KINDS_ON_REQUEST = ['ui-settings', 'signatures', 'external-accounts'];
+
 export const includeOption: Option = {
   name: 'include',
   value: 'KINDS',
   repeatable: true,
-  description: 'Also carry these kinds, separated by commas: ui-settings, signatures, external-accounts, or all.',
+  choices: ['all', ...KINDS_ON_REQUEST],
+  description: `Also carry these kinds, separated by commas: ${KINDS_ON_REQUEST.join(', ')}, or all.`,
 };
 
 /** For a command that would otherwise notice a wrong kind only once it is at work. */
@@ -41,12 +50,21 @@ export async function readIncluded(input: Input): Promise<ExportChoices['include
 export const exportChoiceOptions: readonly Option[] = [
   includeOption,
   { name: 'exclude', value: 'KINDS', repeatable: true, description: 'Leave these kinds behind, such as drive.' },
-  { name: 'skip-missing-files', description: 'Go on when a stored file is missing, and report each gap.' },
+  {
+    name: 'skip-missing-files',
+    group: 'consent',
+    description: 'Go on when a stored file is missing, and report each gap.',
+  },
   {
     name: 'allow-foreign-filestore',
+    group: 'consent',
     description: "Take a user whose files are in another user's filestore. The copy uses the target context's store.",
   },
-  { name: 'allow-unified-quota', description: 'Take a user with unified quota. The copy gets ordinary quota.' },
+  {
+    name: 'allow-unified-quota',
+    group: 'consent',
+    description: 'Take a user with unified quota. The copy gets ordinary quota.',
+  },
 ];
 
 export function readExportChoices(input: Input): ExportChoices {
@@ -61,22 +79,25 @@ export function readExportChoices(input: Input): ExportChoices {
 
 export const importChoiceOptions: readonly Option[] = [
   { name: 'dry-run', description: 'Check everything, list every obstacle, and change nothing.' },
-  { name: 'login', value: 'NAME', description: 'Give the copy another login.' },
-  { name: 'email', value: 'ADDRESS', description: 'Give the copy another primary address.' },
-  { name: 'display-name', value: 'NAME', description: 'Give the copy another display name.' },
+  { name: 'login', group: 'copy', value: 'NAME', description: 'Give the copy another login.' },
+  { name: 'email', group: 'copy', value: 'ADDRESS', description: 'Give the copy another primary address.' },
+  { name: 'display-name', group: 'copy', value: 'NAME', description: 'Give the copy another display name.' },
   {
     name: 'filestore',
+    group: 'copy',
     value: 'ID',
     description: "The filestore that gets the user's personal store, if they have one. Default: the target context's.",
   },
   {
     name: 'drop-column',
+    group: 'consent',
     value: 'TABLE.COLUMN',
     repeatable: true,
     description: 'Consent to losing the values of a column that the target lacks.',
   },
   {
     name: 'drop-table',
+    group: 'consent',
     value: 'TABLE',
     repeatable: true,
     description: 'Consent to losing the rows of a table that the target lacks, or of multifactor_sms_device.',

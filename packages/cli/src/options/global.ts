@@ -4,12 +4,14 @@ import type { Option } from '../command.js';
 export const globalOptions: readonly Option[] = [
   {
     name: 'ox-config',
+    group: 'connection',
     value: 'DIR',
     env: 'USERCOPY_OX_CONFIG',
     description: "OX's configuration directory. Default: /opt/open-xchange/etc.",
   },
   {
     name: 'configdb',
+    group: 'connection',
     value: 'URL',
     env: 'USERCOPY_CONFIGDB',
     description:
@@ -18,13 +20,19 @@ export const globalOptions: readonly Option[] = [
   },
   {
     name: 'state-dir',
+    group: 'global',
     value: 'DIR',
     env: 'USERCOPY_STATE_DIR',
     description: 'Where imports keep their journals. Default: usercopy in $XDG_STATE_HOME or ~/.local/state.',
   },
-  { name: 'json', description: 'Print the result, or the error, as one JSON object.' },
-  { name: 'quiet', short: 'q', description: 'Show no progress and no remarks.' },
-  { name: 'verbose', short: 'v', description: 'Name each stage, and show the stack trace of an error.' },
-  { name: 'help', short: 'h', description: 'Show the help.' },
-  { name: 'version', description: 'Show the version.' },
+  { name: 'json', group: 'global', description: 'Print the result, or the error, as one JSON object.' },
+  { name: 'quiet', group: 'global', short: 'q', description: 'Show no progress and no remarks.' },
+  {
+    name: 'verbose',
+    group: 'global',
+    short: 'v',
+    description: 'Name each stage, and show the stack trace of an error.',
+  },
+  { name: 'help', group: 'global', short: 'h', description: 'Show the help.' },
+  { name: 'version', group: 'global', description: 'Show the version.' },
 ];

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { InstallationOptions } from '#ox';
-import type { Invocation, Option } from '../command.js';
+import type { Invocation } from '../command.js';
+import { inGroup, type Option } from '../option.js';
 
 /** How to reach an installation from another host. The installation itself is named by global options. */
-const accessOptions: readonly Option[] = [
+const accessOptions = inGroup('connection', [
   {
     name: 'db-host',
     value: 'FROM=TO',
@@ -22,12 +23,13 @@ const accessOptions: readonly Option[] = [
   { name: 'db-tls-cert', value: 'FILE', description: 'The client certificate (PEM).' },
   { name: 'db-tls-key', value: 'FILE', description: 'The key of the client certificate (PEM).' },
   { name: 'db-tls-no-verify', description: "Accept any database's certificate." },
-];
+]);
 
 export const installationOptions: readonly Option[] = [
   ...accessOptions,
   {
     name: 'trust-filestore',
+    group: 'consent',
     description:
       'Use a filestore even though the files that the database names are not in it, or another installation uses ' +
       'its directory too. It holds for source and target.',
@@ -35,7 +37,7 @@ export const installationOptions: readonly Option[] = [
 ];
 
 /** The second installation of a command that has two. */
-export const targetInstallationOptions: readonly Option[] = [
+export const targetInstallationOptions = inGroup('connection', [
   {
     name: 'to-ox-config',
     value: 'DIR',
@@ -49,7 +51,7 @@ export const targetInstallationOptions: readonly Option[] = [
     name: `to-${option.name}`,
     description: `--${option.name} for the target.`,
   })),
-];
+]);
 
 type Reading = Pick<Invocation, 'input' | 'terminal'>;
 

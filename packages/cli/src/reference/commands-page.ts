@@ -1,24 +1,36 @@
 import type { Description } from '../command.js';
-import { commands } from '../commands/index.js';
+import { commandGroups, commands } from '../commands/index.js';
 import { exitCodes } from '../exit-codes.js';
 import { legacyDescription } from '../legacy/description.js';
 import { legacyExitCodes } from '../legacy/exit-codes.js';
-import { globalOptions } from '../options/global.js';
-import { generalParagraphs, jsonParagraph } from './general.js';
-import { type Definition, definitionsOf, optionDefinition, usageLine } from './help.js';
+import { connectionParagraphs, generalParagraphs, jsonParagraph } from './general.js';
+import {
+  connectionNames,
+  connectionSections,
+  type Definition,
+  globalSection,
+  ownSections,
+  type Section,
+  usageLine,
+} from './sections.js';
 
 /** docs/commands.md. */
 export function commandsPage(): string {
   const blocks = [
     '# Commands',
     '<!-- Generated from packages/cli/src/commands by `npx tsx scripts/generate-commands-page.ts`. -->',
-    table(
-      ['Command', 'Purpose'],
-      commands.map(({ name, summary }) => [`[${name}](#${name})`, summary]),
+    ...commandGroups.map((group) =>
+      table(
+        [group.title, ''],
+        group.commands.map(({ name, summary }) => [`[${name}](#${name})`, summary]),
+      ),
     ),
     ...generalParagraphs.map(markdown),
     '## Global options',
-    optionTable(globalOptions.map(optionDefinition)),
+    optionTable(globalSection),
+    '## Connection options',
+    ...connectionParagraphs.map(markdown),
+    ...connectionSections.map(optionTable),
     '## JSON output',
     markdown(jsonParagraph),
     '## Exit codes',
@@ -37,14 +49,15 @@ function describe(command: Description): string[] {
   return [
     `\`\`\`\n${usageLine(command)}\n\`\`\``,
     ...[command.summary, ...command.paragraphs].map(markdown),
-    optionTable(definitionsOf(command)),
+    ...ownSections(command).map(optionTable),
+    ...(connectionNames(command).length > 0 ? ['It also takes the [connection options](#connection-options).'] : []),
     `\`\`\`sh\n${examples.join('\n')}\n\`\`\``,
   ];
 }
 
-function optionTable(definitions: readonly Definition[]): string {
+function optionTable({ title, definitions }: Section): string {
   return table(
-    ['Option', 'Meaning'],
+    [title, 'Meaning'],
     definitions.map(([term, text]) => [`\`${term}\``, text]),
   );
 }

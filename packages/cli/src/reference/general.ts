@@ -1,8 +1,22 @@
+import type { Example } from '../command.js';
+
+export const TAGLINE = 'Move one OX App Suite user, with their private data and files, to another context or host.';
+
+export const everydayExamples: readonly Example[] = [
+  { description: 'Ask whether a copy would work', command: 'usercopy copy -c 1 -d 42 -u anna --include all --dry-run' },
+  { description: 'Disable the user in OX. Then copy', command: 'usercopy copy -c 1 -d 42 -u anna --include all' },
+];
+
+export const connectionParagraphs = [
+  'On an OX host you need none of these options: usercopy reads the databases and filestores from ' +
+    '/opt/open-xchange/etc. On another host, name the installation with --ox-config or --configdb.',
+  'The commands that have a source and a target use the same installation for both, unless you name another with ' +
+    '--to-ox-config or --to-configdb.',
+];
+
 /** What holds for every command, for the man page and the manual. */
 export const generalParagraphs = [
-  'CTX is the ID or the name of a context. On an OX host nothing needs setting up: usercopy reads the databases and ' +
-    'filestores from /opt/open-xchange/etc. Elsewhere, name the installation with --ox-config or --configdb. ' +
-    'An option wins over its environment variable.',
+  'CTX is the ID or the name of a context. An option wins over its environment variable.',
   'Results go to stdout and progress to stderr: a bar on a terminal, and otherwise a line every ten seconds. ' +
     'Nothing prompts, and no file is replaced without --force. Values are taken as typed, so the login 007 stays 007. ' +
     'Write a value that starts with a dash as --option=VALUE.',
