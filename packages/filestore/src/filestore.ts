@@ -5,11 +5,32 @@ export interface Content {
   open(): AsyncIterable<Buffer>;
 }
 
+export interface FileState {
+  readonly size: number;
+  /** Changes whenever the file is written to. */
+  readonly stamp: number;
+}
+
+export interface Place {
+  readonly filestore: Filestore;
+  readonly location: string;
+}
+
+/** One file on its way from store to store. */
+export interface Transfer {
+  readonly from: Place;
+  readonly to: Place;
+  readonly size: number;
+  readonly wantsMd5: boolean;
+  readonly signal?: AbortSignal | undefined;
+  onBytes(bytes: number): void;
+}
+
 /**
  * One OX store: the directory or key prefix of one context or one user.
  *
  * A location is relative to the store. Every method refuses one that leads out of it, with a RefusalError
- * `location-outside-filestore`; only `sizes` may look through a linked directory that `read` refuses.
+ * `location-outside-filestore`; only `states` may look through a linked directory that `read` refuses.
  * Storage faults are FailureErrors that name the store and hold no secret.
  */
 export interface Filestore {
@@ -18,10 +39,14 @@ export interface Filestore {
   /** How many calls are worth running at once. */
   readonly concurrency: number;
 
-  /** The size of each file, or undefined where there is none. A file that exists but cannot be seen is an error. */
+  /** The state of each file, or undefined where there is none. A file that exists but cannot be seen is an error. */
+  states(locations: readonly string[], signal?: AbortSignal): Promise<(FileState | undefined)[]>;
+  /** The same, with the sizes alone. */
   sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]>;
   /** Throws a FailureError `file-missing` when there is no such file. The caller owns each chunk. */
-  read(location: string, signal?: AbortSignal): AsyncIterable<Buffer>;
+  read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer>;
+  /** Only where files have descriptors. Throws as `read` does, and the caller closes the descriptor. */
+  openFile?(location: string): FileState & { readonly fd: number };
   /** Returns a function that says what keeps OX's own account from reading a file. It remembers the directories. */
   accessCheck(): (location: string) => string | undefined;
 
@@ -33,6 +58,8 @@ export interface Filestore {
   locate(seed: Buffer, index: number): string;
   /** Writes a new file. When it fails, an error of `content` passes through unchanged. */
   write(location: string, content: Content, signal?: AbortSignal): Promise<void>;
+  /** Writes a new file without its bytes passing through this process. False, and no file, where that cannot be done. */
+  copyWithin(transfer: Transfer): Promise<boolean>;
   /** Returns once everything written through this object would survive a power cut. */
   flush(): Promise<void>;
   /**

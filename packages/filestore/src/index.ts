@@ -5,7 +5,9 @@ import type { Filestore, FilestoreAddress } from './filestore.js';
 import { LocalFilestore } from './local/local-filestore.js';
 import type { UploadOptions } from './s3/object-url.js';
 
-export type { Content, Filestore, FilestoreAddress, S3Settings } from './filestore.js';
+export { type Comparison, compareFiles } from './copy/compare-files.js';
+export { copyFile } from './copy/copy-file.js';
+export type { Content, FileState, Filestore, FilestoreAddress, Place, S3Settings } from './filestore.js';
 export type { UploadOptions };
 
 /** Touches nothing yet: a store that cannot be reached fails at its first use. */

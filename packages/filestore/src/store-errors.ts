@@ -1,8 +1,16 @@
 import { FailureError } from '#errors';
+import type { Transfer } from './filestore.js';
 
 export function missingFileError(location: string, store: string): FailureError {
   return new FailureError(
     'file-missing',
     `The file ${JSON.stringify(location)} is missing from the filestore ${store}.`,
+  );
+}
+
+export function changedError({ from, size }: Transfer): FailureError {
+  return new FailureError(
+    'file-size-changed',
+    `The stored file ${from.filestore.name}/${from.location} no longer has ${size} bytes. Make sure that nothing changes it, and try again.`,
   );
 }

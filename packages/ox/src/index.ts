@@ -32,3 +32,4 @@ export { checkSequence, lastId, lastIdExpression, reserveIds, type Sequence } fr
 export { Site } from './site.js';
 export { CONTEXT_STORE_OWNER, contextStore, personalStoreName, type Store, storeOfUser } from './stores.js';
 export type { ConfigTables, UserTables } from './tables.generated.js';
+export { type Sample, type Witness, witnessesIn } from './witnesses.js';

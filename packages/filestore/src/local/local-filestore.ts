@@ -4,13 +4,22 @@ import { dirname, join, resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { clauseOf, codeOf, FailureError, UsercopyError } from '#errors';
 import { ContentReader } from '../content-reader.js';
-import type { Content, Filestore } from '../filestore.js';
+import type { Content, FileState, Filestore, Transfer } from '../filestore.js';
 import { checkLocation, hashedLocation } from '../location.js';
 import { missingFileError } from '../store-errors.js';
 import { checkDirectory, isAbsent, removeDirectory } from './directories.js';
 import { readChunks, writeChunks } from './file-transfer.js';
-import { applyOwnership, barriersIn, canCreateAs, ownershipOf, oxAccountOf, ROOT } from './ownership.js';
-import { StoreDirectory } from './store-directory.js';
+import { kernelCopy } from './kernel-copy.js';
+import {
+  applyOwnership,
+  barriersIn,
+  canCreateAs,
+  type Ownership,
+  ownershipOf,
+  oxAccountOf,
+  ROOT,
+} from './ownership.js';
+import { HAS_DESCRIPTOR_LINKS, StoreDirectory } from './store-directory.js';
 import { syncDirectories } from './sync-directories.js';
 
 /** The longest that synchronous calls keep signals, timers and sockets waiting. */
@@ -31,22 +40,32 @@ export class LocalFilestore implements Filestore {
     this.#directory = new StoreDirectory(this.name);
   }
 
-  async sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]> {
-    const sizes = [];
+  async states(locations: readonly string[], signal?: AbortSignal): Promise<(FileState | undefined)[]> {
+    const states = [];
     for (const location of locations) {
       if (this.#isTurnOver()) await this.#giveWay();
       signal?.throwIfAborted();
-      sizes.push(this.#reading(location, () => this.#directory.sizeOf(location)));
+      states.push(this.#reading(location, () => this.#directory.stateOf(location)));
     }
-    return sizes;
+    return states;
   }
 
-  async *read(location: string, signal?: AbortSignal): AsyncIterable<Buffer> {
-    if (this.#isTurnOver()) await this.#giveWay();
-    signal?.throwIfAborted();
+  async sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]> {
+    return (await this.states(locations, signal)).map((state) => state?.size);
+  }
+
+  openFile(location: string): FileState & { readonly fd: number } {
     const file = this.#reading(location, () => this.#directory.openFile(location));
     if (!file) throw missingFileError(location, this.name);
+    return file;
+  }
+
+  async *read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer> {
+    if (this.#isTurnOver()) await this.#giveWay();
+    signal?.throwIfAborted();
+    const file = this.openFile(location);
     try {
+      onOpen?.(file);
       yield* readChunks(file.fd, file.size, signal);
     } catch (error) {
       signal?.throwIfAborted();
@@ -112,28 +131,54 @@ export class LocalFilestore implements Filestore {
   async write(location: string, content: Content, signal?: AbortSignal): Promise<void> {
     if (this.#isTurnOver()) await this.#giveWay();
     signal?.throwIfAborted();
-    const path = `${this.name}/${location}`;
-    const reader = new ContentReader(content, path);
-    let isCreated = false;
+    const reader = new ContentReader(content, `${this.name}/${location}`);
     try {
-      const { fd, ownership } = this.#directory.createFile(location);
-      isCreated = true;
-      try {
+      await this.#create(location, async (fd, ownership) => {
         applyOwnership(fd, ownership);
         await writeChunks(fd, content.size, reader.open(signal));
-      } finally {
-        closeSync(fd);
-      }
+        return true;
+      });
+    } catch (error) {
+      throw reader.threw(error) ? error : this.#explain(error, `write ${JSON.stringify(location)} to`);
+    }
+  }
+
+  async copyWithin({ from, to, size, signal }: Transfer): Promise<boolean> {
+    if (!HAS_DESCRIPTOR_LINKS || !from.filestore.openFile) return false;
+    signal?.throwIfAborted();
+    const original = from.filestore.openFile(from.location);
+    try {
+      return await this.#create(to.location, async (fd, ownership) => {
+        if (!(await kernelCopy(original.fd, fd, size))) return false;
+        applyOwnership(fd, ownership);
+        return true;
+      });
+    } catch (error) {
+      throw this.#explain(error, `write ${JSON.stringify(to.location)} to`);
+    } finally {
+      closeSync(original.fd);
+    }
+  }
+
+  /** The new file stays only if `fill` returns true. */
+  async #create(location: string, fill: (fd: number, ownership: Ownership) => Promise<boolean>): Promise<boolean> {
+    const { fd, ownership } = this.#directory.createFile(location);
+    let isFilled: boolean;
+    try {
+      isFilled = await fill(fd, ownership).finally(() => closeSync(fd));
     } catch (error) {
       try {
-        if (isCreated) rmSync(path);
+        rmSync(`${this.name}/${location}`);
       } catch {
         // The first error is the cause. The file is left to `remove`, which reports its own.
       }
-      throw reader.threw(error) ? error : this.#explain(error, `write ${JSON.stringify(location)} to`);
+      throw error;
     }
-    this.#unsyncedDirectories.add(dirname(location));
-    this.#unsyncedFiles++;
+    if (isFilled) {
+      this.#unsyncedDirectories.add(dirname(location));
+      this.#unsyncedFiles++;
+    } else removeFile(`${this.name}/${location}`);
+    return isFilled;
   }
 
   /** After one failure every flush fails: the kernel reports a lost write only once. */

@@ -1,13 +1,14 @@
 import { closeSync, constants, existsSync, fstatSync, lstatSync, openSync, readlinkSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, FailureError } from '#errors';
+import type { FileState } from '../filestore.js';
 import { checkLocation, outsideError } from '../location.js';
 import { checkDirectory, createDirectory, finishDirectory, isAbsent } from './directories.js';
 import { type Ownership, ownershipOf, oxAccountOf } from './ownership.js';
 
 /** How often a path is made again after someone else removed its empty directories. */
 const CREATE_ATTEMPTS = 50;
-const HAS_DESCRIPTOR_LINKS = process.platform === 'linux' && existsSync('/proc/self/fd');
+export const HAS_DESCRIPTOR_LINKS = process.platform === 'linux' && existsSync('/proc/self/fd');
 
 /** Turns locations into open files, and never into one outside the store. The store itself may be a symbolic link. */
 export class StoreDirectory {
@@ -36,7 +37,7 @@ export class StoreDirectory {
   }
 
   /** Undefined if there is no such file. */
-  openFile(location: string): { readonly fd: number; readonly size: number } | undefined {
+  openFile(location: string): (FileState & { readonly fd: number }) | undefined {
     checkLocation(location, this.path);
     const path = `${this.path}/${location}`;
     let fd: number;
@@ -56,7 +57,7 @@ export class StoreDirectory {
       );
       const stats = fstatSync(fd);
       if (!stats.isFile()) throw new Error('it is not a regular file');
-      return { fd, size: stats.size };
+      return { fd, size: stats.size, stamp: stats.mtimeMs };
     } catch (error) {
       closeSync(fd);
       throw error;
@@ -64,18 +65,19 @@ export class StoreDirectory {
   }
 
   /** One system call for a file that is ours to read. A link among its directories is found when the file is opened. */
-  sizeOf(location: string): number | undefined {
+  stateOf(location: string): FileState | undefined {
     checkLocation(location, this.path);
     try {
       const stats = lstatSync(`${this.path}/${location}`);
       const self = process.geteuid?.();
-      if (stats.isFile() && (self === 0 || (self === stats.uid && stats.mode & constants.S_IRUSR))) return stats.size;
+      if (stats.isFile() && (self === 0 || (self === stats.uid && stats.mode & constants.S_IRUSR)))
+        return { size: stats.size, stamp: stats.mtimeMs };
     } catch {
       // Opening it tells a missing file from a missing mount or a refusal.
     }
     const file = this.openFile(location);
     if (file) closeSync(file.fd);
-    return file?.size;
+    return file && { size: file.size, stamp: file.stamp };
   }
 
   /** Creates the file, which must be new, and its directories. The caller applies the ownership to the file. */

@@ -1,5 +1,7 @@
 import { ListObjectsV2Command } from '@aws-sdk/client-s3';
+import type { FileState } from '../filestore.js';
 import type { Bucket } from './client.js';
+import { objectState } from './object-state.js';
 
 /** A page of a listing costs less than this many HEAD requests. */
 const FILES_PER_PAGE = 100;
@@ -13,7 +15,7 @@ const MOST_PAGES = 100;
 export class ListedSizes {
   readonly #bucket: Bucket;
   readonly #prefix: string;
-  readonly #sizes = new Map<string, number>();
+  readonly #sizes = new Map<string, FileState>();
   #asked = 0;
   #pages = 0;
   #token: string | undefined;
@@ -35,7 +37,7 @@ export class ListedSizes {
   }
 
   /** Answers once for each key. Undefined does not mean that there is no such object. */
-  take(key: string): number | undefined {
+  take(key: string): FileState | undefined {
     const size = this.#sizes.get(key);
     this.#sizes.delete(key);
     return size;
@@ -45,9 +47,10 @@ export class ListedSizes {
     const { client, name } = this.#bucket;
     const command = new ListObjectsV2Command({ Bucket: name, Prefix: this.#prefix, ContinuationToken: this.#token });
     const { Contents = [], NextContinuationToken } = await client.send(command, { abortSignal });
-    for (const { Key, Size } of Contents) {
+    for (const { Key, Size, ETag } of Contents) {
       // A copy, since a slice would keep its whole page in memory.
-      if (Key !== undefined && Size !== undefined) this.#sizes.set(Buffer.from(Key).toString(), Size);
+      if (Key !== undefined && Size !== undefined)
+        this.#sizes.set(Buffer.from(Key).toString(), objectState(Size, ETag));
     }
     this.#token = NextContinuationToken;
     this.#ended ||= !NextContinuationToken;

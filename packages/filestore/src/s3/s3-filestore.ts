@@ -2,21 +2,23 @@ import { DeleteObjectCommand, HeadObjectCommand } from '@aws-sdk/client-s3';
 import pMap, { pMapSkip } from 'p-map';
 import { FailureError } from '#errors';
 import { ContentReader } from '../content-reader.js';
-import type { Content, Filestore, S3Settings } from '../filestore.js';
+import type { Content, FileState, Filestore, S3Settings, Transfer } from '../filestore.js';
 import { checkLocation, flatLocation } from '../location.js';
 import { missingFileError } from '../store-errors.js';
 import { bucketExists, ensureBucket } from './bucket-creation.js';
 import { type Bucket, createClient } from './client.js';
 import { download } from './download.js';
 import { ListedSizes } from './listed-sizes.js';
+import { objectState } from './object-state.js';
 import { PartBuffers } from './part-buffers.js';
-import { explainS3Error, nameOf, refuseEncrypted, unlessNotFound } from './s3-errors.js';
-import { sendOften } from './send-often.js';
+import { explainS3Error, nameOf, refuseEncrypted, statusOf, unlessNotFound } from './s3-errors.js';
+import { serverCopy } from './server-copy.js';
 import { sharedSignal } from './shared-signal.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 import { upload } from './upload.js';
 
 const MIB = 1024 * 1024;
+const NOT_IMPLEMENTED = 501;
 const MAX_CONCURRENCY = 32;
 const UPLOAD_MEMORY = 32 * MIB;
 /** S3's limits on a multipart upload. */
@@ -34,6 +36,7 @@ export class S3Filestore implements Filestore {
   readonly #bucket: Bucket;
   readonly #buffers = new PartBuffers(UPLOAD_MEMORY);
   readonly #listed: ListedSizes;
+  readonly #refusedSources = new WeakSet<Filestore>();
   #bucketReady: Promise<void> | undefined;
   #sawMetadata = false;
 
@@ -60,11 +63,15 @@ export class S3Filestore implements Filestore {
   }
 
   async sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]> {
+    return (await this.states(locations, signal)).map((state) => state?.size);
+  }
+
+  async states(locations: readonly string[], signal?: AbortSignal): Promise<(FileState | undefined)[]> {
     await this.#listed.expect(locations.length, signal);
-    const sizeOf = (location: string) => this.#size(location, sharedSignal(signal));
-    const sizes = await pMap(locations, sizeOf, { concurrency: this.concurrency });
+    const stateOf = (location: string) => this.#state(location, sharedSignal(signal));
+    const states = await pMap(locations, stateOf, { concurrency: this.concurrency });
     // HEAD answers the same for a missing bucket as for a missing object.
-    if (sizes.length > 0 && sizes.every((size) => size === undefined)) {
+    if (states.length > 0 && states.every((state) => state === undefined)) {
       if (!(await this.#attempt(`read ${this.name}`, signal, () => bucketExists(this.#bucket, signal)))) {
         throw new FailureError(
           's3-bucket-missing',
@@ -72,12 +79,12 @@ export class S3Filestore implements Filestore {
         );
       }
     }
-    return sizes;
+    return states;
   }
 
-  async *read(location: string, signal?: AbortSignal): AsyncIterable<Buffer> {
+  async *read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer> {
     try {
-      yield* download(this.#bucket, this.#key(location), sharedSignal(signal));
+      yield* download(this.#bucket, this.#key(location), sharedSignal(signal), onOpen);
     } catch (error) {
       signal?.throwIfAborted();
       if (nameOf(error) === 'NoSuchKey') throw missingFileError(location, this.name);
@@ -129,6 +136,28 @@ export class S3Filestore implements Filestore {
     }
   }
 
+  async copyWithin({ from, to, size, signal, onBytes }: Transfer): Promise<boolean> {
+    const origin = from.filestore;
+    if (!(origin instanceof S3Filestore) || origin.#settings.endpoint !== this.#settings.endpoint) return false;
+    if (this.#refusedSources.has(origin)) return false;
+    const key = this.#key(to.location);
+    const source = `${origin.#bucket.name}/${origin.#key(from.location)}`;
+    const { serverSideEncryption } = this.#settings;
+    return this.#attempt(`write ${this.name}/${to.location}`, signal, async () => {
+      await this.#ensureBucket(signal);
+      try {
+        await serverCopy(this.#bucket, { source, key, size, serverSideEncryption, signal, onBytes });
+        return true;
+      } catch (error) {
+        // These credentials may not read the other bucket, or the server cannot copy. An ordinary write may still work.
+        const status = statusOf(error) ?? 500;
+        if (status >= 500 && status !== NOT_IMPLEMENTED) throw error;
+        this.#refusedSources.add(origin);
+        return false;
+      }
+    });
+  }
+
   async flush(): Promise<void> {}
 
   async remove(locations: Iterable<string>): Promise<void> {
@@ -157,7 +186,7 @@ export class S3Filestore implements Filestore {
     return this.#prefix + location;
   }
 
-  async #size(location: string, signal?: AbortSignal): Promise<number | undefined> {
+  async #state(location: string, signal?: AbortSignal): Promise<FileState | undefined> {
     const listed = this.#listed.take(this.#key(location));
     // A listing does not show client-side encryption, so one object is looked at before any is read.
     if (listed !== undefined && this.#sawMetadata) return listed;
@@ -165,10 +194,10 @@ export class S3Filestore implements Filestore {
     const url = `${this.name}/${location}`;
     return this.#attempt(`read ${url}`, signal, async () => {
       const command = new HeadObjectCommand({ Bucket: this.#bucket.name, Key: this.#key(location) });
-      const head = await unlessNotFound(sendOften(this.#bucket.client, command, signal));
+      const head = await unlessNotFound(this.#bucket.client.send(command, { abortSignal: signal }));
       refuseEncrypted(head?.Metadata, url);
       if (head && head.ContentLength === undefined) throw new Error('the answer has no Content-Length');
-      return head?.ContentLength;
+      return head && objectState(head.ContentLength ?? 0, head.ETag);
     });
   }
 

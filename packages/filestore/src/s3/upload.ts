@@ -8,7 +8,6 @@ import {
 import type { Bucket } from './client.js';
 import type { PartBuffers } from './part-buffers.js';
 import { PartReader } from './part-reader.js';
-import { sendOften } from './send-often.js';
 import { GRACE_MS, graceSignal } from './shared-signal.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 
@@ -41,6 +40,13 @@ export async function upload(
   } finally {
     await reader.close();
   }
+}
+
+export function newObject(serverSideEncryption: boolean) {
+  return {
+    ContentType: 'application/octet-stream',
+    ServerSideEncryption: serverSideEncryption ? ('AES256' as const) : undefined,
+  };
 }
 
 class Transfer {
@@ -101,16 +107,12 @@ class Transfer {
   }
 
   #newObject() {
-    return {
-      ...this.#object,
-      ContentType: 'application/octet-stream',
-      ServerSideEncryption: this.#plan.serverSideEncryption ? ('AES256' as const) : undefined,
-    };
+    return { ...this.#object, ...newObject(this.#plan.serverSideEncryption) };
   }
 
   async #put(body: Buffer): Promise<void> {
     const command = new PutObjectCommand({ ...this.#newObject(), Body: body });
-    await sendOften(this.#bucket.client, command, this.#options.abortSignal);
+    await this.#bucket.client.send(command, this.#options);
   }
 
   async #begin(): Promise<string | undefined> {
