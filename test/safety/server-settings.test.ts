@@ -1,5 +1,11 @@
+import { once } from 'node:events';
+import { cpSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, connect, createServer } from 'node:net';
+import { join } from 'node:path';
+import { sql } from 'kysely';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { addFolder, cliJson, type Mariadb, MODULE, onCleanup, startMariadb } from '../support/index.js';
+import { type Context, type InstallationOptions, withSite } from '#ox';
+import { addFolder, cliJson, type Mariadb, MODULE, onCleanup, startMariadb, tempDirectory } from '../support/index.js';
 import { addSmallUser, failureOf, problemCodes, type Site, type SmallWorld, smallWorld } from './site.js';
 
 const PACKET = 2 ** 20;
@@ -134,5 +140,48 @@ test('a server that demands TLS takes a copy with its certificate, and none with
   expect(await cliJson([...copy, '--db-tls-ca', server.ca ?? ''], target.cli)).toMatchObject({
     userId: 3,
     verification: { equal: true },
+  });
+});
+
+describe("TLS as OX's dbconnector.yaml asks for it", () => {
+  /** The certificate names `localhost` and 127.0.0.1, and is its own authority. */
+  async function attempt({ installation }: SmallWorld, settings: string, more: InstallationOptions = {}) {
+    const oxConfig = tempDirectory();
+    cpSync(installation.oxConfig, oxConfig, { recursive: true });
+    writeFileSync(join(oxConfig, 'dbconnector.yaml'), `com.mysql.jdbc: { ${settings} }`);
+    const cipher = (context: Context) => sql<{ Value: string }>`SHOW STATUS LIKE 'Ssl_cipher'`.execute(context.db);
+    return withSite({ oxConfig, ...more }, (site) => site.withContext(1, cipher)).then(
+      ({ rows }) => (rows[0]?.Value ? 'encrypted' : 'plain'),
+      (error) => error.message,
+    );
+  }
+
+  test('useSSL alone takes TLS where the server has it, and does without elsewhere', async () => {
+    expect(await attempt(world, 'useSSL: true')).toBe('encrypted');
+    expect(await attempt(elsewhere, 'useSSL: true')).toBe('plain');
+  });
+
+  test('requireSSL never does without, and checks nothing', async () => {
+    expect(await attempt(world, 'useSSL: true, requireSSL: true')).toBe('encrypted');
+    expect(await attempt(elsewhere, 'useSSL: true, requireSSL: true')).toMatch(/does not support secure connection/);
+  });
+
+  test('verifyServerCertificate checks the authority but not the name, and VERIFY_IDENTITY both', async () => {
+    const relay = createServer((client) => {
+      const upstream = connect(server.port, server.host).on('error', () => client.destroy());
+      client
+        .on('error', () => upstream.destroy())
+        .pipe(upstream)
+        .pipe(client);
+    });
+    await once(relay.listen(0, '127.0.0.2'), 'listening');
+    onCleanup(() => relay.close());
+    const databaseTls = { ca: server.ca };
+    const otherAddress = { databaseTls, databaseHosts: { '*': `127.0.0.2:${(relay.address() as AddressInfo).port}` } };
+
+    expect(await attempt(world, 'useSSL: true, verifyServerCertificate: true')).toMatch(/self.signed certificate/);
+    expect(await attempt(world, 'useSSL: true, verifyServerCertificate: true', otherAddress)).toBe('encrypted');
+    expect(await attempt(world, 'sslMode: VERIFY_IDENTITY', otherAddress)).toMatch(/127\.0\.0\.2 is not in the cert/);
+    expect(await attempt(world, 'sslMode: VERIFY_IDENTITY', { databaseTls })).toBe('encrypted');
   });
 });

@@ -1,9 +1,10 @@
 import type { Socket } from 'node:net';
 import { type Compilable, Kysely, MysqlDialect, type MysqlPool } from 'kysely';
-import mysql, { type Connection as Driver, type ResultSetHeader } from 'mysql2';
+import type { Connection as Driver, ResultSetHeader } from 'mysql2';
 import { FailureError, messageOf } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { DatabaseError } from './database-error.js';
+import { createDriver, mayDoWithoutTls } from './tls.js';
 
 /** A value as the driver delivers it: 64-bit integers, decimals and dates are strings. */
 export type Cell = string | number | Buffer | null;
@@ -47,6 +48,7 @@ export class Connection<Tables> {
     } catch (error) {
       connection.destroy(error);
       signal?.throwIfAborted();
+      if (mayDoWithoutTls(endpoint.tls, error)) return await Connection.open({ ...endpoint, tls: undefined }, signal);
       const reason = messageOf(error).replace(/^.*?(?:said|was lost): /, '');
       throw new FailureError(
         'database-unreachable',
@@ -60,21 +62,21 @@ export class Connection<Tables> {
 
   private constructor({ tls, connectTimeoutMs, ...endpoint }: DatabaseEndpoint) {
     this.#server = `"${endpoint.database}" at ${endpoint.socketPath ?? `${endpoint.host}:${endpoint.port}`}`;
-    this.#driver = mysql.createConnection({
-      ...endpoint,
-      ...(tls && {
-        ssl: { ca: tls.ca, cert: tls.cert, key: tls.key, rejectUnauthorized: tls.verify, verifyIdentity: tls.verify },
-      }),
-      connectTimeout: connectTimeoutMs,
-      charset: 'UTF8MB4_UNICODE_CI',
-      supportBigNumbers: true,
-      bigNumberStrings: true,
-      dateStrings: true,
-      jsonStrings: true,
-      enableKeepAlive: true,
-      keepAliveInitialDelay: 30_000,
-      flags: ['-LOCAL_FILES'],
-    });
+    this.#driver = createDriver(
+      {
+        ...endpoint,
+        connectTimeout: connectTimeoutMs,
+        charset: 'UTF8MB4_UNICODE_CI',
+        supportBigNumbers: true,
+        bigNumberStrings: true,
+        dateStrings: true,
+        jsonStrings: true,
+        enableKeepAlive: true,
+        keepAliveInitialDelay: 30_000,
+        flags: ['-LOCAL_FILES'],
+      },
+      tls,
+    );
     this.#driver.on('error', (error) => this.destroy(new DatabaseError(this.#server, error)));
     this.#heartbeat = setInterval(() => {
       if (this.#waiting.size === 0) this.execute('DO 0').catch((error) => this.destroy(error));

@@ -7,6 +7,10 @@ import { replaceTokens } from './replace-tokens.js';
 
 export const CONNECTOR_FILE = 'dbconnector.yaml';
 
+/** The folders whose YAML files belong to the config cascade. */
+const CASCADE_FOLDERS = ['contextSets', 'meta'] as const;
+type CascadeFolder = (typeof CASCADE_FOLDERS)[number];
+
 export interface ConfigFile {
   readonly path: string;
   readonly text: string;
@@ -18,6 +22,8 @@ export interface ConfigDirectory {
   readonly properties: ReadonlyMap<string, string>;
   /** The file of that name nearest to the top, with its tokens replaced. */
   file(name: string): ConfigFile | undefined;
+  /** The YAML files in and below that folder, in the order of their paths. */
+  yamlIn(folder: CascadeFolder): ConfigFile[];
 }
 
 export async function readConfigDirectory(directory: string): Promise<ConfigDirectory> {
@@ -28,7 +34,11 @@ export async function readConfigDirectory(directory: string): Promise<ConfigDire
     );
   }
   const raw: ConfigFile[] = [];
-  for await (const path of configPaths(directory, new Set())) {
+  const isYamlIn = (folder: CascadeFolder, path: string) =>
+    path.startsWith(join(directory, folder, sep)) && /\.ya?ml$/.test(path);
+  for await (const path of filesBelow(directory, [])) {
+    const isYaml = basename(path) === CONNECTOR_FILE || CASCADE_FOLDERS.some((folder) => isYamlIn(folder, path));
+    if (!isYaml && !isProperties(path)) continue;
     // OX decodes every file as UTF-8, whatever it is in, and keeps a byte-order mark. So does Node.
     raw.push({ path, text: await readFile(path, 'utf8').catch((error) => unreadable(path, error)) });
   }
@@ -42,7 +52,11 @@ export async function readConfigDirectory(directory: string): Promise<ConfigDire
     // OX ignores the whole of a file with a malformed escape.
     for (const [key, value] of parseJavaProperties(text) ?? []) properties.set(javaTrim(key), javaTrim(value));
   }
-  return { properties, file: (name) => nearest(files, name) };
+  return {
+    properties,
+    file: (name) => nearest(files, name),
+    yamlIn: (folder) => files.filter(({ path }) => isYamlIn(folder, path)),
+  };
 }
 
 export async function statIfPresent(path: string): Promise<Stats | undefined> {
@@ -53,17 +67,16 @@ export async function statIfPresent(path: string): Promise<Stats | undefined> {
   }
 }
 
-/** Follows symbolic links, of which a mounted Kubernetes volume consists, but enters no directory twice. */
-async function* configPaths(directory: string, seen: Set<string>): AsyncGenerator<string> {
+/** Follows symbolic links, of which a mounted Kubernetes volume consists, but not in a circle. */
+async function* filesBelow(directory: string, above: readonly string[]): AsyncGenerator<string> {
   const real = await realpath(directory);
-  if (seen.has(real)) return;
-  seen.add(real);
+  if (above.includes(real)) return;
   const names = await readdir(directory).catch((error) => unreadable(directory, error));
   for (const name of names.sort()) {
     const path = join(directory, name);
     const stats = await statIfPresent(path);
-    if (stats?.isDirectory()) yield* configPaths(path, seen);
-    else if (stats?.isFile() && (isProperties(name) || name === CONNECTOR_FILE)) yield path;
+    if (stats?.isDirectory()) yield* filesBelow(path, [...above, real]);
+    else if (stats?.isFile()) yield path;
   }
 }
 

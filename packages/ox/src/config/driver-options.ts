@@ -1,41 +1,36 @@
 import { readFile } from 'node:fs/promises';
 import { codeOf, messageOf, UsageError } from '#errors';
+import { canonicalZone, UTC } from '../datetime.js';
 import type { DatabaseTls } from '../installation-options.js';
-import type { ConfigFile } from './config-directory.js';
+import { CONNECTOR_FILE, type ConfigFile } from './config-directory.js';
+import { isYamlMap, parseYamlMap, textEntries } from './yaml.js';
 
 const DEFAULT_CONNECT_TIMEOUT_MS = 15_000;
 
+/** Stands for the zone of the database server. */
+export const SERVER_ZONE = 'SERVER';
+/** Stands for a zone that may well be another than UTC, but that no file tells. */
+export const UNKNOWN_ZONE = 'unknown';
+
 /** Options of OX's JDBC driver, by name. */
 export type DriverOptions = ReadonlyMap<string, string>;
+
+/** The driver's `sslMode`s that use TLS. `preferred` does without it if the server has none. */
+const TLS_MODES = ['preferred', 'required', 'verify_ca', 'verify_identity'] as const;
+type TlsMode = (typeof TLS_MODES)[number];
 
 export interface TlsSettings {
   /** PEM text. */
   readonly ca?: string;
   readonly cert?: string;
   readonly key?: string;
-  readonly verify: boolean;
+  readonly mode: TlsMode;
 }
 
 export async function parseConnectorFile(file: ConfigFile | undefined): Promise<DriverOptions> {
-  if (!file) return new Map();
-  const { parseDocument } = (await import('yaml')).default;
-  // OX's parser lets the last of two equal keys win, and takes a lone CR for the end of a line.
-  const document = parseDocument(file.text.replace(/\r\n?/g, '\n'), {
-    version: '1.1',
-    uniqueKeys: false,
-    logLevel: 'error',
-  });
-  const [error] = document.errors;
-  if (error || file.text.includes('\0')) {
-    // The parser's message quotes the line, which may hold a password.
-    const cause = file.text.includes('\0')
-      ? 'is not in UTF-8'
-      : `is not valid YAML at line ${error?.linePos?.[0].line}`;
-    throw new UsageError('invalid-ox-config', `${file.path} ${cause}. OX cannot read it either: correct it.`);
-  }
-  const root: Record<string, unknown> | null = document.toJS();
-  const options = [root?.['com.mysql.jdbc'], root?.['com.mysql.cj.jdbc']].find((map) => map && typeof map === 'object');
-  return new Map(Object.entries(options ?? {}).map(([name, value]) => [name, String(value ?? '')]));
+  const root = file && (await parseYamlMap(file));
+  const options = [root?.get('com.mysql.jdbc'), root?.get('com.mysql.cj.jdbc')].find(isYamlMap);
+  return options ? textEntries(options) : new Map();
 }
 
 /** The driver's 0 means no limit, which a command that nobody watches must not have. */
@@ -44,12 +39,55 @@ export function connectTimeoutOf(options: DriverOptions): number {
   return milliseconds > 0 ? Math.min(milliseconds, 2 ** 31 - 1) : DEFAULT_CONNECT_TIMEOUT_MS;
 }
 
-/** The TLS that OX's driver would use. */
-export function tlsOf(options: DriverOptions): TlsSettings | undefined {
-  const isOn = (name: string) => /^(true|yes)$/i.test(options.get(name)?.trim() ?? '');
-  const mode = options.get('sslMode')?.trim().toLowerCase();
-  if (mode ? mode.startsWith('disable') : !isOn('useSSL')) return undefined;
-  const verify = mode ? mode.startsWith('verify') : isOn('verifyServerCertificate');
+function isOn(options: DriverOptions, name: string): boolean {
+  return /^(true|yes)$/i.test(options.get(name)?.trim() ?? '');
+}
+
+function invalidOption(name: string, value: string, expected: string): UsageError {
+  return new UsageError(
+    'invalid-ox-config',
+    `${CONNECTOR_FILE} sets ${name} to ${JSON.stringify(value)}, which OX cannot use either. Set it to ${expected}.`,
+  );
+}
+
+/** The zone in which OX's driver writes DATETIME columns. */
+export function timeZoneOf(options: DriverOptions): string {
+  const option = options.has('connectionTimeZone') ? 'connectionTimeZone' : 'serverTimezone';
+  const name = options.get(option)?.trim() ?? UTC;
+  const ignoresZone = options.has('preserveInstants') && !isOn(options, 'preserveInstants');
+  // The driver then uses the zone of OX's Java process.
+  if (name === '' || name === 'LOCAL' || ignoresZone) return UNKNOWN_ZONE;
+  const zone = name === SERVER_ZONE ? name : canonicalZone(name);
+  if (!zone) throw invalidOption(option, name, 'a time zone, such as UTC or Europe/Berlin');
+  return zone;
+}
+
+function tlsModeOf(options: DriverOptions): TlsMode | undefined {
+  const named = options.get('sslMode')?.trim();
+  if (!named) {
+    if (!isOn(options, 'useSSL')) return undefined;
+    if (isOn(options, 'verifyServerCertificate')) return 'verify_ca';
+    return isOn(options, 'requireSSL') ? 'required' : 'preferred';
+  }
+  const spelled = named.toLowerCase().replace('-', '_');
+  // MariaDB's driver has other words for the same modes.
+  const mode = TLS_MODES.find(
+    (known) => known === ({ trust: 'required', verify_full: 'verify_identity' }[spelled] ?? spelled),
+  );
+  if (mode || spelled.startsWith('disable')) return mode;
+  throw invalidOption('sslMode', named, 'DISABLED, PREFERRED, REQUIRED, VERIFY_CA or VERIFY_IDENTITY');
+}
+
+/**
+ * The TLS that OX's driver would use, unless the command line has `given` some. An authority given there takes the
+ * place of OX's trust store, so the host name is not checked if OX does not check it.
+ */
+export function tlsOf(options: DriverOptions, given: TlsSettings | undefined): TlsSettings | undefined {
+  if (given && (!given.ca || given.mode !== 'verify_identity')) return given;
+  const mode = tlsModeOf(options);
+  if (given) return mode === 'verify_ca' ? { ...given, mode } : given;
+  if (!mode) return undefined;
+  const verify = mode.startsWith('verify');
   const keystore = ['clientCertificateKeyStoreUrl', ...(verify ? ['trustCertificateKeyStoreUrl'] : [])].find((name) =>
     options.get(name),
   );
@@ -60,7 +98,7 @@ export function tlsOf(options: DriverOptions): TlsSettings | undefined {
         'Give its content as PEM files with --db-tls-ca, --db-tls-cert and --db-tls-key.',
     );
   }
-  return { verify };
+  return { mode };
 }
 
 export async function readTlsFiles({ ca, cert, key, verify = true }: DatabaseTls): Promise<TlsSettings> {
@@ -71,7 +109,7 @@ export async function readTlsFiles({ ca, cert, key, verify = true }: DatabaseTls
     ...(ca !== undefined && { ca: await readPem(ca, '--db-tls-ca', 'CERTIFICATE') }),
     ...(cert !== undefined && { cert: await readPem(cert, '--db-tls-cert', 'CERTIFICATE') }),
     ...(key !== undefined && { key: await readPem(key, '--db-tls-key', 'PRIVATE KEY') }),
-    verify,
+    mode: verify ? 'verify_identity' : 'required',
   };
 }
 

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { RefusalError, UsageError } from '#errors';
 import type { InstallationOptions } from '../installation-options.js';
+import { type CascadeFiles, readCascadeFiles } from './cascade-files.js';
 import { CONNECTOR_FILE, type ConfigDirectory, readConfigDirectory, statIfPresent } from './config-directory.js';
 import { CONFIGDB_FILE, parseConfigdbFile } from './configdb-file.js';
 import { type DatabaseUrl, DEFAULT_PORT, parseConfigdbUrl, parseJdbcUrl } from './database-url.js';
@@ -10,6 +11,7 @@ import {
   parseConnectorFile,
   readTlsFiles,
   type TlsSettings,
+  timeZoneOf,
   tlsOf,
 } from './driver-options.js';
 import { type FilestoreAddress, pathOverrides, resolveFilestore } from './filestore-address.js';
@@ -25,7 +27,7 @@ export interface DatabaseEndpoint {
   readonly database: string;
   /** Used instead of host and port. */
   readonly socketPath?: string;
-  readonly tls?: TlsSettings;
+  readonly tls?: TlsSettings | undefined;
   readonly connectTimeoutMs: number;
 }
 
@@ -43,7 +45,11 @@ export interface Configuration {
   filestoreAddress(uri: string, storeName: string): FilestoreAddress;
   /** Whether the administrator vouches that each store is the right one. */
   readonly trustsFilestores: boolean;
+  /** The value in the properties files. What OX reads through its config cascade is the context's `property`. */
   property(key: string): string | undefined;
+  cascadeFiles(): Promise<CascadeFiles>;
+  /** What dbconnector.yaml says of the zone of DATETIME columns. Undefined if no directory was read. */
+  timeZone(): string | undefined;
 }
 
 /** The keys of all properties files in and below a directory, as OX sees them. */
@@ -60,13 +66,14 @@ export async function loadConfiguration(options: InstallationOptions): Promise<C
   const files = directory === undefined ? undefined : await readConfigDirectory(directory);
   const properties = files?.properties ?? new Map<string, string>();
   const connector = await parseConnectorFile(files?.file(CONNECTOR_FILE));
+  let cascadeFiles: Promise<CascadeFiles> | undefined;
 
   const overridden = (url: DatabaseUrl): DatabaseUrl => {
     const server = overrideOf(url);
     return server ? { ...url, ...server, socketPath: undefined } : url;
   };
   const endpointOf = (url: DatabaseUrl, driver: DriverOptions): DatabaseEndpoint => {
-    const tls = givenTls ?? tlsOf(driver);
+    const tls = tlsOf(driver, givenTls);
     return {
       host: url.host,
       port: url.port ?? DEFAULT_PORT,
@@ -100,6 +107,11 @@ export async function loadConfiguration(options: InstallationOptions): Promise<C
     filestoreAddress: (uri, storeName) => resolveFilestore(uri, storeName, properties, paths),
     trustsFilestores: options.trustFilestore ?? false,
     property: (key) => properties.get(key),
+    cascadeFiles() {
+      cascadeFiles ??= readCascadeFiles(files);
+      return cascadeFiles;
+    },
+    timeZone: () => files && timeZoneOf(connector),
   };
 }
 

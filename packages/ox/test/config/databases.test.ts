@@ -169,10 +169,14 @@ describe('TLS and timeout', () => {
 
   test.each([
     [['useSSL: false', 'clientCertificateKeyStoreUrl: file:/etc/client.jks'], undefined],
-    [['useSSL: true', 'clientCertificateKeyStoreUrl:'], { verify: false }],
-    [['useSSL: yes', 'verifyServerCertificate: "true"'], { verify: true }],
-    [['useSSL: false', 'sslMode: VERIFY_IDENTITY'], { verify: true }],
-    [['sslMode: REQUIRED'], { verify: false }],
+    [['requireSSL: true', 'verifyServerCertificate: true'], undefined],
+    [['useSSL: true', 'clientCertificateKeyStoreUrl:'], { mode: 'preferred' }],
+    [['useSSL: true', 'requireSSL: true'], { mode: 'required' }],
+    [['useSSL: yes', 'verifyServerCertificate: "true"'], { mode: 'verify_ca' }],
+    [['useSSL: true', 'requireSSL: true', 'sslMode: preferred'], { mode: 'preferred' }],
+    [['sslMode: REQUIRED'], { mode: 'required' }],
+    [['sslMode: VERIFY_CA'], { mode: 'verify_ca' }],
+    [['useSSL: false', 'sslMode: VERIFY_IDENTITY'], { mode: 'verify_identity' }],
     [['useSSL: true', 'sslMode: DISABLED'], undefined],
   ])('%j in dbconnector.yaml gives %j', async (lines, tls) => {
     const configuration = await load(connector(lines));
@@ -182,7 +186,7 @@ describe('TLS and timeout', () => {
 
   test.each(['\r', '\r\n'])('dbconnector.yaml may have a byte-order mark and end its lines with %j', async (end) => {
     const text = ['\uFEFF# TLS', 'com.mysql.jdbc:', '  useSSL: true', ''].join(end);
-    expect((await load({ 'dbconnector.yaml': text })).configdb.tls).toEqual({ verify: false });
+    expect((await load({ 'dbconnector.yaml': text })).configdb.tls).toEqual({ mode: 'preferred' });
   });
 
   test('writeProperty wins over dbconnector.yaml, for the configdb alone', async () => {
@@ -193,6 +197,29 @@ describe('TLS and timeout', () => {
     expect(configuration.configdb.connectTimeoutMs).toBe(900);
     expect(configuration.userDatabase(pool('jdbc:mysql://db.example'), 's').connectTimeoutMs).toBe(2000);
   });
+
+  test('an sslMode that the driver does not know is named', () =>
+    expectUsageError(() => load(connector(['sslMode: VERIFY'])), /sets sslMode to "VERIFY"/));
+
+  test.each([
+    [[], 'UTC'],
+    [['serverTimezone: Etc/UTC'], 'UTC'],
+    [['serverTimezone: Europe/Berlin'], 'Europe/Berlin'],
+    [['serverTimezone: UTC', 'connectionTimeZone: America/New_York'], 'America/New_York'],
+    [['serverTimezone: +02:00'], '+02:00'],
+    [['serverTimezone: GMT-5:30'], '-05:30'],
+    [['connectionTimeZone: SERVER'], 'SERVER'],
+    [['connectionTimeZone: LOCAL'], 'unknown'],
+    [['serverTimezone: UTC', 'preserveInstants: false'], 'unknown'],
+  ])('%j in dbconnector.yaml means the time zone %s', async (lines, zone) => {
+    expect((await load(connector(lines))).timeZone()).toBe(zone);
+  });
+
+  test('a time zone that does not exist is named', () =>
+    expectUsageError(
+      async () => (await load(connector(['serverTimezone: Europe/Atlantis']))).timeZone(),
+      /sets serverTimezone to "Europe\/Atlantis"/,
+    ));
 
   test('a Java keystore is named, with the options that replace it', () =>
     expectUsageError(
@@ -214,9 +241,10 @@ describe('TLS and timeout', () => {
       ca: certificate,
       cert: certificate,
       key,
-      verify: true,
+      mode: 'verify_ca',
     });
-    expect((await load({}, { databaseTls: { verify: false } })).configdb.tls).toEqual({ verify: false });
+    expect((await load({}, { databaseTls })).configdb.tls?.mode).toBe('verify_identity');
+    expect((await load({}, { databaseTls: { verify: false } })).configdb.tls).toEqual({ mode: 'required' });
   });
 
   test('a PEM file that is missing, is none, or lacks its partner is named', async () => {
