@@ -11,10 +11,12 @@ import { joined } from '../peek.js';
 import type { EntryDigest } from '../schemas.js';
 import { MIB, TEXT_BLOCK } from '../sizes.js';
 import type { Encrypt } from './encrypt.js';
-import { type Checksum, DEFLATE_OPTIONS, useNativeChecksums } from './native-checksums.js';
+import { type Checksum, DEFLATE_OPTIONS, nativeChecksumsWork, useNativeChecksums } from './native-checksums.js';
 
 /** How far a producer may run ahead of the compressor and the output. */
 const READ_AHEAD = 4 * MIB;
+
+let hookWorks: Promise<boolean> | undefined;
 
 export interface EntryWriter {
   readonly name: string;
@@ -43,12 +45,14 @@ export class ZipWriter {
   constructor(limits: Limits, stop: AbortController) {
     this.#limits = limits;
     this.#stop = stop;
-    useNativeChecksums(this.#zip, () => this.#checksum);
     this.#zip.on('error', (error) => stop.abort(error));
     stop.signal.addEventListener('abort', () => this.#zip.destroy(), { once: true });
   }
 
+  /** Comes before the first entry. */
   async deliverTo(output: Writable, encrypt: Encrypt | undefined): Promise<void> {
+    hookWorks ??= nativeChecksumsWork();
+    if (await hookWorks) useNativeChecksums(this.#zip, () => this.#checksum);
     const bytes = encrypt ? Readable.from(await encrypt(this.#zip), { objectMode: false }) : this.#zip;
     bytes.on('error', (error) => this.#stop.abort(error));
     this.#delivered = finished(output).catch((error) => this.#stop.abort(error));
