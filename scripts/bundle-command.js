@@ -1,8 +1,13 @@
 import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { noticesText, packageNotices } from './notices.js';
 
 const DIRECTORY = 'dist/command';
+export const MAIN = 'dist/cli/src/bin.js';
+
+/** What `readOwnFile` can read. */
+export const OWN_FILES = ['dist/cli/src/views/page/script.js'];
 
 /** What an export or an import loads. As hundreds of separate files they take longer than moving a small user. */
 const BUNDLED = [
@@ -18,25 +23,23 @@ const BUNDLED = [
   'zod',
 ];
 
-/** @param {string[]} inputs */
-function licences(inputs) {
-  const packages = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
-  const notices = [...packages].sort().map((directory) => {
-    const { name, version, license } = JSON.parse(readFileSync(join(directory, 'package.json'), 'utf8'));
-    const files = readdirSync(directory).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-    return [
-      `${name} ${version} (${license})`,
-      ...files.map((file) => readFileSync(join(directory, file), 'utf8')),
-    ].join('\n\n');
-  });
-  return ['The files in this folder include the following packages.\n', ...notices].join(`\n${'-'.repeat(80)}\n`);
+/** What `startThread` can start. */
+export function threadFiles() {
+  const compiled = readdirSync('dist', { recursive: true, encoding: 'utf8' }).map((path) => join('dist', path));
+  const threads = compiled.filter((path) => path.endsWith('.thread.js') && !path.startsWith(DIRECTORY));
+  const names = new Set(threads.map((path) => basename(path)));
+  if (names.size < threads.length) throw new Error(`Two of these have the same name: ${threads.join(', ')}`);
+  return threads;
 }
 
 /** Joins the compiled command into a few files, still split where it loads something on demand. The library is not bundled. */
 export async function bundleCommand() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const { metafile } = await build({
-    entryPoints: { usercopy: 'dist/cli/src/bin.js' },
+    entryPoints: [
+      { in: MAIN, out: 'usercopy' },
+      ...threadFiles().map((path) => ({ in: path, out: basename(path, '.js') })),
+    ],
     outdir: DIRECTORY,
     bundle: true,
     splitting: true,
@@ -50,8 +53,7 @@ export async function bundleCommand() {
     external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
     banner: { js: "import{createRequire as requireFrom}from'node:module';const require=requireFrom(import.meta.url);" },
   });
-  // The HTML page's script is read as a file, from beside the code that embeds it.
-  copyFileSync('dist/cli/src/views/page/script.js', join(DIRECTORY, 'script.js'));
-  writeFileSync(join(DIRECTORY, 'LICENSES.txt'), licences(Object.keys(metafile.inputs)));
+  for (const path of OWN_FILES) copyFileSync(path, join(DIRECTORY, basename(path)));
+  writeFileSync(join(DIRECTORY, 'LICENSES.txt'), noticesText(packageNotices(Object.keys(metafile.inputs))));
   chmodSync(join(DIRECTORY, 'usercopy.js'), 0o755);
 }

@@ -8,9 +8,10 @@ const ENTRIES = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).imp
 /** What each package builds on. It may also import whatever those may. */
 const BUILDS_ON = {
   errors: [],
-  archive: ['errors'],
-  filestore: ['errors'],
-  ox: ['errors'],
+  runtime: [],
+  archive: ['errors', 'runtime'],
+  filestore: ['errors', 'runtime'],
+  ox: ['errors', 'runtime'],
   model: ['archive', 'filestore', 'ox'],
   kinds: ['model'],
   move: ['kinds'],

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { Spool } from '#archive';
 import type { InspectResult } from '#move';
+import { readOwnFile } from '#runtime';
 import type { Contents } from '#view';
 import { harmless } from '../../output/terminal.js';
 import { folderPaths } from '../items.js';
@@ -29,7 +29,7 @@ export async function* pageText({ summary, items }: Contents): AsyncGenerator<st
           ),
         ]);
     }
-    const script = await readFile(new URL('./script.js', import.meta.url), 'utf8');
+    const script = readOwnFile(new URL('./script.js', import.meta.url));
     yield `${head(summary, script)}<style>${STYLE}</style></head>\n${body(summary, tallies)}\n`;
     for await (const blocks of spool.read()) yield `${blocks.join('\n')}\n`;
     yield `${dataBlock('index', indexOf(summary, tallies))}\n<script type="module">${script}</script></body></html>\n`;
