@@ -1,5 +1,5 @@
 import type { Problem } from '#errors';
-import type { Manifest, ManifestHead, ReportItem } from './schemas.js';
+import type { Manifest, ManifestHead, ReportCase, ReportItem } from './schemas.js';
 
 export type Value = string | number;
 
@@ -49,6 +49,8 @@ export interface ArchiveWriter {
    * archive. In a redacted archive a file is its size alone.
    */
   addBlobs(blobs: AsyncIterable<(BlobContent & { readonly name: string }) | { readonly size: number }>): Promise<void>;
+  /** Writes the cases of the report's items. */
+  addCases(cases: AsyncIterable<readonly ReportCase[]>): Promise<void>;
 }
 
 /** What the callback of `writeArchive` returns, once it has added everything. */
@@ -82,6 +84,8 @@ export interface Archive {
   readonly entryProblems: readonly Problem[];
 
   report(): Promise<readonly ReportItem[]>;
+  /** The cases of the report's items, in batches. An archive without a list of them gives its examples. */
+  cases(): AsyncIterable<readonly ReportCase[]>;
   /**
    * A table's lines in batches, malformed ones as they are. Throws after the last batch unless size, hash and row count
    * match the manifest and all of it was UTF-8.

@@ -1,5 +1,6 @@
 export const MANIFEST_ENTRY = 'manifest.json';
 export const REPORT_ENTRY = 'report.json';
+export const CASES_ENTRY = 'report/cases.ndjson';
 export const INDEX_ENTRY = 'blobs/index.ndjson';
 
 /** The name of a kind or a table. */

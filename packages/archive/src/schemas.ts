@@ -2,16 +2,18 @@ import * as z from 'zod';
 import { BLOB_ENTRY, IDENTIFIER } from './entry-names.js';
 
 export const FORMAT = 'usercopy';
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 const count = z.int().nonnegative();
 const id = z.int().positive();
 const sha256 = z.string().regex(/^[0-9a-f]{64}$/);
 const identifier = z.string().regex(IDENTIFIER);
 
+const memberSchema = z.object({ userId: id, login: z.string(), email: z.string(), displayName: z.string() });
+
 export const manifestSchema = z.object({
   format: z.literal(FORMAT),
-  formatVersion: z.literal(FORMAT_VERSION),
+  formatVersion: z.literal([1, FORMAT_VERSION]),
   archiveId: z.uuid(),
   createdAt: z.iso.datetime(),
   toolVersion: z.string(),
@@ -21,11 +23,10 @@ export const manifestSchema = z.object({
     schemaVersion: z.string(),
     contextId: id,
     contextName: z.string(),
-    userId: id,
-    login: z.string(),
-    email: z.string(),
-    displayName: z.string(),
+    timeZone: z.string().optional().describe('In which OX wrote `datetime` values: an IANA name, or such as `+01:00`.'),
+    ...memberSchema.shape,
   }),
+  otherMembers: z.array(memberSchema).optional().describe('The members of a team, beside the one that `source` names.'),
   kinds: z.record(
     identifier,
     z.object({
@@ -59,7 +60,7 @@ const caseObjectSchema = z.object({
   id: z.union([z.number(), z.string()]).optional().describe('In the source. Parts of a key are joined with `/`.'),
   name: z.string().optional(),
   folder: z.number().optional().describe('The ID of its folder.'),
-  path: z.array(z.string()).optional().describe('Of a folder or file: the names from the top down to its own.'),
+  path: z.array(z.string()).optional().describe('The names of the folders above it, from the top down, and its own.'),
   date: z.string().optional().describe('When it takes place, in ISO 8601.'),
 });
 
@@ -73,6 +74,7 @@ const partySchema = z.object({
 export const caseLineSchema = z.object({
   code,
   subject: z.string().describe('With `code`, it names the item of report.json that counts this case.'),
+  member: id.optional().describe('The `userId` of the member whom it concerns. Default: that of `source`.'),
   object: caseObjectSchema.optional(),
   party: partySchema.optional().describe('Who else is involved.'),
   rights: z.array(z.string()).optional().describe('What a share or a delegation allowed.'),
@@ -104,6 +106,6 @@ export type CaseObject = z.infer<typeof caseObjectSchema>;
 export type Party = z.infer<typeof partySchema>;
 
 /** The part of the manifest that the writer cannot know. */
-export interface ManifestHead extends Pick<Manifest, 'toolVersion' | 'redacted' | 'source'> {
+export interface ManifestHead extends Pick<Manifest, 'toolVersion' | 'redacted' | 'source' | 'otherMembers'> {
   readonly kinds: Readonly<Record<string, Omit<Manifest['kinds'][string], 'tables'>>>;
 }

@@ -10,7 +10,7 @@ export function describeObject({ noun, id, name, folder }: CaseObject): string {
   return words(noun, id, noun && name ? JSON.stringify(name) : name, folder === undefined ? '' : `in folder ${folder}`);
 }
 
-function sentenceOf({ object, party, rights, table, count }: Case): string {
+function sentenceOf({ object, party, rights, table, count = 1 }: Case): string {
   if (table) return `${count} in ${table}`;
   if (!party) return object ? describeObject(object) : '';
   const who = party.address || words(party.noun, party.id);

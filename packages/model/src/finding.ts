@@ -8,6 +8,8 @@ interface Texts {
   readonly message: string;
   /** The option that would carry what is left behind. */
   readonly flag?: string;
+  /** Where several findings share a code: the subjects that this one is reported with. */
+  readonly subjects?: readonly string[];
   /** How many cases become `examples`, where that is not the usual few. */
   readonly mostExamples?: number;
   /** The user may not see these objects, so their names are never looked up. */
@@ -41,19 +43,9 @@ export type Finding = Pick<ReportItem, 'code' | 'outcome'> & Description;
 /** The exports of a `findings.ts`. */
 export type Findings = Readonly<Record<string, Finding>>;
 
-const declared: Finding[] = [];
-
-/** Goes away with the last finding that is declared outside a `findings.ts`. */
-export const declaredFindings = (): readonly Finding[] => declared;
-
 const withOutcome =
   (outcome: Finding['outcome']) =>
-  (code: string, description: Description | string, flag?: string): Finding => {
-    const texts: Description =
-      typeof description === 'string' ? { impact: 'harmless', message: description, flag } : description;
-    declared.push({ code, outcome, ...texts });
-    return { code, outcome, ...texts };
-  };
+  (code: string, description: Description): Finding => ({ code, outcome, ...description });
 
 export const converted = withOutcome('converted');
 export const leftBehind = withOutcome('left-behind');

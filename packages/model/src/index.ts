@@ -9,7 +9,6 @@ export { describeObject, exampleOf } from './example.js';
 export { type Fact, Facts, tally } from './facts.js';
 export {
   converted,
-  declaredFindings,
   type Finding,
   type Findings,
   leftBehind,

@@ -22,10 +22,10 @@ export class Report {
   }
 
   /**
-   * `subject` is the kind, table or `table.column`. Give `found` as a function where it is made for many rows, and
+   * `subject` is the kind, table or `table.column`. Give the case as a function where it is made for many rows, and
    * `count` where one case stands for several. A case needs only IDs: export looks up names, paths and dates.
    */
-  add(finding: Finding, subject: string, given?: Case | string | (() => Case | string), count = 1): void {
+  add(finding: Finding, subject: string, given?: Case | (() => Case), count = 1): void {
     if (count === 0) return;
     const { code, impact, mostExamples = USUAL_EXAMPLES } = finding;
     const item = this.#items.get(code)?.get(subject) ?? this.#start(finding, subject);
@@ -34,18 +34,12 @@ export class Report {
     item.count += count;
     if (!wantsExample && !wantsCase) return;
 
-    const made = typeof given === 'function' ? given() : given;
-    const found = { ...(typeof made === 'string' ? { detail: made } : made), ...(count > 1 && { count }) };
-    const example = wantsExample ? exampleOf({ count, ...found }) : '';
+    const found = { ...(typeof given === 'function' ? given() : given), ...(count > 1 && { count }) };
+    const example = wantsExample ? exampleOf(found) : '';
     // A finding that wants more than the usual examples lists its cases, even those that read alike.
     const isExample = example !== '' && (mostExamples > USUAL_EXAMPLES || !item.examples.includes(example));
     if (isExample) item.examples.push(example);
     if (isExample || wantsCase) this.#onCase?.({ code, subject, ...found });
-  }
-
-  /** Goes away: use `add`, and `mostExamples` in the finding. */
-  list(finding: Finding, subject: string, example: string): void {
-    this.add({ ...finding, mostExamples: Number.POSITIVE_INFINITY }, subject, example);
   }
 
   #start(finding: Finding, subject: string): ReportItem {

@@ -3,10 +3,11 @@ import { crc32 } from 'node:zlib';
 import type * as z from 'zod';
 import type { Limits } from '../contracts.js';
 import { alteredEntry, damage, errorOf, printable } from '../damage.js';
-import { BLOB_ENTRY, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
+import { BLOB_ENTRY, CASES_ENTRY, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
 import { parseJson } from '../json.js';
 import { pastReadLimit } from '../limits.js';
-import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, type ReportItem, reportSchema } from '../schemas.js';
+import { casesOfExamples } from '../example-cases.js';
+import { caseLineSchema, type ReportCase, FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, type ReportItem, reportSchema } from '../schemas.js';
 import type { ListedEntries } from './listed-entries.js';
 import type { ZipEntry } from './zip-directory.js';
 import type { ZipReader } from './zip-reader.js';
@@ -20,6 +21,7 @@ export async function readManifest(zip: ZipReader, limits: Limits): Promise<Mani
   checkFormat(Object(document));
   const manifest = conforming(MANIFEST_ENTRY, manifestSchema, document);
   checkEntryList(manifest);
+  refuseTeam(manifest);
   if (manifest.redacted && totalFiles(manifest).bytes > limits.unpackedSize) {
     throw pastReadLimit('The size of the placeholder files', limits, 'unpackedSize', { entry: MANIFEST_ENTRY });
   }
@@ -29,6 +31,15 @@ export async function readManifest(zip: ZipReader, limits: Limits): Promise<Mani
 export async function readReport(entries: ListedEntries, limits: Limits): Promise<ReportItem[]> {
   const bytes = await collect(entries.zip.entry(REPORT_ENTRY), entries.content(REPORT_ENTRY), limits);
   return conforming(REPORT_ENTRY, reportSchema, parseDocument(REPORT_ENTRY, bytes, limits)).items;
+}
+
+export async function* readCases(entries: ListedEntries, limits: Limits): AsyncGenerator<ReportCase[]> {
+  if (!entries.digests.has(CASES_ENTRY)) return yield casesOfExamples(await readReport(entries, limits));
+  yield* entries.parse(CASES_ENTRY, (line) => {
+    const result = caseLineSchema.safeParse(parseJson(line, limits));
+    if (result.success) return result.data;
+    throw damage('report-invalid', `The case is invalid: ${firstIssue(result.error)}. Export the archive anew.`);
+  });
 }
 
 export function totalFiles({ kinds }: Manifest): { count: number; bytes: number } {
@@ -75,6 +86,12 @@ function checkFormat({ format, formatVersion, toolVersion }: Record<string, unkn
   }
 }
 
+function refuseTeam({ otherMembers = [], toolVersion }: Manifest): void {
+  if (otherMembers.length === 0) return;
+  const message = `The archive holds a team of ${otherMembers.length + 1} users, written by usercopy ${printable(toolVersion)}, and this usercopy reads archives of one user. Upgrade usercopy.`;
+  throw damage('archive-too-new', message, { entry: MANIFEST_ENTRY });
+}
+
 function checkEntryList({ kinds, entries, redacted }: Manifest): void {
   const required = new Set([REPORT_ENTRY, INDEX_ENTRY]);
   for (const [kind, { tables }] of Object.entries(kinds)) {
@@ -84,7 +101,7 @@ function checkEntryList({ kinds, entries, redacted }: Manifest): void {
     if (!Object.hasOwn(entries, name)) throw invalid(MANIFEST_ENTRY, `it gives no size and hash for ${name}`);
   }
   for (const name of Object.keys(entries)) {
-    if (required.has(name) || (!redacted && BLOB_ENTRY.test(name))) continue;
+    if (required.has(name) || name === CASES_ENTRY || (!redacted && BLOB_ENTRY.test(name))) continue;
     const fault = BLOB_ENTRY.test(name)
       ? 'though a redacted archive has no file content'
       : 'which is none of its tables';

@@ -11,7 +11,7 @@ import type { Manifest } from '../schemas.js';
 import { readBlobIndex } from './blob-index.js';
 import { BlobReader } from './blob-reader.js';
 import { checkBlobs } from './check-blobs.js';
-import { readManifest, readReport } from './documents.js';
+import { readCases, readManifest, readReport } from './documents.js';
 import { openInput, plainFormOf } from './input.js';
 import { ListedEntries } from './listed-entries.js';
 import { readDirectory } from './zip-directory.js';
@@ -101,6 +101,7 @@ function archiveOf(zip: ZipReader, manifest: Manifest, limits: Limits): OpenArch
     limits,
     entryProblems: entries.problems(),
     report: () => readReport(entries, limits),
+    cases: () => readCases(entries, limits),
     lines,
     rows: (kind, table) => entries.parse(tableEntry(kind, table), (line) => parseRow(line, limits), lines(kind, table)),
     async *blobs() {

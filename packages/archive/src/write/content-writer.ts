@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Row } from '../contracts.js';
-import { IDENTIFIER, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
+import { CASES_ENTRY, IDENTIFIER, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
 import { unlessAborted } from '../interruption.js';
 import { nestsDeeperThan } from '../json.js';
 import { pastWriteLimit } from '../limits.js';
 import { joinLines } from '../lines.js';
-import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, reportSchema } from '../schemas.js';
+import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, type ReportCase, reportSchema } from '../schemas.js';
 import { Spool } from '../spool.js';
 import { BlobPacker } from './blob-packer.js';
 import { rowEncoder } from './row-encoder.js';
@@ -66,6 +66,13 @@ export class ContentWriter implements ArchiveWriter {
         await index.close();
       }
     });
+  }
+
+  addCases(cases: AsyncIterable<readonly ReportCase[]>): Promise<void> {
+    async function* lines() {
+      for await (const batch of cases) yield batch.map((found) => JSON.stringify(found));
+    }
+    return this.#step(async () => void (await this.#addLines(CASES_ENTRY, lines())));
   }
 
   /** Adds the report and, last, the manifest. */
