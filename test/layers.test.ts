@@ -61,8 +61,7 @@ test('a package is imported by name, through an entry point that package.json li
 });
 
 test('nothing is imported for its side effect', () => {
-  const known = 'packages/redact/src/redact-report.ts';
-  expect(imports.filter(({ file, forItsEffect }) => forItsEffect && file !== known)).toEqual([]);
+  expect(imports.filter(({ forItsEffect }) => forItsEffect)).toEqual([]);
 });
 
 test.each(Object.keys(BUILDS_ON).filter((name) => `#${name}` in ENTRIES))(

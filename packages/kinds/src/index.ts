@@ -14,3 +14,5 @@ export { UNCOVERED_TABLES, uncoveredEntry, uncoveredFinding } from './uncovered-
 export { accountRow, hasPersonalStore } from './user/account.js';
 export { user } from './user/index.js';
 export { hasUniqueDisplayNames } from './user/taken-names.js';
+export { CASE_WORDS } from './names/case-words.js';
+export { withNames } from './names/with-names.js';

@@ -193,9 +193,10 @@ export function uncoveredEntry(table: string): Uncovered | undefined {
   );
 }
 
-export function uncoveredFinding({ reason: message, redo }: Uncovered): Finding {
+export function uncoveredFinding({ reason: message, tables, redo }: Uncovered): Finding {
+  const shared = { message, subjects: tables.filter((name) => typeof name === 'string') };
   return leftBehind(
     'table-not-covered',
-    redo ? { impact: 'redo', message, counted: redo.counted, action: redo.action } : { impact: 'harmless', message },
+    redo ? { ...shared, impact: 'redo', counted: redo.counted, action: redo.action } : { ...shared, impact: 'harmless' },
   );
 }

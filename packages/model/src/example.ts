@@ -1,7 +1,5 @@
 import type { Case, CaseObject } from '#archive';
 
-const MAX_EXAMPLE_LENGTH = 300;
-
 const words = (...parts: (string | number | undefined)[]) =>
   parts.filter((part) => part !== undefined && part !== '').join(' ');
 
@@ -21,7 +19,7 @@ function sentenceOf({ object, party, rights, table, count = 1 }: Case): string {
 }
 
 /** A case as one of the JSON's `examples`. It is empty if the case says nothing but its count. */
-export function exampleOf(found: Case): string {
+export function exampleOf(found: Case, longest?: number): string {
   const text = [sentenceOf(found), found.detail].filter(Boolean).join(': ');
-  return text.slice(0, MAX_EXAMPLE_LENGTH).toWellFormed();
+  return text.slice(0, longest).toWellFormed();
 }

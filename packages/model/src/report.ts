@@ -3,6 +3,8 @@ import { exampleOf } from './example.js';
 import type { Finding } from './finding.js';
 
 const USUAL_EXAMPLES = 20;
+const LONGEST_EXAMPLE = 300;
+const LONGEST_LISTED = 4096;
 /** Cases that all read alike would otherwise be worded to the last one, in search of further examples. */
 const TRIES_PER_EXAMPLE = 10;
 
@@ -35,9 +37,10 @@ export class Report {
     if (!wantsExample && !wantsCase) return;
 
     const found = { ...(typeof given === 'function' ? given() : given), ...(count > 1 && { count }) };
-    const example = wantsExample ? exampleOf(found) : '';
-    // A finding that wants more than the usual examples lists its cases, even those that read alike.
-    const isExample = example !== '' && (mostExamples > USUAL_EXAMPLES || !item.examples.includes(example));
+    // A finding that wants more than the usual examples lists its cases: whole, and even those that read alike.
+    const isListed = mostExamples > USUAL_EXAMPLES;
+    const example = wantsExample ? exampleOf(found, isListed ? LONGEST_LISTED : LONGEST_EXAMPLE) : '';
+    const isExample = example !== '' && (isListed || !item.examples.includes(example));
     if (isExample) item.examples.push(example);
     if (isExample || wantsCase) this.#onCase?.({ code, subject, ...found });
   }

@@ -8,6 +8,7 @@ export { isObjectUrl } from './io/object-url.js';
 export type {
   ArchiveInputOptions,
   ArchiveOutputOptions,
+  CaseOptions,
   CopyOptions,
   ExportOptions,
   ImportChoices,
@@ -25,6 +26,7 @@ export type {
   CopyResult,
   Difference,
   ExportResult,
+  FindingCase,
   FolderSummary,
   ImportResult,
   InspectResult,

@@ -1,4 +1,7 @@
-import type { Manifest, ReportItem } from '#archive';
+import type { Impact, Manifest, ReportCase, ReportItem } from '#archive';
+
+/** One case of a finding: what it is about, who else is involved, and with which rights. */
+export type FindingCase = ReportCase & { readonly impact: Impact };
 
 export interface KindSummary {
   readonly kind: string;

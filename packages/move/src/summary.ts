@@ -1,3 +1,4 @@
+import { assessed } from './report/catalogue.js';
 import { type Manifest, type ReportItem, tableEntry } from '#archive';
 import type { ArchiveSummary } from './results.js';
 
@@ -22,5 +23,5 @@ export function summarize(manifest: Manifest, report: readonly ReportItem[]): Ar
   const { bytes } = fileTotals(manifest);
   const driveBytes = manifest.kinds.drive?.files.bytes ?? 0;
   const quota = { bytes, driveBytes, contextBytes: bytes - driveBytes };
-  return { archiveId, formatVersion, createdAt, toolVersion, redacted, source, kinds, quota, report };
+  return { archiveId, formatVersion, createdAt, toolVersion, redacted, source, kinds, quota, report: report.map(assessed) };
 }

@@ -1,3 +1,4 @@
+import { APPROXIMATED } from './findings.js';
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { INDEX_ENTRY, type Manifest, tableEntry } from '#archive';
@@ -5,10 +6,6 @@ import { ArchiveError, type Problem } from '#errors';
 import { note } from '#model';
 import type { RedactingWriter } from './redacting-writer.js';
 
-const APPROXIMATED = note(
-  'fault-approximated',
-  'The original has a fault that a redacted archive cannot have. This entry is marked as altered in its place.',
-);
 
 /** The reader's complaints about an entry. Anything else is a failure of the redaction. */
 export function damageIn(error: unknown): readonly Problem[] {
@@ -51,7 +48,7 @@ export class KeptDamage {
   inEntry(entry: string, { code, entry: original = entry }: Problem): void {
     const isContent = /^blobs\/\d{1,15}$/.test(original);
     if (code !== 'entry-altered' || isContent) {
-      this.#writer.notes.add(APPROXIMATED, entry, isContent ? `${code} in ${original}` : code);
+      this.#writer.notes.add(APPROXIMATED, entry, { detail: isContent ? `${code} in ${original}` : code });
     }
     this.#changes.push(({ entries }) =>
       Object.assign(entries[entry] ?? {}, { sha256: randomBytes(32).toString('hex') }),

@@ -1,4 +1,4 @@
-import { type Archive, type ArchiveEnding, REPORT_ENTRY, tableEntry } from '#archive';
+import { type Archive, type ArchiveEnding, CASES_ENTRY, REPORT_ENTRY, tableEntry } from '#archive';
 import type { Problem } from '#errors';
 import type { ExportResult, RedactOptions } from '#move';
 import { meter } from '#move';
@@ -75,6 +75,9 @@ async function copyRedacted(archive: Archive, writer: RedactingWriter, options: 
     for (const problem of damageIn(error)) damage.inEntry(REPORT_ENTRY, problem);
     return [];
   });
+  // Without a list, the cases are the report's examples, and the damage is the report's.
+  const onDamage = (problem: Problem) => CASES_ENTRY in manifest.entries && damage.inEntry(CASES_ENTRY, problem);
+  await writer.addCases(salvage(archive.cases(), onDamage));
   return { head: manifest, report, amend: damage.amend };
 }
 

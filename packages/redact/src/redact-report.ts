@@ -1,8 +1,8 @@
-import type { ReportItem } from '#archive';
-import { declaredFindings, type Finding, textsOf } from '#model';
-// Loading it declares the findings that belong to no kind.
-import '#move/export';
-import { KINDS, UNCOVERED_TABLES } from '#kinds';
+import type { CaseObject, Party, ReportCase, ReportItem } from '#archive';
+import { CASE_WORDS, KINDS, UNCOVERED_TABLES } from '#kinds';
+import { exampleOf, type Finding, MANY_EXAMPLES, textsOf } from '#model';
+import { assessed, FINDINGS, findingOf } from '#move/report';
+import * as ownFindings from './findings.js';
 import type { Masking } from './masking.js';
 
 const TABLES = KINDS.flatMap(({ tables }) => tables);
@@ -14,17 +14,10 @@ export const OWN_NAMES: ReadonlySet<string> = new Set([
   ...UNCOVERED_TABLES.flatMap(({ tables }) => tables.filter((name) => typeof name === 'string')),
 ]);
 
-const NOUNS = [...new Set(['user', 'group', 'guest', 'list', ...TABLES.map(({ about }) => about.noun)])];
-const OBJECT = `(?:${NOUNS.join('|')}) -?\\d{1,10}(?:/-?\\d{1,10})*`;
-/** Such as `folder 31 "Name"`, `file 5 in folder 31` or `ada@example.com in event 7`. */
-const EXAMPLE = new RegExp(`^(${OBJECT}(?: |$))?(.*?)((?:^| )(?:in|with) ${OBJECT})?$`, 's');
-
-function redactExample(example: string, masking: Masking): string {
-  if (OWN_NAMES.has(/^\d+ in (\w+)$/.exec(example)?.[1] ?? '')) return example;
-  const [, object = '', text = '', place = ''] = EXAMPLE.exec(example) ?? [];
-  const quoted = /^"(.*)"$/s.exec(text)?.[1];
-  return object + (quoted === undefined ? masking.pseudonym(text) : `"${masking.pseudonym(quoted)}"`) + place;
-}
+const OWN_FINDINGS = new Map<string, Finding>(Object.values(ownFindings).map((finding) => [finding.code, finding]));
+const OWN_CODES = new Set([...FINDINGS.map(({ code }) => code), ...OWN_FINDINGS.keys()]);
+const KEY = /^-?\d{1,10}(?:\/-?\d{1,10})*$/;
+const DATE = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d(?:Z|[+-]\d\d:\d\d)?)?$/;
 
 function redactSubject(subject: string, masking: Masking): string {
   if (OWN_NAMES.has(subject)) return subject;
@@ -32,22 +25,72 @@ function redactSubject(subject: string, masking: Masking): string {
   return OWN_NAMES.has(table) ? `${table}.${masking.identifier(column)}` : masking.identifier(subject);
 }
 
-/** Another release may word a finding differently, so a known code gets today's text. */
-function ownFinding({ code, message, outcome }: ReportItem, findings: readonly Finding[]) {
-  const alike = findings.filter((finding) => finding.code === code);
-  const own = alike.length === 1 ? alike[0] : alike.find((finding) => finding.message === message);
-  return own
-    ? textsOf(own)
-    : { code: alike.length > 0 ? code : 'unknown', outcome, message: 'Redaction removed this text.' };
-}
+/**
+ * Takes no text from the original: each is one of usercopy's own, an ID, a date or a pseudonym. Show it the cases
+ * first, since the items get their examples from those. An example of format 1 is a case's `detail`, and so becomes
+ * a pseudonym as a whole.
+ */
+export class ReportRedactor {
+  readonly #masking: Masking;
+  /** By the original's code and subject. */
+  readonly #examples = new Map<string, string[]>();
 
-/** No text is taken from the original: each is one of usercopy's own, an ID or a pseudonym. */
-export function redactReport(items: readonly ReportItem[], masking: Masking): ReportItem[] {
-  const findings = declaredFindings();
-  return items.map((item) => ({
-    ...ownFinding(item, findings),
-    subject: redactSubject(item.subject, masking),
-    count: item.count,
-    examples: item.examples.map((example) => redactExample(example, masking)),
-  }));
+  constructor(masking: Masking) {
+    this.#masking = masking;
+  }
+
+  case({ code, subject, member, object, party, rights, detail, table, count }: ReportCase): ReportCase {
+    const redacted = {
+      code: OWN_CODES.has(code) ? code : 'unknown',
+      subject: redactSubject(subject, this.#masking),
+      member,
+      object: object && this.#object(object),
+      party: party && this.#party(party),
+      rights: rights?.map((right) => this.#word(right)),
+      detail: this.#text(detail),
+      table: table && redactSubject(table, this.#masking),
+      count,
+    };
+    const examples = this.#examples.get(`${code} ${subject}`) ?? [];
+    this.#examples.set(`${code} ${subject}`, examples);
+    if (examples.length < MANY_EXAMPLES) examples.push(exampleOf(redacted));
+    return redacted;
+  }
+
+  /** Another release may word a finding differently, so a known code gets today's text. */
+  item(item: ReportItem): ReportItem {
+    const { code, outcome, impact, subject, count } = assessed(item);
+    const finding = findingOf(item) ?? OWN_FINDINGS.get(code);
+    const message = 'Redaction removed this text.';
+    const examples = this.#examples.get(`${code} ${subject}`)?.filter((example) => example !== '') ?? [];
+    return {
+      ...(finding ? textsOf(finding) : { code: OWN_CODES.has(code) ? code : 'unknown', outcome, impact, message }),
+      subject: redactSubject(subject, this.#masking),
+      count,
+      examples: examples.slice(0, item.examples.length),
+    };
+  }
+
+  #object({ noun, id, name, folder, path, date }: CaseObject): CaseObject {
+    return {
+      noun: noun && this.#word(noun),
+      id: typeof id === 'string' && !KEY.test(id) ? this.#text(id) : id,
+      name: this.#text(name),
+      folder,
+      path: path?.map((part) => this.#masking.pseudonym(part)),
+      date: DATE.test(date ?? '') ? date : undefined,
+    };
+  }
+
+  #party({ noun, id, name, address }: Party): Party {
+    return { noun: this.#word(noun), id, name: this.#text(name), address: this.#text(address) };
+  }
+
+  #word(word: string): string {
+    return CASE_WORDS.has(word) ? word : this.#masking.pseudonym(word);
+  }
+
+  #text(text: string | undefined): string | undefined {
+    return text && this.#masking.pseudonym(text);
+  }
 }

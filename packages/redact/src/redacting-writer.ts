@@ -1,17 +1,25 @@
-import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Manifest, ManifestHead, Row } from '#archive';
+import { TABLE_EMPTIED, OTHER_VERSION } from './findings.js';
+import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Manifest, ManifestHead, ReportCase, Row } from '#archive';
 import { KINDS } from '#kinds';
 import type { Table } from '#model';
 import { note, Report } from '#model';
 import { toolVersion } from '#move';
 import type { Masking } from './masking.js';
-import { OWN_NAMES, redactReport } from './redact-report.js';
+import { OWN_NAMES, ReportRedactor } from './redact-report.js';
 import { tableRedactor } from './table-redactor.js';
 
-const TABLE_EMPTIED = note('unknown-table-emptied', 'Redaction emptied the rows of a table that it does not know.');
-const OTHER_VERSION = note('exported-by-other-version', 'Another version of usercopy wrote the original.');
 const VERSION = /^\d{1,4}\.\d{1,4}\.\d{1,4}$/;
 const SCHEMA_VERSION = /^\d{1,2}(?:\.(?:\d{1,3}|x)){1,2}$/;
 const REMOVED = 'redacted';
+
+function isTimeZone(timeZone: string | undefined): boolean {
+  if (timeZone === undefined || /^[+-]\d\d:\d\d$/.test(timeZone)) return timeZone !== undefined;
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
 
 /** Takes unredacted tables and files, and lets nothing but their redacted form through to `writer`. */
 export class RedactingWriter implements ArchiveWriter {
@@ -20,11 +28,13 @@ export class RedactingWriter implements ArchiveWriter {
   readonly #writer: ArchiveWriter;
   readonly #masking: Masking;
   readonly #limits: Limits;
+  readonly #report: ReportRedactor;
 
   constructor(writer: ArchiveWriter, masking: Masking, limits: Limits) {
     this.#writer = writer;
     this.#masking = masking;
     this.#limits = limits;
+    this.#report = new ReportRedactor(masking);
   }
 
   /** What the redacted archive calls a kind or a table. */
@@ -64,24 +74,33 @@ export class RedactingWriter implements ArchiveWriter {
     return this.#writer.addBlobs(sizes());
   }
 
+  addCases(cases: AsyncIterable<readonly ReportCase[]>): Promise<void> {
+    const report = this.#report;
+    async function* redacted() {
+      for await (const batch of cases) yield batch.map((found) => report.case(found));
+    }
+    return this.#writer.addCases(redacted());
+  }
+
   ending({ head, report }: ArchiveEnding): ArchiveEnding {
     if (head.toolVersion !== toolVersion())
-      this.notes.add(OTHER_VERSION, 'user', VERSION.test(head.toolVersion) ? head.toolVersion : undefined);
+      this.notes.add(OTHER_VERSION, 'user', VERSION.test(head.toolVersion) ? { detail: head.toolVersion } : undefined);
     const kinds: ManifestHead['kinds'] = Object.fromEntries(
       Object.entries(head.kinds).map(([name, { version, files }]) => [this.nameOf(name), { version, files }]),
     );
     return {
       head: { toolVersion: toolVersion(), redacted: true, source: this.#source(head.source), kinds },
-      report: [...redactReport(report, this.#masking), ...this.notes.items],
+      report: [...report.map((item) => this.#report.item(item)), ...this.notes.items],
     };
   }
 
-  #source({ schemaVersion, contextId, userId, login, email, displayName }: Manifest['source']): Manifest['source'] {
+  #source({ schemaVersion, timeZone, contextId, userId, login, email, displayName }: Manifest['source']): Manifest['source'] {
     return {
       installation: REMOVED,
       schemaVersion: SCHEMA_VERSION.test(schemaVersion) ? schemaVersion : REMOVED,
       contextId,
       contextName: REMOVED,
+      ...(isTimeZone(timeZone) && { timeZone }),
       userId,
       login: this.#masking.pseudonym(login),
       email: this.#masking.pseudonym(email),

@@ -1,3 +1,4 @@
+import { COLUMN_REMOVED } from './findings.js';
 import { type ColumnTypes, type Limits, parseRow, type Row } from '#archive';
 import { messageOf } from '#errors';
 import type { Table } from '#model';
@@ -7,7 +8,6 @@ import { parseColumnType } from '#ox';
 import { type ColumnRedactor, columnRedactor } from './column-redactor.js';
 import type { Masking } from './masking.js';
 
-const COLUMN_REMOVED = note('unknown-column-removed', 'Redaction removed a column that this usercopy does not know.');
 
 /** `enum` and `set` are not among them: their types spell out their values. */
 const SQL_TYPE =

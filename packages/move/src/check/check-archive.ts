@@ -1,4 +1,4 @@
-import { type Archive, GET_ANOTHER, INDEX_ENTRY, parseRow, REPORT_ENTRY, type Row, tableEntry } from '#archive';
+import { type Archive, CASES_ENTRY, GET_ANOTHER, INDEX_ENTRY, parseRow, REPORT_ENTRY, type Row, tableEntry } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
 import type { Facts, Kind } from '#model';
 import { describeRow } from '#model';
@@ -99,6 +99,9 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
     faults.add({ code: 'blob-unused', message: `No row names blob ${unused}`, entry: INDEX_ENTRY, line: unused + 1 });
 
   await attempt(REPORT_ENTRY, () => archive.report());
+  await attempt(CASES_ENTRY, async () => {
+    for await (const _ of CASES_ENTRY in manifest.entries ? archive.cases() : []);
+  });
   if (options.content) {
     const found = await archive.checkBlobs(meter(options, options.step, 'files', 'bytes', fileTotals(manifest).bytes));
     damage.addAll(found.filter(({ entry }) => !archive.entryProblems.some((known) => known.entry === entry)));

@@ -1,19 +1,12 @@
+import { SIZE_DIFFERS, MD5_DIFFERS } from './findings.js';
 import { hash } from 'node:crypto';
-import { type BlobContent, Spool } from '#archive';
+import { type BlobContent, type CaseObject, Spool } from '#archive';
 import type { Filestore } from '#filestore';
-import { describeRow, note, type Report } from '#model';
+import { caseOf, note, type Report } from '#model';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import { ThreadedMd5 } from '../io/threaded-md5.js';
 import type { FoundFile } from './source-rows.js';
 
-const SIZE_DIFFERS = note(
-  'file-size-differs',
-  'The stored file has another size than its row says. Both are copied as they are.',
-);
-const MD5_DIFFERS = note(
-  'file-checksum-differs',
-  'The stored file has another MD5 than its row says. Both are copied as they are.',
-);
 
 /** Files up to this size are fetched ahead, whole. Larger ones are streamed when their turn comes. */
 const SMALL_FILE = 1 << 20;
@@ -24,7 +17,7 @@ type Queued = readonly [
   size: number,
   md5: string,
   table: string,
-  label: string,
+  object: CaseObject,
   name: string,
 ];
 
@@ -56,17 +49,17 @@ export class FileQueue {
   /** Puts each file's blob number into its row. */
   async add(files: readonly FoundFile[]): Promise<void> {
     const lines = files.map(({ row, table, column, file, filestore, location, size }) => {
-      const label = describeRow(table, row);
+      const { object } = caseOf(table, row);
       const recordedSize = file.size && row[file.size];
       if (recordedSize !== undefined && Number(recordedSize) !== size) {
-        this.#report.list(SIZE_DIFFERS, table.name, `${label}: ${size} bytes instead of ${recordedSize}`);
+        this.#report.add(SIZE_DIFFERS, table.name, { object, detail: `${size} bytes instead of ${recordedSize}` });
       }
       row[column] = String(this.count++);
       this.bytes += size;
       const store = (this.#filestores.indexOf(filestore) + 1 || this.#filestores.push(filestore)) - 1;
       const md5 = String((file.md5 && row[file.md5]) ?? '').toLowerCase();
       const name = String((table.about.name && row[table.about.name]) ?? location);
-      return JSON.stringify([store, location, size, md5, table.name, label, name] satisfies Queued);
+      return JSON.stringify([store, location, size, md5, table.name, object, name] satisfies Queued);
     });
     if (lines.length > 0) await this.#spool.append(lines);
   }
@@ -99,15 +92,15 @@ export class FileQueue {
   }
 
   async #fetch(file: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal): Promise<NamedContent> {
-    const [store, location, size, md5, table, label, name] = file;
+    const [store, location, size, md5, table, object, name] = file;
     const bytes = await readWhole((this.#filestores[store] as Filestore).read(location, signal));
-    if (md5 && hash('md5', bytes) !== md5) this.#report.list(MD5_DIFFERS, table, label);
+    if (md5 && hash('md5', bytes) !== md5) this.#report.add(MD5_DIFFERS, table, { object });
     onBytes(bytes.length);
     return { name, size, bytes, open: contentOf(bytes).open };
   }
 
   async *#stream(
-    [store, location, , md5, table, label]: Queued,
+    [store, location, , md5, table, object]: Queued,
     onBytes: (bytes: number) => void,
     signal?: AbortSignal,
   ) {
@@ -118,6 +111,6 @@ export class FileQueue {
       onBytes(chunk.length);
       yield chunk;
     }
-    digest?.endFile((actual) => actual !== md5 && this.#report.list(MD5_DIFFERS, table, label));
+    digest?.endFile((actual) => actual !== md5 && this.#report.add(MD5_DIFFERS, table, { object }));
   }
 }

@@ -1,43 +1,13 @@
+import { reportKindsNotChosen } from './kinds-not-chosen.js';
+import { UNKNOWN_COLUMN, UNKNOWN_TABLE } from './findings.js';
 import { sql } from 'kysely';
 import { KINDS, UNCOVERED_TABLES, uncoveredEntry, uncoveredFinding } from '#kinds';
 import type { ColumnOf, Kind, Source, TableName } from '#model';
 import { leftBehind, note, Scope } from '#model';
 
-const UNKNOWN_COLUMN = note(
-  'unknown-column',
-  'A column that this usercopy does not know. It travels as it is: an ID in it is not renumbered.',
-);
-const UNKNOWN_TABLE = leftBehind(
-  'table-unknown',
-  'A table that this usercopy does not know, perhaps of a plug-in or of an older release.',
-);
-const NOT_COVERED = new Map(UNCOVERED_TABLES.map((entry) => [entry, uncoveredFinding(entry)]));
 
 /** How a table that we do not know would name a user. */
 const USER_COLUMN = /^(user|user_?id|uid|owner|created_(by|from)|createdBy|member_uid)$/i;
-
-const NOT_CHOSEN = new Map(
-  KINDS.map((kind) => [
-    kind,
-    kind.carried === 'on-request'
-      ? leftBehind('kind-not-included', `The kind "${kind.name}" is carried only on request.`, `--include ${kind.name}`)
-      : leftBehind(
-          'kind-excluded',
-          `The kind "${kind.name}" was left out with --exclude, and its attachments with it.`,
-        ),
-  ]),
-);
-
-async function reportKindsNotChosen({ scope, report }: Source<Kind>): Promise<void> {
-  for (const [kind, finding] of NOT_CHOSEN) {
-    if (scope.kinds.includes(kind)) continue;
-    const withKind = new Scope(scope.context, scope.schema, scope.user, [...scope.kinds, kind]);
-    for (const table of kind.tables) {
-      const rows = await withKind.count(table.name, await table.rows(withKind));
-      report.add(finding, kind.name, `${rows} in ${table.name}`, rows);
-    }
-  }
-}
 
 async function reportUncoveredTables({ scope, report }: Source<Kind>): Promise<void> {
   const declared = new Set<string>(KINDS.flatMap(({ tables }) => tables.map(({ name }) => name)));
@@ -54,7 +24,7 @@ async function reportUncoveredTables({ scope, report }: Source<Kind>): Promise<v
       userColumns.map((column) => sql`${sql.id(column.name)} = ${scope.user}`),
       sql` OR `,
     );
-    const finding = (known && NOT_COVERED.get(known)) ?? UNKNOWN_TABLE;
+    const finding = known ? uncoveredFinding(known) : UNKNOWN_TABLE;
     const redo = known?.redo;
     if (!redo) {
       report.add(finding, name, undefined, await scope.count(name as TableName, { where }));

@@ -1,3 +1,4 @@
+import { RENAMED } from './findings.js';
 import type { Manifest } from '#archive';
 import { UsageError } from '#errors';
 import type { Arrival } from '#model';
@@ -6,7 +7,6 @@ import type { Context } from '#ox';
 import type { ImportChoices, NewNames } from '../options.js';
 import type { Landing } from './landing.js';
 
-const RENAMED = converted('renamed', 'The copy has another name than the original, wherever the name is repeated.');
 
 const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
 const ADDRESS = /^(?:"[^"\p{Cc}]+"|[^\s\p{Cc}<>()[\],;:@"]+)@(?:[\p{L}\p{M}\p{N}_-]+\.)*[\p{L}\p{M}\p{N}_-]+$/u;
@@ -57,6 +57,6 @@ export async function plannedArrival(
 
 export function reportNewNames({ from, to }: Arrival, report: Report): void {
   for (const name of ['login', 'email', 'displayName'] as const) {
-    if (to[name] !== from[name]) report.add(RENAMED, name, `"${from[name]}" is now "${to[name]}"`);
+    if (to[name] !== from[name]) report.add(RENAMED, name, { detail: `"${from[name]}" is now "${to[name]}"` });
   }
 }

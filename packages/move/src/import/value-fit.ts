@@ -1,16 +1,12 @@
+import { COLUMN_OBSOLETE, COLUMN_DROPPED } from './findings.js';
 import type { Row } from '#archive';
 import type { Problem } from '#errors';
 import type { Arrival } from '#model';
-import { converted, describeRow, leftBehind, type Report } from '#model';
+import { converted, caseOf, describeRow, leftBehind, type Report } from '#model';
 import { type FitCheck, fitCheck, packetSize } from '#ox';
 import type { ImportChoices } from '../options.js';
 import { type Landing, typeClash } from './landing.js';
 
-const COLUMN_OBSOLETE = converted(
-  'column-obsolete',
-  "A column that the target's version of OX no longer has or needs.",
-);
-const COLUMN_DROPPED = leftBehind('column-dropped', 'The target has no such column.');
 const LISTED_PER_COLUMN = 20;
 /** The longest that a character of an archive's value can become. */
 const BYTES_PER_CHARACTER = 3;
@@ -95,11 +91,11 @@ export class ValueFit {
   #lose({ table }: Landing, column: string, row: Row): void {
     const subject = `${table.name}.${column}`;
     if (table.roles.get(column)?.bridged) {
-      this.#report.add(COLUMN_OBSOLETE, table.name, column);
+      this.#report.add(COLUMN_OBSOLETE, table.name, { detail: column });
       return;
     }
     if (this.#choices.dropColumns?.includes(subject)) {
-      this.#report.add(COLUMN_DROPPED, subject, () => describeRow(table, row));
+      this.#report.add(COLUMN_DROPPED, subject, () => ({ ...caseOf(table, row), detail: subject }));
       return;
     }
     this.#add(

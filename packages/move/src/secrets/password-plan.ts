@@ -10,7 +10,7 @@ import type { Landing } from '../import/landing.js';
 import type { StepOptions } from '../options.js';
 import { readConfigurations, type SecretOptions } from './configurations.js';
 import { type Fate, fateOf, type Route } from './fate.js';
-import { RE_ENCRYPTED, TOO_LONG, UNCHECKED, UNDECRYPTABLE } from './findings.js';
+import { RE_ENCRYPTED, TOO_LONG, UNDECRYPTABLE } from './findings.js';
 import { hasOwnSecret } from './source-secret.js';
 import { passwordName, type StoredPassword, storedPasswords } from './stored-passwords.js';
 
@@ -116,8 +116,7 @@ export class PasswordPlan {
       for (const { account } of finding ? password.uses : []) {
         if (!finding || named.has(`${finding.code} ${account}`)) continue;
         named.add(`${finding.code} ${account}`);
-        if (finding === UNCHECKED) report.add(finding, SUBJECT);
-        else report.list(finding, SUBJECT, account);
+        report.add(finding, SUBJECT, { object: { name: account } });
       }
     }
   }

@@ -1,13 +1,9 @@
+import { OWN_SECRET } from './findings.js';
 import type { Archive } from '#archive';
 import { note, type Report } from '#model';
 import type { InstallationOptions } from '#ox';
 import { secretConfigurationOf } from '#ox/secrets';
 
-const OWN_SECRET = note(
-  'source-has-own-secret',
-  "The source encrypts stored passwords under a secret other than OX's default. " +
-    "Give the import the source's configuration directory with --source-ox-config.",
-);
 
 /** Tells a later import that the source's secret is not the default, and nothing else about it. */
 export async function noteSourceSecret(installation: InstallationOptions | undefined, report: Report): Promise<void> {

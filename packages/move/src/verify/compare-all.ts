@@ -1,15 +1,14 @@
+import { COLUMN_DROPPED, TABLE_DROPPED } from '../import/findings.js';
+import { ADJUSTED } from './findings.js';
 import type { Row } from '#archive';
 import type { Arrival } from '#model';
-import { converted, describeRow, leftBehind, Report } from '#model';
+import { converted, caseOf, leftBehind, Report } from '#model';
 import type { LiveSchema } from '#ox';
 import type { Landing } from '../import/landing.js';
 import { canonical, compareTable, type Mismatch } from './compare-table.js';
 import type { RawDifference } from './differences.js';
 import type { Side } from './side.js';
 
-const ADJUSTED = converted('adjusted-by-import', 'It differs in a way that import chooses to fit the target.');
-const NO_TABLE = leftBehind('table-dropped', 'These rows were left out with --drop-table.');
-const NO_COLUMN = leftBehind('column-dropped', 'The installation has no such column.');
 
 export const MAX_DIFFERENCES = 1000;
 
@@ -42,7 +41,7 @@ export async function compareAll(
   for (const landing of landings) {
     const { kind, table, rows, written, lacking } = landing;
     if (!written && arrival) {
-      accepted.add(NO_TABLE, table.name, undefined, rows);
+      accepted.add(TABLE_DROPPED, table.name, undefined, rows);
       continue;
     }
     const columns = comparedColumns(landing, arrival !== undefined);
@@ -59,7 +58,7 @@ export async function compareAll(
           const field = { name, type: schema.tables.get(table.name)?.get(name)?.type, actual: mismatch.actual[name] };
           differences.push({ kind, table, row, change: 'changed', field });
         } else if (found !== canonical(mismatch.expected, [name])) {
-          accepted.add(ADJUSTED, `${table.name}.${name}`, () => describeRow(table, row));
+          accepted.add(ADJUSTED, `${table.name}.${name}`, () => caseOf(table, row));
         }
       }
     };
@@ -70,7 +69,7 @@ export async function compareAll(
     }
     if (!arrival || lacking.length === 0) continue;
     const countLosses = (row: Row) => {
-      for (const column of lacking) if (row[column] !== undefined) accepted.add(NO_COLUMN, `${table.name}.${column}`);
+      for (const column of lacking) if (row[column] !== undefined) accepted.add(COLUMN_DROPPED, `${table.name}.${column}`);
       return false;
     };
     for await (const _ of expected(table, countLosses));

@@ -36,7 +36,7 @@ export async function extractAddressBooks(
   const dialect = DIALECTS[version];
   const addCard = async (row: Row) => {
     const [id, name] = [row.intfield01, displayName(row)];
-    const card = Properties.of('vcard', report, AREA, `contact ${id} ${JSON.stringify(name)}`);
+    const card = Properties.of('vcard', report, AREA, { noun: 'contact', id, name });
     describeContact(card, row, dialect);
     uids.add(card, row.uid, row.fid, id);
     for (const member of members.take(id)) {

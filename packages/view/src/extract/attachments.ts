@@ -1,3 +1,4 @@
+import { LINK } from './findings.js';
 import type { Row, Value } from '#archive';
 import { ATTACHED_TO } from '#kinds';
 import { converted } from '#model';
@@ -7,7 +8,6 @@ import { Descriptions, noteText } from './notes.js';
 import type { Properties } from './properties.js';
 import { fromMillis } from './times.js';
 
-const LINK = converted('attachment-without-content', 'An attachment that is a link is a text file with its address.');
 
 const DIRECTORIES = { event: 'Events', task: 'Tasks', contact: 'Contacts' } as const;
 
@@ -49,7 +49,7 @@ export class Attachments {
         this.#descriptions.add(path, { Comment: row.comment });
       } else {
         await output.text(path, [noteText(filename, { Link: row.uri, Comment: row.comment })], modified);
-        report.list(LINK, 'Attachments', `${JSON.stringify(filename)} is ${path}`);
+        report.add(LINK, 'Attachments', { detail: `${JSON.stringify(filename)} is ${path}` });
         if (sort !== 'contact') entry.add('attach', 'uri', row.uri, { fmttype: row.file_mimetype, filename });
       }
       entry.text('x-usercopy-attachment', path);

@@ -1,3 +1,4 @@
+import { HIDDEN, BIRTHDAY_ALARM } from './findings.js';
 import type { Row, Value } from '#archive';
 import { INTERNAL_CALENDAR, instantOf } from '#kinds';
 import { converted, leftBehind } from '#model';
@@ -12,11 +13,6 @@ import { addAlarm, addAttendee, addConference, describeEvent } from './vevent.js
 
 const AREA = 'Calendars';
 
-const HIDDEN = converted(
-  'event-hidden',
-  'An event that the user had removed from view is in a file marked "(hidden)".',
-);
-const BIRTHDAY_ALARM = leftBehind('birthday-alarm', 'An alarm on a birthday, which is a date in a vCard and no event.');
 
 const isException = (event: Row) => event.series !== undefined && event.series !== event.id;
 
@@ -68,7 +64,7 @@ export async function extractCalendars(extraction: Extraction, attachments: Atta
     skipped: string[] = [],
   ) => {
     const file = files.of(folder, hidden ? ' (hidden)' : '');
-    const entry = Properties.of('vevent', report, AREA, `event ${event.id} ${JSON.stringify(event.summary ?? '')}`);
+    const entry = Properties.of('vevent', report, AREA, { noun: 'event', id: event.id, name: event.summary?.toString() });
     uids.add(entry, master.uid, folder, item);
     entry.add(
       'dtstamp',

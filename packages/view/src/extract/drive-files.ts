@@ -1,3 +1,4 @@
+import { NOTE, OTHER_VERSION } from './findings.js';
 import type { Row } from '#archive';
 import { converted, leftBehind } from '#model';
 import type { Extraction } from './extraction.js';
@@ -5,8 +6,6 @@ import { Descriptions, type Fields, noteText } from './notes.js';
 import { splitExtension } from './safe-name.js';
 import { fromMillis } from './times.js';
 
-const NOTE = converted('item-without-content', 'A note, link or file without content in the archive is a text file.');
-const OTHER_VERSION = leftBehind('other-version', 'A version of a file other than its current one.', '--versions');
 
 const nameOf = (version: Row) => String(version.filename || version.title || `File ${version.infostore_id}`);
 const hasContent = (version: Row) => version.file_store_location !== undefined;
@@ -42,7 +41,7 @@ export async function extractDrive(extraction: Extraction, withVersions: boolean
     }
     const content = version.filename && 'not in the archive';
     await output.text(path, [noteText(nameOf(version), { Content: content, ...fieldsOf(version) })], modified);
-    report.list(NOTE, 'Drive', `${JSON.stringify(nameOf(version))} is ${path}`);
+    report.add(NOTE, 'Drive', { detail: `${JSON.stringify(nameOf(version))} is ${path}` });
   };
 
   const versionsOf = await extraction.rowsBy('drive', 'infostore_document', 'infostore_id');
@@ -59,7 +58,7 @@ export async function extractDrive(extraction: Extraction, withVersions: boolean
       const [stem, extension] = splitExtension(nameOf(version));
       const name = `${stem} (version ${version.version_number})${extension}`;
       if (!withVersions) {
-        report.add(OTHER_VERSION, 'Drive', name);
+        report.add(OTHER_VERSION, 'Drive', { object: { name } });
         continue;
       }
       await place(version, versionPlaces.directory(file.folder_id), name, modified(version));

@@ -1,3 +1,4 @@
+import { UNKNOWN_ZONE, TIME_UNREADABLE } from './findings.js';
 import ICAL from 'ical.js';
 import type { Row, Value } from '#archive';
 import { instantOf, parseRecurrenceIds } from '#kinds';
@@ -7,14 +8,6 @@ import type { Properties } from './properties.js';
 import { TimeZone } from './time-zone.js';
 import { clockText, fromSql } from './times.js';
 
-const UNKNOWN_ZONE = converted(
-  'time-zone-unknown',
-  'An event in a time zone that is unknown here is in UTC. If it is a series, check its later and changed occurrences.',
-);
-const UNREADABLE = converted(
-  'time-unreadable',
-  'A time or recurrence rule that iCalendar cannot hold is kept as text, in a property that starts with X-OX.',
-);
 
 /** How iCalendar writes a time. All times of a series must be written as its start is. */
 type Form = TimeZone | 'date' | 'floating' | 'utc';
@@ -50,7 +43,7 @@ function addTime(
 
 function keepAsText(entry: Properties, name: string, value: Value): void {
   entry.text(`x-ox-${name}`, value);
-  entry.report(UNREADABLE);
+  entry.report(TIME_UNREADABLE);
 }
 
 function addRule(entry: Properties, rule: string): void {

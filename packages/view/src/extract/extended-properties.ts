@@ -1,13 +1,10 @@
+import { PROPERTIES_UNREADABLE } from './findings.js';
 import * as z from 'zod';
 import type { Value } from '#archive';
 import { parseContentLine } from '#kinds';
 import { converted, inflateJson, isDeflatedJson } from '#model';
 import type { Parameters, Properties } from './properties.js';
 
-const UNREADABLE = converted(
-  'extended-properties-unreadable',
-  'Further properties that cannot be read are kept as they are stored, in X-OX-EXTENDED.',
-);
 
 /** The first byte tells the format. */
 const CONTENT_LINES = 0x0c;
@@ -41,7 +38,7 @@ function decode(entry: Properties, stored: Value | undefined): z.infer<typeof en
     // Dealt with as an unknown format is.
   }
   entry.text('x-ox-extended', stored);
-  entry.report(UNREADABLE);
+  entry.report(PROPERTIES_UNREADABLE);
   return [];
 }
 

@@ -1,3 +1,4 @@
+import { NO_FORMAT } from './findings.js';
 import type { Archive, ArchivedBlob } from '#archive';
 import { RefusalError } from '#errors';
 import { leftBehind } from '#model';
@@ -16,7 +17,6 @@ import { extractTaskLists } from './task-lists.js';
 const REPORT_FILE = 'extract-report.json';
 const FILES_AT_ONCE = 8;
 
-const NO_FORMAT = leftBehind('not-extracted', 'Rows that only OX can use. They stay in the archive, for an import.');
 
 /** The output comes first, so that a refusal does not wait for a download or a decryption. */
 export function extractArchive(options: ExtractOptions): Promise<ExtractResult> {
@@ -77,6 +77,6 @@ async function writeStoredFiles({ archive, output, destinations }: Extraction, o
 
 function reportUnread(extraction: Extraction, { tables }: CheckedArchive): void {
   for (const { kind, table, rows } of tables) {
-    if (!extraction.hasRead(kind.name, table.name)) extraction.report.add(NO_FORMAT, kind.name, table.about.noun, rows);
+    if (!extraction.hasRead(kind.name, table.name)) extraction.report.add(NO_FORMAT, kind.name, { detail: table.about.noun }, rows);
   }
 }

@@ -1,9 +1,7 @@
+import { NAME_CHANGED, NAME_TAKEN, TOO_DEEP } from './findings.js';
 import { converted, type Report } from '#model';
 import { comparableName, safeName } from './safe-name.js';
 
-const NAME_CHANGED = converted('name-changed', 'A name that not every file system can hold was changed.');
-const NAME_TAKEN = converted('name-taken', 'A name was numbered, because a file system could take it for another.');
-const TOO_DEEP = converted('path-too-long', 'A folder lay too deep for a path, and was moved up with its content.');
 
 /** In bytes. With a file's name, this leaves room for the output directory within the 1,024 of macOS. */
 const LONGEST_DIRECTORY = 600;
@@ -27,10 +25,10 @@ export class Layout {
     while (this.#taken.has(comparableName(path))) path = `${directory}/${safeName(wanted, ` (${++number})`)}`;
     this.#taken.set(comparableName(path), 1).set(comparableName(safe), number);
     if (path !== `${directory}/${wanted}`) {
-      this.#report.list(
+      this.#report.add(
         path === safe ? NAME_CHANGED : NAME_TAKEN,
         areaOf(path),
-        `${JSON.stringify(wanted)} is ${path}`,
+        { detail: `${JSON.stringify(wanted)} is ${path}` },
       );
     }
     return path;
@@ -44,7 +42,7 @@ export class Layout {
     const overflow = this.#overflows.get(area) ?? this.claim(area, 'Deep folders');
     this.#overflows.set(area, overflow);
     const path = this.claim(overflow, wanted);
-    this.#report.list(TOO_DEEP, area, `${JSON.stringify(wanted)} in ${directory} is ${path}`);
+    this.#report.add(TOO_DEEP, area, { detail: `${JSON.stringify(wanted)} in ${directory} is ${path}` });
     return path;
   }
 }

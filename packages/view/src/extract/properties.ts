@@ -1,11 +1,9 @@
+import type { CaseObject } from '#archive';
+import { CONTROL_REMOVED } from './findings.js';
 import ICAL from 'ical.js';
 import type { Value } from '#archive';
 import { converted, type Finding, type Report } from '#model';
 
-const CONTROL_REMOVED = converted(
-  'control-character-removed',
-  'A control character, which vCard and iCalendar cannot hold, was removed from a text.',
-);
 
 export type Parameters = Readonly<Record<string, Value | readonly string[] | undefined>>;
 
@@ -46,9 +44,9 @@ export class Properties {
     this.#report = report;
   }
 
-  /** For an item, which `example` names in findings. */
-  static of(name: string, report: Report, subject: string, example: string): Properties {
-    return new Properties(name, (finding) => report.add(finding, subject, example));
+  /** For an item, which `object` names in findings. */
+  static of(name: string, report: Report, subject: string, object: CaseObject): Properties {
+    return new Properties(name, (finding) => report.add(finding, subject, { object }));
   }
 
   report(finding: Finding): void {

@@ -1,3 +1,4 @@
+import { NO_START } from './findings.js';
 import type { Row } from '#archive';
 import { mailto } from '#kinds';
 import { converted } from '#model';
@@ -10,10 +11,6 @@ import { UniqueUids } from './unique-uids.js';
 
 const AREA = 'Tasks';
 
-const NO_START = converted(
-  'task-series-without-date',
-  'A repeating task has no date to repeat from. Its rule is in X-OX-RRULE.',
-);
 
 // Each list is indexed by OX's number.
 const STATUS = [undefined, 'NEEDS-ACTION', 'IN-PROCESS', 'COMPLETED', 'NEEDS-ACTION', 'NEEDS-ACTION'];
@@ -53,7 +50,7 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
       'vtodo',
       extraction.report,
       AREA,
-      `task ${task.id} ${JSON.stringify(task.title ?? '')}`,
+      { noun: 'task', id: task.id, name: task.title?.toString() },
     );
     const folder = places.take(task.id)[0]?.folder;
     uids.add(entry, task.uid, folder, task.id);

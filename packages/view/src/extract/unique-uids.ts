@@ -1,13 +1,10 @@
+import { UID_REPLACED } from './findings.js';
 import type { Value } from '#archive';
 import { converted } from '#model';
 import type { Shelf } from '../inspect/shelf.js';
 import type { Extraction } from './extraction.js';
 import type { Properties } from './properties.js';
 
-const UID_REPLACED = converted(
-  'uid-replaced',
-  'Two items of one folder have the same UID, which CalDAV and CardDAV servers reject. The second has a new one, and the old one in X-OX-UID.',
-);
 
 /** Gives the items of one sort their UIDs. OX lets two items of a folder share one, and other programs do not. */
 export class UniqueUids {

@@ -1,0 +1,32 @@
+import { converted, leftBehind, note } from '#model';
+
+export const RENAMED = converted('renamed', {
+  impact: 'harmless',
+  message: 'The copy has another login, address or display name than the original, wherever that name is repeated.',
+});
+export const COLUMN_OBSOLETE = converted('column-obsolete', {
+  impact: 'harmless',
+  message: "A column that the target's version of OX no longer has or needs is left out.",
+});
+export const COLUMN_DROPPED = leftBehind('column-dropped', {
+  impact: 'lost',
+  counted: ['dropped value', 'dropped values'],
+  message: 'A value was left out with --drop-column, because the target has no such column.',
+  action: 'If the user needs it, update the target and import again.',
+});
+export const TABLE_DROPPED = leftBehind('table-dropped', {
+  impact: 'lost',
+  counted: ['dropped row', 'dropped rows'],
+  message: 'The rows of a table were left out with --drop-table.',
+  action: 'If the user needs them, import again without --drop-table.',
+});
+export const FILESTORE_UNUSED = note('filestore-unused', {
+  impact: 'harmless',
+  message: "The user has no personal filestore, so --filestore has no effect. The files go to the context's.",
+});
+export const CONTEXT_DISABLED = note('context-disabled', {
+  impact: 'redo',
+  counted: ['disabled context', 'disabled contexts'],
+  message: 'The target context is disabled, so nobody can log in.',
+  action: 'Enable it with enablecontext.',
+});

@@ -1,0 +1,26 @@
+import type { Archive, ReportCase, ReportItem } from '#archive';
+import type { CaseOptions } from '../options.js';
+import { assessed } from './catalogue.js';
+
+/** An archive's report, in which every item has its impact. */
+export async function reportOf(archive: Archive): Promise<ReportItem[]> {
+  return (await archive.report()).map(assessed);
+}
+
+/** Hands the cases of `items` to `onCases`, if there is one. A case that no item counts is passed over. */
+export async function deliverCases(
+  items: readonly ReportItem[],
+  cases: AsyncIterable<readonly ReportCase[]> | Iterable<readonly ReportCase[]>,
+  { onCases }: CaseOptions,
+): Promise<void> {
+  if (!onCases) return;
+  const impacts = new Map(items.map((item) => [`${item.code} ${item.subject}`, assessed(item).impact]));
+  for await (const batch of cases) {
+    await onCases(
+      batch.flatMap((found) => {
+        const impact = impacts.get(`${found.code} ${found.subject}`);
+        return impact ? { ...found, impact } : [];
+      }),
+    );
+  }
+}
