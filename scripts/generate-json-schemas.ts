@@ -1,9 +1,11 @@
-// Writes formats/v1/ from the zod schemas. Run with `npx tsx scripts/generate-json-schemas.ts`.
+// Writes the current version's folder in formats/ from the zod schemas.
+// Run with `npx tsx scripts/generate-json-schemas.ts`.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import {
   blobLineSchema,
+  caseLineSchema,
   FORMAT_VERSION,
   manifestSchema,
   redactedBlobLineSchema,
@@ -14,8 +16,9 @@ import {
 export const SCHEMA_DIRECTORY = new URL(`../formats/v${FORMAT_VERSION}/`, import.meta.url);
 
 const SCHEMAS = {
-  manifest: manifestSchema.meta({ title: 'manifest.json' }),
+  manifest: manifestSchema.extend({ formatVersion: z.literal(FORMAT_VERSION) }).meta({ title: 'manifest.json' }),
   report: reportSchema.meta({ title: 'report.json' }),
+  'case-line': caseLineSchema.meta({ title: 'One line of report/cases.ndjson' }),
   row: rowSchema.meta({ title: 'One line of a table' }),
   'blob-line': blobLineSchema.meta({ title: 'One line of blobs/index.ndjson' }),
   'redacted-blob-line': redactedBlobLineSchema.meta({ title: 'One line of blobs/index.ndjson in a redacted archive' }),

@@ -56,7 +56,7 @@ describe.each(CASES)('a move in $version with $exportFlags', ({ version, exportF
   });
 
   test('puts none of that into the rows and files of the archive either', async () => {
-    const entries = Object.entries(await archiveEntries(move.archive)).filter(([name]) => name !== 'report.json');
+    const entries = Object.entries(await archiveEntries(move.archive)).filter(([name]) => !name.startsWith('report'));
     expect(entries.filter(([, bytes]) => bytes.includes(NOT_HERS)).map(([name]) => name)).toEqual([]);
   });
 

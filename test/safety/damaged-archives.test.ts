@@ -32,7 +32,7 @@ const DAMAGE: Record<string, [damage: (archive: EditableArchive) => Buffer, reas
   'is truncated': [() => readFileSync(world.archives.percy).subarray(0, -100), /truncated|cut/i],
   'has a flipped bit in a row': [(archive) => withFlippedBit(archive, TASKS), /task\.ndjson/],
   'has a newer format': [
-    (archive) => Object.assign(archive.manifest, { formatVersion: 2 }) && archive.pack(),
+    (archive) => Object.assign(archive.manifest, { formatVersion: 3 }) && archive.pack(),
     /version 2/,
   ],
   'has a newer kind': [

@@ -4,8 +4,10 @@
 import type {
   ArchiveInputOptions,
   ArchiveSummary,
+  CaseOptions,
   CopyOptions,
   CopyResult,
+  DryExportOptions,
   ExportOptions,
   ExportResult,
   ImportOptions,
@@ -30,11 +32,14 @@ export {
 export type {
   ArchiveInputOptions,
   ArchiveSummary,
+  CaseOptions,
   CopyOptions,
   CopyResult,
   Difference,
+  DryExportOptions,
   ExportOptions,
   ExportResult,
+  FindingCase,
   FolderSummary,
   ImportOptions,
   ImportResult,
@@ -55,13 +60,15 @@ function onSite<T>(
   return interruptible(options.signal, () => withSite(options.installation, step));
 }
 
+const isDry = (options: object): options is DryExportOptions => 'dryRun' in options && options.dryRun === true;
+
 /** Writes a user to an archive, from one consistent snapshot. It changes nothing in the source. */
-export function exportUser(options: ExportOptions): Promise<ExportResult> {
-  return onSite(options, async (site) =>
-    options.redact
-      ? (await import('#redact')).exportRedacted(site, options)
-      : (await import('#move/export')).exportUser(site, options),
-  );
+export function exportUser(options: ExportOptions | DryExportOptions): Promise<ExportResult> {
+  return onSite(options, async (site) => {
+    if (isDry(options)) return (await import('#move/export')).rehearseExport(site, options);
+    if (options.redact) return (await import('#redact')).exportRedacted(site, options);
+    return (await import('#move/export')).exportUser(site, options);
+  });
 }
 
 /** Checks every hash, row and reference, without a database. Throws an ArchiveError that lists what is wrong. */
@@ -70,7 +77,7 @@ export function validateArchive(options: ArchiveInputOptions): Promise<ArchiveSu
 }
 
 /** Tells what an archive holds, without reading its items or files. */
-export function inspectArchive(options: ArchiveInputOptions): Promise<InspectResult> {
+export function inspectArchive(options: ArchiveInputOptions & CaseOptions): Promise<InspectResult> {
   return interruptible(options.signal, async () => (await import('#view')).inspectArchive(options));
 }
 

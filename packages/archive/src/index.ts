@@ -1,10 +1,10 @@
 // The archive format: its schemas, its writer and its reader. It knows nothing of OX.
 
 export { CaseLog } from './case-log.js';
-export { casesOfExamples } from './example-cases.js';
 export type * from './contracts.js';
 export { GET_ANOTHER } from './damage.js';
 export { CASES_ENTRY, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from './entry-names.js';
+export { casesOfExamples } from './example-cases.js';
 export { parseJson, parseRow } from './json.js';
 export { DEFAULT_LIMITS, LIMIT_NAMES, resolveLimits } from './limits.js';
 export { openArchive, readArchive, withTemporaryArchive } from './read/open-archive.js';

@@ -119,7 +119,7 @@ describe('the zip', () => {
 describe('the manifest', () => {
   test('of a later format is refused by name, whatever else it holds', () =>
     expectRefusal(
-      edited(({ manifest }) => Object.assign(manifest, { formatVersion: 2, toolVersion: '9.1.0', source: 0 })),
+      edited(({ manifest }) => Object.assign(manifest, { formatVersion: 3, toolVersion: '9.1.0', source: 0 })),
       { code: 'archive-too-new' },
       'format version 2, written by usercopy 9.1.0',
     ));

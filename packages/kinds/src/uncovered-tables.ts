@@ -197,6 +197,8 @@ export function uncoveredFinding({ reason: message, tables, redo }: Uncovered): 
   const shared = { message, subjects: tables.filter((name) => typeof name === 'string') };
   return leftBehind(
     'table-not-covered',
-    redo ? { ...shared, impact: 'redo', counted: redo.counted, action: redo.action } : { ...shared, impact: 'harmless' },
+    redo
+      ? { ...shared, impact: 'redo', counted: redo.counted, action: redo.action }
+      : { ...shared, impact: 'harmless' },
   );
 }

@@ -10,6 +10,7 @@ export type {
   ArchiveOutputOptions,
   CaseOptions,
   CopyOptions,
+  DryExportOptions,
   ExportOptions,
   ImportChoices,
   ImportOptions,

@@ -2,6 +2,7 @@ import type { Readable, Writable } from 'node:stream';
 import type { Limits } from '#archive';
 import type { ExportChoices } from '#model';
 import type { InstallationOptions } from '#ox';
+import type { FindingCase } from './results.js';
 
 /** A context's ID, or its name. A string of digits is tried as an ID first. */
 export type ContextName = number | string;
@@ -23,6 +24,14 @@ export interface StepOptions {
   /** Stops the step, which cleans up and throws an InterruptedError. */
   readonly signal?: AbortSignal | undefined;
   readonly limits?: Partial<Limits> | undefined;
+}
+
+export interface CaseOptions {
+  /**
+   * Gets the cases of the findings in batches, as the step ends: every one that is `lost` or `redo`, and a few of
+   * each that is harmless. The result's `report` and `changes` count them.
+   */
+  readonly onCases?: ((cases: readonly FindingCase[]) => void | Promise<void>) | undefined;
 }
 
 export interface ArchiveInputOptions extends StepOptions {
@@ -66,7 +75,12 @@ export interface RedactOptions extends ArchiveInputOptions, ArchiveOutputOptions
   readonly map?: string | undefined;
 }
 
-export interface ExportOptions extends StepOptions, ArchiveOutputOptions, ExportChoices, Pick<RedactOptions, 'map'> {
+export interface ExportOptions
+  extends StepOptions,
+    CaseOptions,
+    ArchiveOutputOptions,
+    ExportChoices,
+    Pick<RedactOptions, 'map'> {
   /** Write a redacted archive, without reading any file's content. */
   readonly redact?: boolean | undefined;
   readonly installation?: InstallationOptions | undefined;
@@ -74,12 +88,17 @@ export interface ExportOptions extends StepOptions, ArchiveOutputOptions, Export
   readonly user: UserName;
 }
 
+/** An export that reads no file content and writes no archive. */
+export interface DryExportOptions extends Omit<ExportOptions, 'output'> {
+  readonly dryRun: true;
+}
+
 export interface SourceSecrets {
   /** The source's configuration directory, or a copy of it. With it, stored passwords are re-encrypted as needed. */
   readonly sourceOxConfig?: string | undefined;
 }
 
-export interface ImportOptions extends ArchiveInputOptions, ImportChoices, SourceSecrets {
+export interface ImportOptions extends ArchiveInputOptions, CaseOptions, ImportChoices, SourceSecrets {
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;
   readonly allowRedacted?: boolean | undefined;
@@ -94,7 +113,7 @@ export interface VerifyOptions
   readonly user: UserName;
 }
 
-export interface CopyOptions extends StepOptions, ExportChoices, ImportChoices {
+export interface CopyOptions extends StepOptions, CaseOptions, ExportChoices, ImportChoices {
   readonly installation?: InstallationOptions | undefined;
   /** Default: the same installation. */
   readonly toInstallation?: InstallationOptions | undefined;

@@ -23,9 +23,18 @@ export interface ArchiveSummary
   readonly report: readonly ReportItem[];
 }
 
-export interface ExportResult extends ArchiveSummary {
-  /** The size of the output. */
+/** What an export saw of the source, beside what the archive holds. */
+export interface SourceState {
+  /** The host of the source context's database. */
+  readonly sourceHost?: string;
+  /** The user can still log in, and so change what was exported. */
+  readonly sourceEnabled?: boolean;
+}
+
+export interface ExportResult extends ArchiveSummary, SourceState {
+  /** The size of the output. 0 after a dry run. */
   readonly bytes: number;
+  readonly dryRun?: boolean;
 }
 
 export interface FolderSummary {
@@ -47,8 +56,14 @@ export interface InspectResult extends ArchiveSummary {
 export interface ImportResult {
   readonly dryRun: boolean;
   readonly contextId: number;
+  readonly contextName: string;
+  /** The host of the target context's database. */
+  readonly host: string;
   /** Absent after a dry run. */
   readonly userId?: number;
+  /** The user in the archive, and what the archive holds. */
+  readonly source: Manifest['source'];
+  readonly kinds: readonly KindSummary[];
   readonly login: string;
   readonly rows: number;
   readonly files: number;
@@ -87,8 +102,7 @@ export interface VerifyResult {
   readonly accepted: readonly ReportItem[];
 }
 
-export interface CopyResult extends ImportResult {
-  readonly source: Manifest['source'];
+export interface CopyResult extends ImportResult, SourceState {
   /** Absent after a dry run. Check `equal`: a copy that differs stays in the target. */
   readonly verification?: VerifyResult;
 }

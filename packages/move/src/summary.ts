@@ -1,5 +1,5 @@
-import { assessed } from './report/catalogue.js';
 import { type Manifest, type ReportItem, tableEntry } from '#archive';
+import { assessed } from './report/catalogue.js';
 import type { ArchiveSummary } from './results.js';
 
 const sum = (numbers: readonly number[]) => numbers.reduce((total, number) => total + number, 0);
@@ -23,5 +23,15 @@ export function summarize(manifest: Manifest, report: readonly ReportItem[]): Ar
   const { bytes } = fileTotals(manifest);
   const driveBytes = manifest.kinds.drive?.files.bytes ?? 0;
   const quota = { bytes, driveBytes, contextBytes: bytes - driveBytes };
-  return { archiveId, formatVersion, createdAt, toolVersion, redacted, source, kinds, quota, report: report.map(assessed) };
+  return {
+    archiveId,
+    formatVersion,
+    createdAt,
+    toolVersion,
+    redacted,
+    source,
+    kinds,
+    quota,
+    report: report.map(assessed),
+  };
 }

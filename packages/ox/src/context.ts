@@ -19,7 +19,7 @@ const DEFAULT_LOCK_IDLE_MS = 60_000;
 
 export type OpenFilestore = (address: FilestoreAddress) => Promise<Filestore>;
 
-type ContextParts = Pick<Context, 'configuration' | 'configdb' | 'connection' | 'record' | 'schemaName'>;
+type ContextParts = Pick<Context, 'configuration' | 'configdb' | 'connection' | 'record' | 'schemaName' | 'host'>;
 
 /** One context, as a site lends it to a step: a session on the schema that holds it, and its filestores. */
 export class Context {
@@ -29,6 +29,8 @@ export class Context {
   readonly record: ContextRecord;
   readonly id: number;
   readonly schemaName: string;
+  /** Where the schema was reached, for people to read. */
+  readonly host: string;
   readonly #openFilestore: OpenFilestore;
   readonly #stores = new Map<string, Promise<Filestore>>();
   #schema: Promise<LiveSchema> | undefined;
@@ -41,6 +43,7 @@ export class Context {
     this.record = parts.record;
     this.id = parts.record.cid;
     this.schemaName = parts.schemaName;
+    this.host = parts.host;
   }
 
   get db(): Kysely<UserTables> {

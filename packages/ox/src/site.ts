@@ -42,7 +42,7 @@ export class Site {
     const database = await unlessAborted(signal, () => configdb.databaseOf(record.cid));
     const connection = await Connection.open<UserTables>(database, signal);
     const context = new Context(
-      { configuration, configdb, connection, record, schemaName: database.database },
+      { configuration, configdb, connection, record, schemaName: database.database, host: database.host },
       this.#openFilestore,
     );
     try {

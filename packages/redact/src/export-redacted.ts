@@ -1,10 +1,15 @@
 import type { ExportOptions, ExportResult } from '#move';
-import { chooseKinds, writeUser } from '#move/export';
+import { chooseKinds, type WrittenUser, writeUser } from '#move/export';
 import type { Site } from '#ox';
 import { writeRedacted } from './write-redacted.js';
 
 /** Writes a redacted archive straight from the source, without reading any file's content. */
-export function exportRedacted(site: Site, options: ExportOptions): Promise<ExportResult> {
+export async function exportRedacted(site: Site, options: ExportOptions): Promise<ExportResult> {
   chooseKinds(options);
-  return writeRedacted(options, (writer) => writeUser(site, writer, options, false));
+  let written: WrittenUser | undefined;
+  const result = await writeRedacted(options, async (writer) => {
+    written = await writeUser(site, writer, options, false);
+    return written;
+  });
+  return { ...result, ...written?.state };
 }

@@ -2,7 +2,8 @@ import { note } from '#model';
 
 export const APPROXIMATED = note('fault-approximated', {
   impact: 'harmless',
-  message: 'The original has a fault that a redacted archive cannot have. This entry is marked as altered in its place.',
+  message:
+    'The original has a fault that a redacted archive cannot have. This entry is marked as altered in its place.',
 });
 export const TABLE_EMPTIED = note('unknown-table-emptied', {
   impact: 'harmless',

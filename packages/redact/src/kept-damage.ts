@@ -1,11 +1,9 @@
-import { APPROXIMATED } from './findings.js';
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { INDEX_ENTRY, type Manifest, tableEntry } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
-import { note } from '#model';
+import { APPROXIMATED } from './findings.js';
 import type { RedactingWriter } from './redacting-writer.js';
-
 
 /** The reader's complaints about an entry. Anything else is a failure of the redaction. */
 export function damageIn(error: unknown): readonly Problem[] {

@@ -1,9 +1,18 @@
-import { TABLE_EMPTIED, OTHER_VERSION } from './findings.js';
-import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Manifest, ManifestHead, ReportCase, Row } from '#archive';
+import type {
+  ArchiveEnding,
+  ArchiveWriter,
+  ColumnTypes,
+  Limits,
+  Manifest,
+  ManifestHead,
+  ReportCase,
+  Row,
+} from '#archive';
 import { KINDS } from '#kinds';
 import type { Table } from '#model';
-import { note, Report } from '#model';
+import { Report } from '#model';
 import { toolVersion } from '#move';
+import { OTHER_VERSION, TABLE_EMPTIED } from './findings.js';
 import type { Masking } from './masking.js';
 import { OWN_NAMES, ReportRedactor } from './redact-report.js';
 import { tableRedactor } from './table-redactor.js';
@@ -94,7 +103,15 @@ export class RedactingWriter implements ArchiveWriter {
     };
   }
 
-  #source({ schemaVersion, timeZone, contextId, userId, login, email, displayName }: Manifest['source']): Manifest['source'] {
+  #source({
+    schemaVersion,
+    timeZone,
+    contextId,
+    userId,
+    login,
+    email,
+    displayName,
+  }: Manifest['source']): Manifest['source'] {
     return {
       installation: REMOVED,
       schemaVersion: SCHEMA_VERSION.test(schemaVersion) ? schemaVersion : REMOVED,

@@ -1,13 +1,11 @@
-import { COLUMN_REMOVED } from './findings.js';
 import { type ColumnTypes, type Limits, parseRow, type Row } from '#archive';
 import { messageOf } from '#errors';
-import type { Table } from '#model';
-import { note, type Report } from '#model';
+import type { Report, Table } from '#model';
 import { shapeCheck } from '#move/validate';
 import { parseColumnType } from '#ox';
 import { type ColumnRedactor, columnRedactor } from './column-redactor.js';
+import { COLUMN_REMOVED } from './findings.js';
 import type { Masking } from './masking.js';
-
 
 /** `enum` and `set` are not among them: their types spell out their values. */
 const SQL_TYPE =

@@ -4,10 +4,19 @@ import type * as z from 'zod';
 import type { Limits } from '../contracts.js';
 import { alteredEntry, damage, errorOf, printable } from '../damage.js';
 import { BLOB_ENTRY, CASES_ENTRY, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
+import { casesOfExamples } from '../example-cases.js';
 import { parseJson } from '../json.js';
 import { pastReadLimit } from '../limits.js';
-import { casesOfExamples } from '../example-cases.js';
-import { caseLineSchema, type ReportCase, FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, type ReportItem, reportSchema } from '../schemas.js';
+import {
+  caseLineSchema,
+  FORMAT,
+  FORMAT_VERSION,
+  type Manifest,
+  manifestSchema,
+  type ReportCase,
+  type ReportItem,
+  reportSchema,
+} from '../schemas.js';
 import type { ListedEntries } from './listed-entries.js';
 import type { ZipEntry } from './zip-directory.js';
 import type { ZipReader } from './zip-reader.js';

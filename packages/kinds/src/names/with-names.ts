@@ -44,7 +44,8 @@ export async function withNames<Found extends Case>(
     const folder = pathOf(folderOf(object) ?? -1);
     const isFile = LOOK_UPS.get(object.noun) === FILES;
     // The folder is all that tells where a confidential item is.
-    const path = object.noun === 'folder' || confidential ? folder : isFile && folder && name ? [...folder, name] : undefined;
+    const path =
+      object.noun === 'folder' || confidential ? folder : isFile && folder && name ? [...folder, name] : undefined;
     return { ...object, name: object.name ?? name, date: object.date ?? date, path };
   };
   const nameParty = (party: Party): Party => {

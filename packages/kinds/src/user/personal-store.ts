@@ -1,18 +1,12 @@
 import type { Lapse, Target } from '#model';
-import { converted, note } from '#model';
 import { storageUsed } from '#ox';
 import { accountRow, hasPersonalStore } from './account.js';
 import { UNIFIED_QUOTA_PROPERTY } from './admission.js';
-
-const PLACED = converted('personal-filestore', "The user's personal filestore has a new directory.");
-const UNIFIED_TARGET = note(
-  'target-on-unified-quota',
-  'The target context has unified quota switched on. Its external service does not know of the files yet.',
-);
+import { STORE_PLACED, UNIFIED_TARGET } from './findings.js';
 
 export async function reportPersonalStore({ context, arrival, report }: Target): Promise<void> {
   if (!hasPersonalStore(arrival.facts.get(accountRow).row)) return;
-  report.add(PLACED, 'user', `filestore ${arrival.filestoreId}`);
+  report.add(STORE_PLACED, 'user', { object: { noun: 'filestore', id: arrival.filestoreId } });
   const unified = await context.property(UNIFIED_QUOTA_PROPERTY, arrival.userId);
   if (unified?.toLowerCase() === 'true') report.add(UNIFIED_TARGET, 'user');
 }

@@ -1,4 +1,13 @@
-import { type Archive, CASES_ENTRY, GET_ANOTHER, INDEX_ENTRY, parseRow, REPORT_ENTRY, type Row, tableEntry } from '#archive';
+import {
+  type Archive,
+  CASES_ENTRY,
+  GET_ANOTHER,
+  INDEX_ENTRY,
+  parseRow,
+  REPORT_ENTRY,
+  type Row,
+  tableEntry,
+} from '#archive';
 import { ArchiveError, type Problem } from '#errors';
 import type { Facts, Kind } from '#model';
 import { describeRow } from '#model';

@@ -1,3 +1,4 @@
+import type { Writable } from 'node:stream';
 import { type Archive, withTemporaryArchive } from '#archive';
 import { FailureError, InterruptedError, messageOf } from '#errors';
 import type { Site } from '#ox';
@@ -5,7 +6,7 @@ import { exportUser } from '../export/export-user.js';
 import { checkImportChoices } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
 import type { CopyOptions } from '../options.js';
-import type { CopyResult, VerifyResult } from '../results.js';
+import type { CopyResult, SourceState, VerifyResult } from '../results.js';
 import { verifyArchive } from '../verify/verify-user.js';
 import { aboutTarget } from './about-target.js';
 import type { Sites } from './sites.js';
@@ -21,12 +22,19 @@ export function targetSideOf<Options extends CopyOptions>(options: Options) {
 }
 
 /** Exports the original to a temporary file that has no name. */
-export function withExport<T>(site: Site, options: CopyOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
-  return withTemporaryArchive(
-    (output) => exportUser(site, { ...options, context: options.fromContext, output }),
-    options,
-    use,
-  );
+export function withExport<T>(
+  site: Site,
+  options: CopyOptions,
+  use: (archive: Archive, state: SourceState) => Promise<T>,
+): Promise<T> {
+  let state: SourceState = {};
+  const fill = async (output: Writable) => {
+    // The import delivers the archive's cases.
+    const original = { ...options, context: options.fromContext, output, onCases: undefined };
+    const { sourceHost, sourceEnabled } = await exportUser(site, original);
+    state = { sourceHost, sourceEnabled };
+  };
+  return withTemporaryArchive(fill, options, (archive) => use(archive, state));
 }
 
 /** Demands the original's names, unless the options give others. */
@@ -50,9 +58,8 @@ export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks)
     sites.target.withContext(target.context, async () => {}, signal),
   );
 
-  return withExport(sites.source, options, async (archive) => {
-    const { source } = archive.manifest;
-    const imported = { ...(await aboutTarget(options, importArchive(sites.target, archive, target))), source };
+  return withExport(sites.source, options, async (archive, state) => {
+    const imported = { ...(await aboutTarget(options, importArchive(sites.target, archive, target))), ...state };
     if (imported.userId === undefined) return imported;
     try {
       return { ...imported, verification: await verifyCopy(sites.target, archive, options, imported.userId) };

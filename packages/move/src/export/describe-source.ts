@@ -18,3 +18,8 @@ export async function describeSource(scope: Scope, login: string): Promise<Manif
     displayName: person?.displayName ?? '',
   };
 }
+
+/** OX lets in an enabled user of an enabled context. */
+export async function canLogIn(scope: Scope): Promise<boolean> {
+  return Boolean(scope.context.record.enabled) && (await scope.count('user', { id: scope.user, mailEnabled: 1 })) > 0;
+}

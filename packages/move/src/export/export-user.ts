@@ -1,95 +1,40 @@
-import type { ArchiveEnding, ArchiveWriter, Manifest, ReportItem } from '#archive';
-import { codeOf, FailureError, RefusalError, UsageError } from '#errors';
-import type { Kind, Source } from '#model';
-import { note, Report, Scope } from '#model';
+import { Writable } from 'node:stream';
+import type { ArchiveEnding, ArchiveWriter } from '#archive';
+import { codeOf, UsageError } from '#errors';
+import { type Kind, type Report, Scope, type Source } from '#model';
 import type { Context, Site } from '#ox';
-import { ProblemList } from '../check/problem-list.js';
 import { createArchive } from '../io/archive-location.js';
 import { meter } from '../io/meter.js';
-import type { ExportOptions } from '../options.js';
+import type { DryExportOptions, ExportOptions } from '../options.js';
 import { refuseDuringSchemaUpdate, requireUser } from '../preconditions.js';
-import type { ExportResult } from '../results.js';
-import { noteSourceSecret } from '../secrets/source-secret.js';
+import { deliverCases } from '../report/deliver-cases.js';
+import type { ExportResult, SourceState } from '../results.js';
 import { summarize } from '../summary.js';
 import { toolVersion } from '../version.js';
 import { chooseKinds } from './choose-kinds.js';
-import { describeSource } from './describe-source.js';
+import { canLogIn, describeSource } from './describe-source.js';
+import { ExportCases } from './export-cases.js';
 import { FileQueue } from './file-queue.js';
 import { reportLeftBehind } from './left-behind.js';
-import { SourceRows } from './source-rows.js';
+import { writeRows } from './write-rows.js';
 
 type Options = Omit<ExportOptions, 'output'>;
-type KindTotals = Record<string, { version: number; files: { count: number; bytes: number } }>;
 
-const INCONSISTENT = note(
-  'source-inconsistent',
-  "The user's data is inconsistent, so only a redacted export takes it. Validate the archive to see the faults.",
-);
-
-async function writeRows(
-  writer: ArchiveWriter,
-  source: Source<Kind>,
-  rows: SourceRows,
-  queue: FileQueue,
-  options: Options,
-) {
-  const { scope } = source;
-  const totals: KindTotals = Object.fromEntries(
-    scope.kinds.map(({ name, version }) => [name, { version, files: { count: 0, bytes: 0 } }]),
-  );
-  const advance = meter(options, 'export', 'rows', 'rows');
-  for (const ofKind of rows.tables) {
-    const { kind, table } = ofKind;
-    const columns = scope.schema.tables.get(table.name);
-    const check = rows.closure.begin(ofKind, columns ?? new Set(), { mapped: true });
-    const before = { count: queue.count, bytes: queue.bytes };
-    async function* batches() {
-      let line = 0;
-      for await (const batch of rows.read(table)) {
-        await queue.add(batch.files);
-        for (const row of batch.rows) check.row(row, ++line);
-        advance(batch.rows.length);
-        if (batch.rows.length > 0) yield batch.rows;
-      }
-    }
-    if (columns) {
-      const types = Object.fromEntries([...columns].map(([name, { type }]) => [name, type.sql]));
-      await writer.addRows(kind.name, table.name, types, batches());
-    }
-    check.end();
-    const { files } = totals[kind.name] as KindTotals[string];
-    files.count += queue.count - before.count;
-    files.bytes += queue.bytes - before.bytes;
-  }
-  rows.closure.finish();
-  return totals;
+export interface WrittenUser extends ArchiveEnding {
+  readonly state: SourceState;
 }
 
-function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, faults: ProblemList, options: Options) {
-  const user = `user "${who.login}" in context ${who.contextId}`;
-  if (faults.count > 0 && !options.redact) {
-    const message = `The data of ${user} is inconsistent, and no import would take it: ${faults.summary} Repair it in the source, or show it to support with --redact.`;
-    throw new RefusalError('source-inconsistent', message, { problems: faults.listed });
-  }
-  if (missing.length > 0) {
-    const files = missing.length === 1 ? '1 stored file' : `${missing.length} stored files`;
-    throw new FailureError(
-      'file-missing',
-      `The filestore is missing ${files} of ${user}, such as ${missing[0]?.message}. ` +
-        'Restore them, check --filestore-path, or go on without them with --skip-missing-files.',
-      { problems: missing },
-    );
-  }
+/** What the stages of one export share. */
+interface Run {
+  readonly context: Context;
+  readonly writer: ArchiveWriter;
+  readonly queue: FileQueue;
+  readonly cases: ExportCases;
+  readonly options: Options;
 }
 
-/** Everything that needs the database happens in one snapshot, which ends before the first file is read. */
-async function snapshotRows(
-  writer: ArchiveWriter,
-  context: Context,
-  queue: FileQueue,
-  report: Report,
-  options: Options,
-) {
+/** Finds the user, and throws if the context or a kind does not let them be exported. */
+async function admit(context: Context, report: Report, options: Options) {
   await refuseDuringSchemaUpdate(context);
   const user = await requireUser(context, options.user);
   const scope = new Scope(context, await context.schema(), user.id, chooseKinds(options));
@@ -99,45 +44,66 @@ async function snapshotRows(
       if (!options.redact || codeOf(error) !== 'installation-inconsistent') throw error;
     });
   }
+  return { source, who: await describeSource(scope, user.login) };
+}
 
-  const who = await describeSource(scope, user.login);
-  const faults = new ProblemList();
-  const rows = new SourceRows(source, who, faults.add, options.signal);
-  const kinds = await writeRows(writer, source, rows, queue, options);
-  refuseIfIncomplete(who, rows, faults, options);
-  report.add(INCONSISTENT, 'user', undefined, faults.count);
+/** All that has to see the database at one moment. The snapshot ends before the first file is read. */
+async function readSnapshot({ context, writer, queue, cases, options }: Run) {
+  const { source, who } = await admit(context, cases.report, options);
+  const kinds = await writeRows(writer, source, who, queue, options);
   await reportLeftBehind(source);
-  if (rows.hasStoredPasswords) await noteSourceSecret(options.installation, report);
-  return { source: who, kinds };
+  await cases.lookUpNames(source.scope);
+  const state = { sourceHost: context.host, sourceEnabled: await canLogIn(source.scope) };
+  return { scope: source.scope, head: { source: who, kinds }, state };
+}
+
+async function writeFiles({ writer, queue, options }: Run, content: boolean): Promise<void> {
+  const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
+  await writer.addBlobs(content ? queue.contents(advance, options.signal) : queue.sizes());
+}
+
+async function writeCases({ writer, cases, options }: Run, scope: Scope): Promise<void> {
+  await cases.lookUpLateNames(scope);
+  await writer.addCases(cases.read());
+  await deliverCases(cases.report.items, cases.read(), options);
+}
+
+async function write(run: Run, content: boolean): Promise<WrittenUser> {
+  const { scope, head, state } = await run.context.inSnapshot(run.options.signal, () => readSnapshot(run));
+  await writeFiles(run, content);
+  await writeCases(run, scope);
+  return { head: { ...head, toolVersion: toolVersion(), redacted: !content }, report: run.cases.report.items, state };
 }
 
 /** Fills an archive with a user. Without `content`, files are given by their size alone and never read. */
-export function writeUser(site: Site, writer: ArchiveWriter, options: Options, content = true): Promise<ArchiveEnding> {
-  const { signal } = options;
-  const report = new Report();
-  const write = async (context: Context, queue: FileQueue) => {
-    const head = await context.inSnapshot(signal, () => snapshotRows(writer, context, queue, report, options));
-    const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
-    await writer.addBlobs(content ? queue.contents(advance, signal) : queue.sizes());
-    return { head: { ...head, toolVersion: toolVersion(), redacted: !content }, report: report.items };
-  };
-  return site.withContext(
-    options.context,
-    (context) => FileQueue.use(report, (queue) => write(context, queue)),
-    signal,
-  );
+export function writeUser(site: Site, writer: ArchiveWriter, options: Options, content = true): Promise<WrittenUser> {
+  const inContext = (context: Context) =>
+    ExportCases.use((cases) =>
+      FileQueue.use(cases.report, (queue) => write({ context, writer, queue, cases, options }, content)),
+    );
+  return site.withContext(options.context, inContext, options.signal);
 }
 
-export async function exportUser(site: Site, options: ExportOptions): Promise<ExportResult> {
+async function exportTo(site: Site, options: ExportOptions, content: boolean): Promise<ExportResult> {
   // A wrong kind is wrong usage, whatever else is.
   chooseKinds(options);
-  if (options.map !== undefined)
+  if (options.map !== undefined && !options.redact)
     throw new UsageError('missing-option', '--map lists the pseudonyms of a redacted archive. Add --redact.');
-  let report: readonly ReportItem[] = [];
+  let written: WrittenUser | undefined;
   const { manifest, bytes } = await createArchive(options, async (writer) => {
-    const ending = await writeUser(site, writer, options);
-    report = ending.report;
-    return ending;
+    written = await writeUser(site, writer, options, content);
+    return written;
   });
-  return { ...summarize(manifest, report), bytes };
+  return { ...summarize(manifest, written?.report ?? []), ...written?.state, bytes };
+}
+
+export function exportUser(site: Site, options: ExportOptions): Promise<ExportResult> {
+  return exportTo(site, options, true);
+}
+
+/** The whole export but for the files' content, into nowhere. So it meets every refusal and limit of a real one. */
+export async function rehearseExport(site: Site, options: DryExportOptions): Promise<ExportResult> {
+  const output = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const result = await exportTo(site, { ...options, output, encryption: undefined }, false);
+  return { ...result, redacted: options.redact ?? false, bytes: 0, dryRun: true };
 }

@@ -1,12 +1,11 @@
-import { SIZE_DIFFERS, MD5_DIFFERS } from './findings.js';
 import { hash } from 'node:crypto';
 import { type BlobContent, type CaseObject, Spool } from '#archive';
 import type { Filestore } from '#filestore';
-import { caseOf, note, type Report } from '#model';
+import { caseOf, type Report } from '#model';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import { ThreadedMd5 } from '../io/threaded-md5.js';
+import { MD5_DIFFERS, SIZE_DIFFERS } from './findings.js';
 import type { FoundFile } from './source-rows.js';
-
 
 /** Files up to this size are fetched ahead, whole. Larger ones are streamed when their turn comes. */
 const SMALL_FILE = 1 << 20;

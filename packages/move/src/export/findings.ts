@@ -24,15 +24,17 @@ export const MD5_DIFFERS = note('file-checksum-differs', {
 export const UNKNOWN_COLUMN = note('unknown-column', {
   impact: 'redo',
   counted: ['unknown column', 'unknown columns'],
-  message: 'The source has a column that this usercopy does not know. It travels as it is: an ID in it is not ' +
-'renumbered.',
+  message:
+    'The source has a column that this usercopy does not know. It travels as it is: an ID in it is not ' +
+    'renumbered.',
   action: 'Ask whoever added the column whether it holds IDs.',
 });
 export const UNKNOWN_TABLE = leftBehind('table-unknown', {
   impact: 'lost',
   counted: ['row in an unknown table', 'rows in unknown tables'],
-  message: "The user's rows in a table that this usercopy does not know are not copied. It may be a plug-in's, or an " +
-"older release's.",
+  message:
+    "The user's rows in a table that this usercopy does not know are not copied. It may be a plug-in's, or an " +
+    "older release's.",
   action: 'Ask whoever added the table how to move its rows.',
 });
 export const INCONSISTENT = note('source-inconsistent', {

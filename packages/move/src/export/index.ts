@@ -3,4 +3,4 @@
 export { refuseDuringSchemaUpdate, requireUser } from '../preconditions.js';
 export { chooseKinds } from './choose-kinds.js';
 export { describeSource } from './describe-source.js';
-export { exportUser, writeUser } from './export-user.js';
+export { exportUser, rehearseExport, type WrittenUser, writeUser } from './export-user.js';

@@ -6,7 +6,12 @@ function notChosen({ name, carried }: Kind): Finding {
   if (carried === 'on-request') {
     const flag = `--include ${name}`;
     const message = `The kind "${name}" is not copied, because it is carried only on request.`;
-    return leftBehind('kind-not-included', { ...shared, message, flag, action: `Export with ${flag}, or --include all.` });
+    return leftBehind('kind-not-included', {
+      ...shared,
+      message,
+      flag,
+      action: `Export with ${flag}, or --include all.`,
+    });
   }
   const message = `The kind "${name}" was left out with --exclude, and its attachments with it.`;
   return leftBehind('kind-excluded', { ...shared, message, action: 'If the user needs it, export without --exclude.' });

@@ -1,10 +1,8 @@
-import { reportKindsNotChosen } from './kinds-not-chosen.js';
-import { UNKNOWN_COLUMN, UNKNOWN_TABLE } from './findings.js';
 import { sql } from 'kysely';
-import { KINDS, UNCOVERED_TABLES, uncoveredEntry, uncoveredFinding } from '#kinds';
+import { KINDS, uncoveredEntry, uncoveredFinding } from '#kinds';
 import type { ColumnOf, Kind, Source, TableName } from '#model';
-import { leftBehind, note, Scope } from '#model';
-
+import { UNKNOWN_COLUMN, UNKNOWN_TABLE } from './findings.js';
+import { reportKindsNotChosen } from './kinds-not-chosen.js';
 
 /** How a table that we do not know would name a user. */
 const USER_COLUMN = /^(user|user_?id|uid|owner|created_(by|from)|createdBy|member_uid)$/i;

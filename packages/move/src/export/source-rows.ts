@@ -3,9 +3,9 @@ import type { Problem } from '#errors';
 import type { Filestore } from '#filestore';
 import type { IdSet, Kind, Source } from '#model';
 import {
+  caseOf,
   describeRow,
   identity,
-  leftBehind,
   type Mapping,
   roleIn,
   rowMapper,
@@ -17,8 +17,7 @@ import {
 import { contextStore, type Store } from '#ox';
 import { ClosureCheck } from '../check/closure-check.js';
 import { type FileColumn, fileColumnsOf } from '../check/file-uses.js';
-
-const FILE_MISSING = leftBehind('file-missing', 'The filestore does not have this file.');
+import { FILE_MISSING } from './findings.js';
 
 /** A file that a row names, and that is there. */
 export interface FoundFile extends FileColumn {
@@ -125,7 +124,7 @@ export class SourceRows {
         const { derive, finding } = roleIn(declared, row);
         const value = derive ? derive(row, closure.facts) : row[column];
         if (value === row[column]) continue;
-        if (finding) report.add(finding, `${table.name}.${column}`, () => describeRow(table, row));
+        if (finding) report.add(finding, `${table.name}.${column}`, () => caseOf(table, row));
         row[column] = value;
       }
       return row;
@@ -162,10 +161,10 @@ export class SourceRows {
 
     const dropped = new Set<Row>();
     for (const { row, file, filestore, location } of wanted.filter(({ size }) => size < 0)) {
-      const what = `${describeRow(table, row)}: ${location} in ${filestore.name}`;
+      const detail = `${location} in ${filestore.name}`;
       if (file.optional || this.#source.choices.skipMissingFiles)
-        this.#source.report.list(FILE_MISSING, table.name, what);
-      else this.missing.push({ code: 'file-missing', message: what });
+        this.#source.report.add(FILE_MISSING, table.name, { ...caseOf(table, row), detail });
+      else this.missing.push({ code: 'file-missing', message: `${describeRow(table, row)}: ${detail}` });
       const rest = file.withoutFile(row);
       if (rest) Object.assign(row, rest);
       else dropped.add(row);

@@ -1,12 +1,10 @@
-import { RENAMED } from './findings.js';
 import type { Manifest } from '#archive';
 import { UsageError } from '#errors';
-import type { Arrival } from '#model';
-import { converted, type Report } from '#model';
+import type { Arrival, Report } from '#model';
 import type { Context } from '#ox';
 import type { ImportChoices, NewNames } from '../options.js';
+import { RENAMED } from './findings.js';
 import type { Landing } from './landing.js';
-
 
 const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
 const ADDRESS = /^(?:"[^"\p{Cc}]+"|[^\s\p{Cc}<>()[\],;:@"]+)@(?:[\p{L}\p{M}\p{N}_-]+\.)*[\p{L}\p{M}\p{N}_-]+$/u;

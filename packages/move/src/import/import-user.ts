@@ -1,12 +1,14 @@
-import type { Archive } from '#archive';
+import { type Archive, CaseLog, casesOfExamples, type ReportCase } from '#archive';
 import { RefusalError } from '#errors';
 import type { Context, Site } from '#ox';
 import { checkStateDirectory, type Journal, stateDirectory } from '../cleanup/journal.js';
 import { withArchive } from '../io/archive-location.js';
 import { meter } from '../io/meter.js';
 import type { ImportOptions } from '../options.js';
+import { deliverCases } from '../report/deliver-cases.js';
 import type { ImportResult } from '../results.js';
 import type { SecretOptions } from '../secrets/configurations.js';
+import { summarize } from '../summary.js';
 import { checkImportChoices } from './arrival.js';
 import { destinationsOf, type Share } from './destinations.js';
 import { JournalledImport } from './journalled-import.js';
@@ -20,12 +22,16 @@ export interface ImportHooks {
   readonly onJournal?: ((journal: Journal) => Promise<void>) | undefined;
 }
 
-type Options = Omit<ImportOptions, 'archive'> & ImportHooks & SecretOptions;
-type Outcome = Omit<ImportResult, 'report'>;
+type Options = Omit<ImportOptions, 'archive'> &
+  ImportHooks &
+  SecretOptions & { readonly onCase?: (found: ReportCase) => void };
+type Outcome = Omit<ImportResult, 'report' | 'source' | 'kinds'>;
 
 function outcomeOf({ context, arrival, report }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
   return {
     contextId: context.id,
+    contextName: context.record.name,
+    host: context.host,
     login: arrival.to.login,
     rows,
     files: shares.reduce((sum, share) => sum + (share?.blobs.size ?? 0), 0),
@@ -79,6 +85,7 @@ async function importInto(site: Site, context: Context, archive: Archive, option
     options.signal?.removeEventListener('abort', interrupt);
     await running.commit();
 
+    for (const found of casesOfExamples(loaded.report.items)) options.onCase?.(found);
     const outcome = outcomeOf(plan, loaded.rows, destinations);
     return { dryRun: false, userId: arrival.userId, ...outcome, changes: [...outcome.changes, ...loaded.report.items] };
   } finally {
@@ -93,13 +100,18 @@ export async function importArchive(site: Site, archive: Archive, options: Optio
       'The archive is redacted: it holds pseudonyms and no file content. To reproduce a problem in a test system, load it with --allow-redacted.',
     );
   }
-  const report = await archive.report();
-  const outcome = await site.withContext(
-    options.context,
-    (context) => importInto(site, context, archive, options),
-    options.signal,
-  );
-  return { ...outcome, report };
+  const { report, source, kinds } = summarize(archive.manifest, await archive.report());
+  return CaseLog.use(async (ownCases) => {
+    const onCase = options.onCases && ((found: ReportCase) => ownCases.add(found));
+    const outcome = await site.withContext(
+      options.context,
+      (context) => importInto(site, context, archive, { ...options, onCase }),
+      options.signal,
+    );
+    await deliverCases(report, archive.cases(), options);
+    await deliverCases(outcome.changes, ownCases.read(), options);
+    return { ...outcome, source, kinds, report };
+  });
 }
 
 export async function importUser(site: Site, options: ImportOptions): Promise<ImportResult> {

@@ -1,7 +1,7 @@
-import type { Archive } from '#archive';
+import type { Archive, ReportCase } from '#archive';
 import { FailureError, type Problem } from '#errors';
 import type { Arrival, Target } from '#model';
-import { leftBehind, note, Report } from '#model';
+import { Report } from '#model';
 import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions } from '#ox';
 import { tablesIn } from '../check/archived-tables.js';
 import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
@@ -10,20 +10,11 @@ import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
 import { plannedArrival, reportNewNames } from './arrival.js';
 import { type Destination, destinationsOf, type Shares, shareOutFiles } from './destinations.js';
+import { CONTEXT_DISABLED, FILESTORE_UNUSED, TABLE_DROPPED } from './findings.js';
 import { type Landing, landingOf, shapeObstacles } from './landing.js';
 import { changingObstacles, obstacleOf, refuseIfAny } from './obstacles.js';
 import { counterChecks } from './reserve-ids.js';
 import { ValueFit } from './value-fit.js';
-
-const TABLE_DROPPED = leftBehind('table-dropped', 'Left out with --drop-table.');
-const FILESTORE_UNUSED = note(
-  'filestore-unused',
-  "The user has no personal filestore, so --filestore has no effect. The files go to the context's.",
-);
-const CONTEXT_DISABLED = note(
-  'context-disabled',
-  'The target context is disabled, so nobody can log in until it is enabled.',
-);
 
 /** An import that nothing stands in the way of. */
 export interface Plan extends Target {
@@ -37,7 +28,9 @@ export interface Plan extends Target {
 function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
   reportNewNames(arrival, report);
   passwords.announce(report);
-  for (const { table, rows, written } of landings) if (!written) report.add(TABLE_DROPPED, table.name, undefined, rows);
+  for (const { table, rows, written } of landings)
+    if (!written)
+      report.add(TABLE_DROPPED, table.name, { object: { noun: table.about.noun }, table: table.name }, rows);
   if (choices.filestore !== undefined && !shares.personal) report.add(FILESTORE_UNUSED, 'user');
   if (!context.record.enabled) report.add(CONTEXT_DISABLED, 'context');
 }
@@ -81,11 +74,11 @@ async function storeObstacles({ context, arrival, shares }: Plan) {
 export async function preflight(
   archive: Archive,
   context: Context,
-  options: ImportChoices & StepOptions & SecretOptions,
+  options: ImportChoices & StepOptions & SecretOptions & { readonly onCase?: (found: ReportCase) => void },
 ): Promise<Plan> {
   const schema = await context.schema();
   const packet = await maxAllowedPacket(context.connection);
-  const report = new Report();
+  const report = new Report(options.onCase);
   const landings = tablesIn(archive.manifest)
     .filter(({ columns }) => columns)
     .map((table) => landingOf(table, schema, options));

@@ -1,10 +1,10 @@
-import { COLUMN_OBSOLETE, COLUMN_DROPPED } from './findings.js';
 import type { Row } from '#archive';
 import type { Problem } from '#errors';
 import type { Arrival } from '#model';
-import { converted, caseOf, describeRow, leftBehind, type Report } from '#model';
+import { caseOf, describeRow, type Report } from '#model';
 import { type FitCheck, fitCheck, packetSize } from '#ox';
 import type { ImportChoices } from '../options.js';
+import { COLUMN_DROPPED, COLUMN_OBSOLETE } from './findings.js';
 import { type Landing, typeClash } from './landing.js';
 
 const LISTED_PER_COLUMN = 20;

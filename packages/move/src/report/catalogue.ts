@@ -7,7 +7,14 @@ import * as ofImport from '../import/findings.js';
 import * as ofSecrets from '../secrets/findings.js';
 import * as ofVerify from '../verify/findings.js';
 
-const DECLARED = [ROLE_FINDINGS, ...KINDS.map(({ findings = {} }) => findings), ofExport, ofImport, ofSecrets, ofVerify];
+const DECLARED = [
+  ROLE_FINDINGS,
+  ...KINDS.map(({ findings = {} }) => findings),
+  ofExport,
+  ofImport,
+  ofSecrets,
+  ofVerify,
+];
 
 /** Every finding of export, import and verify. Those that share a code differ in their `subjects`. */
 export const FINDINGS: readonly Finding[] = [

@@ -1,9 +1,8 @@
-import { OWN_SECRET } from './findings.js';
 import type { Archive } from '#archive';
-import { note, type Report } from '#model';
+import type { Report } from '#model';
 import type { InstallationOptions } from '#ox';
 import { secretConfigurationOf } from '#ox/secrets';
-
+import { OWN_SECRET } from './findings.js';
 
 /** Tells a later import that the source's secret is not the default, and nothing else about it. */
 export async function noteSourceSecret(installation: InstallationOptions | undefined, report: Report): Promise<void> {

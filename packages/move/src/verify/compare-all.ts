@@ -1,14 +1,13 @@
-import { COLUMN_DROPPED, TABLE_DROPPED } from '../import/findings.js';
-import { ADJUSTED } from './findings.js';
 import type { Row } from '#archive';
 import type { Arrival } from '#model';
-import { converted, caseOf, leftBehind, Report } from '#model';
+import { caseOf, Report } from '#model';
 import type { LiveSchema } from '#ox';
+import { COLUMN_DROPPED, TABLE_DROPPED } from '../import/findings.js';
 import type { Landing } from '../import/landing.js';
 import { canonical, compareTable, type Mismatch } from './compare-table.js';
 import type { RawDifference } from './differences.js';
+import { ADJUSTED } from './findings.js';
 import type { Side } from './side.js';
-
 
 export const MAX_DIFFERENCES = 1000;
 
@@ -69,7 +68,8 @@ export async function compareAll(
     }
     if (!arrival || lacking.length === 0) continue;
     const countLosses = (row: Row) => {
-      for (const column of lacking) if (row[column] !== undefined) accepted.add(COLUMN_DROPPED, `${table.name}.${column}`);
+      for (const column of lacking)
+        if (row[column] !== undefined) accepted.add(COLUMN_DROPPED, `${table.name}.${column}`);
       return false;
     };
     for await (const _ of expected(table, countLosses));

@@ -1,13 +1,11 @@
-import { LINK } from './findings.js';
 import type { Row, Value } from '#archive';
 import { ATTACHED_TO } from '#kinds';
-import { converted } from '#model';
 import type { Shelf } from '../inspect/shelf.js';
 import type { Extraction } from './extraction.js';
+import { LINK } from './findings.js';
 import { Descriptions, noteText } from './notes.js';
 import type { Properties } from './properties.js';
 import { fromMillis } from './times.js';
-
 
 const DIRECTORIES = { event: 'Events', task: 'Tasks', contact: 'Contacts' } as const;
 

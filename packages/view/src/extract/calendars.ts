@@ -1,18 +1,16 @@
-import { HIDDEN, BIRTHDAY_ALARM } from './findings.js';
 import type { Row, Value } from '#archive';
 import { INTERNAL_CALENDAR, instantOf } from '#kinds';
-import { converted, leftBehind } from '#model';
 import type { Attachments } from './attachments.js';
 import { CalendarFiles } from './calendar-files.js';
 import { addEventTimes } from './event-times.js';
 import type { Extraction } from './extraction.js';
+import { BIRTHDAY_ALARM, HIDDEN } from './findings.js';
 import { Properties } from './properties.js';
 import { fromMillis, utcText } from './times.js';
 import { UniqueUids } from './unique-uids.js';
 import { addAlarm, addAttendee, addConference, describeEvent } from './vevent.js';
 
 const AREA = 'Calendars';
-
 
 const isException = (event: Row) => event.series !== undefined && event.series !== event.id;
 
@@ -64,7 +62,11 @@ export async function extractCalendars(extraction: Extraction, attachments: Atta
     skipped: string[] = [],
   ) => {
     const file = files.of(folder, hidden ? ' (hidden)' : '');
-    const entry = Properties.of('vevent', report, AREA, { noun: 'event', id: event.id, name: event.summary?.toString() });
+    const entry = Properties.of('vevent', report, AREA, {
+      noun: 'event',
+      id: event.id,
+      name: event.summary?.toString(),
+    });
     uids.add(entry, master.uid, folder, item);
     entry.add(
       'dtstamp',

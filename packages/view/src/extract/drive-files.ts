@@ -1,11 +1,9 @@
-import { NOTE, OTHER_VERSION } from './findings.js';
 import type { Row } from '#archive';
-import { converted, leftBehind } from '#model';
 import type { Extraction } from './extraction.js';
+import { NOTE, OTHER_VERSION } from './findings.js';
 import { Descriptions, type Fields, noteText } from './notes.js';
 import { splitExtension } from './safe-name.js';
 import { fromMillis } from './times.js';
-
 
 const nameOf = (version: Row) => String(version.filename || version.title || `File ${version.infostore_id}`);
 const hasContent = (version: Row) => version.file_store_location !== undefined;

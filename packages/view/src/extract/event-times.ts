@@ -1,13 +1,11 @@
-import { UNKNOWN_ZONE, TIME_UNREADABLE } from './findings.js';
 import ICAL from 'ical.js';
 import type { Row, Value } from '#archive';
 import { instantOf, parseRecurrenceIds } from '#kinds';
-import { converted } from '#model';
 import type { UsedZones } from './calendar-files.js';
+import { TIME_UNREADABLE, UNKNOWN_ZONE } from './findings.js';
 import type { Properties } from './properties.js';
 import { TimeZone } from './time-zone.js';
 import { clockText, fromSql } from './times.js';
-
 
 /** How iCalendar writes a time. All times of a series must be written as its start is. */
 type Form = TimeZone | 'date' | 'floating' | 'utc';

@@ -1,10 +1,9 @@
-import { PROPERTIES_UNREADABLE } from './findings.js';
 import * as z from 'zod';
 import type { Value } from '#archive';
 import { parseContentLine } from '#kinds';
-import { converted, inflateJson, isDeflatedJson } from '#model';
+import { inflateJson, isDeflatedJson } from '#model';
+import { PROPERTIES_UNREADABLE } from './findings.js';
 import type { Parameters, Properties } from './properties.js';
-
 
 /** The first byte tells the format. */
 const CONTENT_LINES = 0x0c;

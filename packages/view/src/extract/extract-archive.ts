@@ -1,7 +1,5 @@
-import { NO_FORMAT } from './findings.js';
 import type { Archive, ArchivedBlob } from '#archive';
 import { RefusalError } from '#errors';
-import { leftBehind } from '#model';
 import { concurrently, meter } from '#move';
 import { type CheckedArchive, checkArchive, fileTotals, withArchive } from '#move/validate';
 import { folderList } from '../inspect/folder-list.js';
@@ -11,12 +9,12 @@ import { extractCalendars } from './calendars.js';
 import type { ExtractOptions, ExtractResult } from './contracts.js';
 import { extractDrive } from './drive-files.js';
 import { Extraction } from './extraction.js';
+import { NO_FORMAT } from './findings.js';
 import { type Output, withOutput } from './output-directory.js';
 import { extractTaskLists } from './task-lists.js';
 
 const REPORT_FILE = 'extract-report.json';
 const FILES_AT_ONCE = 8;
-
 
 /** The output comes first, so that a refusal does not wait for a download or a decryption. */
 export function extractArchive(options: ExtractOptions): Promise<ExtractResult> {
@@ -77,6 +75,7 @@ async function writeStoredFiles({ archive, output, destinations }: Extraction, o
 
 function reportUnread(extraction: Extraction, { tables }: CheckedArchive): void {
   for (const { kind, table, rows } of tables) {
-    if (!extraction.hasRead(kind.name, table.name)) extraction.report.add(NO_FORMAT, kind.name, { detail: table.about.noun }, rows);
+    if (!extraction.hasRead(kind.name, table.name))
+      extraction.report.add(NO_FORMAT, kind.name, { detail: table.about.noun }, rows);
   }
 }

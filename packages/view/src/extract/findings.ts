@@ -71,6 +71,7 @@ export const NO_START = converted('task-series-without-date', {
 });
 export const UID_REPLACED = converted('uid-replaced', {
   impact: 'harmless',
-  message: 'Two items of one folder have the same UID, which CalDAV and CardDAV servers reject. The second has a new ' +
-'one, and the old one in X-OX-UID.',
+  message:
+    'Two items of one folder have the same UID, which CalDAV and CardDAV servers reject. The second has a new ' +
+    'one, and the old one in X-OX-UID.',
 });

@@ -1,7 +1,6 @@
+import type { Report } from '#model';
 import { NAME_CHANGED, NAME_TAKEN, TOO_DEEP } from './findings.js';
-import { converted, type Report } from '#model';
 import { comparableName, safeName } from './safe-name.js';
-
 
 /** In bytes. With a file's name, this leaves room for the output directory within the 1,024 of macOS. */
 const LONGEST_DIRECTORY = 600;
@@ -25,11 +24,9 @@ export class Layout {
     while (this.#taken.has(comparableName(path))) path = `${directory}/${safeName(wanted, ` (${++number})`)}`;
     this.#taken.set(comparableName(path), 1).set(comparableName(safe), number);
     if (path !== `${directory}/${wanted}`) {
-      this.#report.add(
-        path === safe ? NAME_CHANGED : NAME_TAKEN,
-        areaOf(path),
-        { detail: `${JSON.stringify(wanted)} is ${path}` },
-      );
+      this.#report.add(path === safe ? NAME_CHANGED : NAME_TAKEN, areaOf(path), {
+        detail: `${JSON.stringify(wanted)} is ${path}`,
+      });
     }
     return path;
   }

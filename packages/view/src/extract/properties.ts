@@ -1,9 +1,7 @@
-import type { CaseObject } from '#archive';
-import { CONTROL_REMOVED } from './findings.js';
 import ICAL from 'ical.js';
-import type { Value } from '#archive';
-import { converted, type Finding, type Report } from '#model';
-
+import type { CaseObject, Value } from '#archive';
+import type { Finding, Report } from '#model';
+import { CONTROL_REMOVED } from './findings.js';
 
 export type Parameters = Readonly<Record<string, Value | readonly string[] | undefined>>;
 

@@ -1,16 +1,14 @@
-import { NO_START } from './findings.js';
 import type { Row } from '#archive';
 import { mailto } from '#kinds';
-import { converted } from '#model';
 import type { Attachments } from './attachments.js';
 import { CalendarFiles } from './calendar-files.js';
 import type { Extraction } from './extraction.js';
+import { NO_START } from './findings.js';
 import { Properties } from './properties.js';
 import { clockText, fromMillis, fromSql, utcText } from './times.js';
 import { UniqueUids } from './unique-uids.js';
 
 const AREA = 'Tasks';
-
 
 // Each list is indexed by OX's number.
 const STATUS = [undefined, 'NEEDS-ACTION', 'IN-PROCESS', 'COMPLETED', 'NEEDS-ACTION', 'NEEDS-ACTION'];
@@ -46,12 +44,11 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
   const uids = new UniqueUids(extraction, 'task');
 
   await extraction.each('tasks', 'task', async (task) => {
-    const entry = Properties.of(
-      'vtodo',
-      extraction.report,
-      AREA,
-      { noun: 'task', id: task.id, name: task.title?.toString() },
-    );
+    const entry = Properties.of('vtodo', extraction.report, AREA, {
+      noun: 'task',
+      id: task.id,
+      name: task.title?.toString(),
+    });
     const folder = places.take(task.id)[0]?.folder;
     uids.add(entry, task.uid, folder, task.id);
     entry.add('dtstamp', 'date-time', utcText(fromMillis(task.last_modified) ?? new Date(createdAt)));

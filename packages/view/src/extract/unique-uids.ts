@@ -1,10 +1,8 @@
-import { UID_REPLACED } from './findings.js';
 import type { Value } from '#archive';
-import { converted } from '#model';
 import type { Shelf } from '../inspect/shelf.js';
 import type { Extraction } from './extraction.js';
+import { UID_REPLACED } from './findings.js';
 import type { Properties } from './properties.js';
-
 
 /** Gives the items of one sort their UIDs. OX lets two items of a folder share one, and other programs do not. */
 export class UniqueUids {

@@ -1,11 +1,6 @@
-import type { Archive, ReportCase, ReportItem } from '#archive';
+import type { ReportCase, ReportItem } from '#archive';
 import type { CaseOptions } from '../options.js';
 import { assessed } from './catalogue.js';
-
-/** An archive's report, in which every item has its impact. */
-export async function reportOf(archive: Archive): Promise<ReportItem[]> {
-  return (await archive.report()).map(assessed);
-}
 
 /** Hands the cases of `items` to `onCases`, if there is one. A case that no item counts is passed over. */
 export async function deliverCases(
