@@ -33,7 +33,7 @@ const DAMAGE: Record<string, [damage: (archive: EditableArchive) => Buffer, reas
   'has a flipped bit in a row': [(archive) => withFlippedBit(archive, TASKS), /task\.ndjson/],
   'has a newer format': [
     (archive) => Object.assign(archive.manifest, { formatVersion: 3 }) && archive.pack(),
-    /version 2/,
+    /version 3/,
   ],
   'has a newer kind': [
     (archive) => Object.assign(archive.manifest.kinds.tasks ?? {}, { version: 99 }) && archive.pack(),

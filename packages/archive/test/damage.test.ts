@@ -121,7 +121,7 @@ describe('the manifest', () => {
     expectRefusal(
       edited(({ manifest }) => Object.assign(manifest, { formatVersion: 3, toolVersion: '9.1.0', source: 0 })),
       { code: 'archive-too-new' },
-      'format version 2, written by usercopy 9.1.0',
+      'format version 3, written by usercopy 9.1.0',
     ));
 
   test('with a changed byte fails its CRC', () =>

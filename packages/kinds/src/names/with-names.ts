@@ -1,5 +1,6 @@
 import type { Case, CaseObject, Party } from '#archive';
 import { IdSet, isId, parseId, type Scope } from '#model';
+import { ALL_USERS_GROUP } from '../folders/constants.js';
 import { folderPaths } from './folder-paths.js';
 import { FILES, type Known, LOOK_UPS, type LookUp } from './look-ups.js';
 
@@ -49,6 +50,7 @@ export async function withNames<Found extends Case>(
     return { ...object, name: object.name ?? name, date: object.date ?? date, path };
   };
   const nameParty = (party: Party): Party => {
+    if (party.noun === 'group' && party.id === ALL_USERS_GROUP) return { ...party, name: 'All users' };
     const { name, address } = known(party);
     return { ...party, name: party.name ?? name, address: party.address || address };
   };
