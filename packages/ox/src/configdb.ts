@@ -6,7 +6,7 @@ import type { ConfigTables } from './tables.generated.js';
 
 export type ContextRecord = Pick<
   ConfigTables['context'],
-  'cid' | 'name' | 'enabled' | 'filestore_id' | 'filestore_name' | 'quota_max'
+  'cid' | 'name' | 'enabled' | 'reason_id' | 'filestore_id' | 'filestore_name' | 'quota_max'
 >;
 
 /** The database that lists an installation's contexts, their schemas and the filestores. It connects at its first use. */
@@ -35,7 +35,7 @@ export class Configdb {
   async findContext(name: number | string): Promise<ContextRecord> {
     const contexts = (await this.db())
       .selectFrom('context')
-      .select(['context.cid', 'name', 'enabled', 'filestore_id', 'filestore_name', 'quota_max']);
+      .select(['context.cid', 'name', 'enabled', 'reason_id', 'filestore_id', 'filestore_name', 'quota_max']);
     const attempts = [];
     if (/^(0|[1-9]\d{0,9})$/.test(String(name))) attempts.push(contexts.where('cid', '=', Number(name)));
     if (typeof name === 'string') {

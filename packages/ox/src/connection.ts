@@ -1,9 +1,12 @@
 import type { Socket } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
 import { type Compilable, Kysely, MysqlDialect, type MysqlPool } from 'kysely';
 import type { Connection as Driver, ResultSetHeader } from 'mysql2';
 import { FailureError, messageOf } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
-import { DatabaseError } from './database-error.js';
+import { DatabaseError, isConflict, isDatabaseError } from './database-error.js';
+import { ResultBatches } from './result-batches.js';
+import { KNOWN_SETTINGS_QUERY, SILENCE_SECONDS, settingsStatement } from './session-settings.js';
 import { createDriver, mayDoWithoutTls } from './tls.js';
 
 /** A value as the driver delivers it: 64-bit integers, decimals and dates are strings. */
@@ -16,24 +19,32 @@ export interface RowPacket {
   readonly end: number;
 }
 
-/**
- * Strict, whatever the server's default, so that nothing is cut or replaced in silence. Zero and invalid dates pass,
- * because real data holds them. The timeouts let a result wait while files are read, and let an import wait for
- * another that holds the same login.
- */
-const SESSION = `SET SESSION time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES,NO_AUTO_VALUE_ON_ZERO',
-  autocommit = 1, sql_select_limit = 18446744073709551615, net_write_timeout = 86400, wait_timeout = 900,
-  innodb_lock_wait_timeout = 3600`;
-/** Keeps a session within `wait_timeout`, which in turn frees the locks of a host that has died. */
-const PING_INTERVAL_MS = 60_000;
+/** Hands one command to the driver, which answers through `done`. */
+type Send = (done: (error: unknown, result?: unknown) => void) => void;
 
-/** One database session. It never reconnects: a snapshot, a transaction and a named lock all end with it. */
+const PING = 'DO 0';
+const IN_TRANSACTION_FLAG = 1;
+/** How long a statement is repeated while other sessions are in its way. */
+const PATIENCE_MS = 3_600_000;
+const LONGEST_PAUSE_MS = 50;
+
+function isInTransaction({ serverStatus }: ResultSetHeader): boolean {
+  return (serverStatus & IN_TRANSACTION_FLAG) !== 0;
+}
+
+/**
+ * One database session. It never reconnects, because a snapshot and a transaction end with it.
+ * It runs one statement at a time, and keeps speaking while it is idle or waits for a lock.
+ */
 export class Connection<Tables> {
   readonly db: Kysely<Tables>;
   readonly #driver: Driver;
   readonly #server: string;
   readonly #ended = new AbortController();
-  readonly #waiting = new Set<(error: unknown) => void>();
+  #failRunning: ((error: unknown) => void) | undefined;
+  #unanswered = 0;
+  #lastAnswer: Promise<void> = Promise.resolve();
+  #inTransaction = false;
   readonly #heartbeat: NodeJS.Timeout;
 
   static async open<Tables>(endpoint: DatabaseEndpoint, signal?: AbortSignal): Promise<Connection<Tables>> {
@@ -43,7 +54,7 @@ export class Connection<Tables> {
     signal?.addEventListener('abort', abort);
     try {
       await connection.#call((done) => connection.#driver.connect(done));
-      await connection.execute(SESSION);
+      await connection.execute(settingsStatement(await connection.#query(KNOWN_SETTINGS_QUERY)));
       return connection;
     } catch (error) {
       connection.destroy(error);
@@ -78,9 +89,7 @@ export class Connection<Tables> {
       tls,
     );
     this.#driver.on('error', (error) => this.destroy(new DatabaseError(this.#server, error)));
-    this.#heartbeat = setInterval(() => {
-      if (this.#waiting.size === 0) this.execute('DO 0').catch((error) => this.destroy(error));
-    }, PING_INTERVAL_MS).unref();
+    this.#heartbeat = setInterval(() => this.#ping(), SILENCE_SECONDS * 1000).unref();
     this.db = new Kysely<Tables>({ dialect: new MysqlDialect({ pool: this.#asPool() }) });
   }
 
@@ -89,11 +98,19 @@ export class Connection<Tables> {
     return this.#ended.signal;
   }
 
-  /** Runs a statement without a result set. With `values` it is prepared, and bytes travel as they are. */
-  execute(statement: string, values?: readonly Cell[]): Promise<ResultSetHeader> {
-    return this.#call((done) =>
-      values ? this.#driver.execute(statement, [...values], done) : this.#driver.query(statement, done),
-    );
+  /**
+   * Runs a statement without a result set. With `values` it is prepared, and bytes travel as they are.
+   * Transactions must start and end through this method, which notes whether one is open.
+   */
+  async execute(statement: string, values?: readonly Cell[]): Promise<ResultSetHeader> {
+    return this.#run((done) => {
+      const answered = (error: unknown, result: ResultSetHeader) => {
+        if (!error) this.#inTransaction = isInTransaction(result);
+        done(error, result);
+      };
+      if (values) this.#driver.execute<ResultSetHeader>(statement, [...values], answered);
+      else this.#driver.query<ResultSetHeader>(statement, answered);
+    });
   }
 
   /**
@@ -104,51 +121,46 @@ export class Connection<Tables> {
   async *stream<Row = never>(query: Compilable, decode?: (packet: RowPacket) => Row): AsyncGenerator<(Cell[] | Row)[]> {
     this.ended.throwIfAborted();
     const { sql, parameters } = query.compile();
-    const socket = this.#socket;
-    let batch: (Cell[] | Row)[] = [];
-    let finished = false;
-    let failure: unknown;
-    let wake = () => {};
-    const fail = (error: unknown) => {
-      failure ??= error;
-      wake();
-    };
-    this.#waiting.add(fail);
-    const running = this.#driver.query({ sql, values: [...parameters], rowsAsArray: true });
+    const batches = new ResultBatches<Cell[] | Row>(this.#socket);
     const parser = { next: decode };
-    if (decode) Object.defineProperty(running, '_rowParser', { get: () => parser, set: () => {} });
-    running
-      .on('result', (row: unknown) => {
-        // A batch is what one read of the socket brings. Pausing the driver instead would copy each further packet.
-        if (batch.push(row as Cell[] | Row) > 1) return;
-        socket.pause();
-        wake();
-      })
-      .on('error', (error) => fail(new DatabaseError(this.#server, error)))
-      .on('end', () => {
-        finished = true;
-        wake();
-      });
+    let delivered = false;
+    const send: Send = (done) => {
+      const running = this.#driver.query({ sql, values: [...parameters], rowsAsArray: true });
+      if (decode) Object.defineProperty(running, '_rowParser', { get: () => parser, set: () => {} });
+      let failed = false;
+      running
+        .on('result', (row: unknown) => {
+          delivered = true;
+          batches.add(row as Cell[] | Row);
+        })
+        .on('error', (error) => {
+          failed = true;
+          // A result that has begun cannot be repeated.
+          if (delivered) this.destroy(new DatabaseError(this.#server, error));
+          done(error);
+        })
+        .on('end', () => {
+          if (failed) return;
+          batches.finish();
+          done(null);
+        });
+    };
+    this.#run(send).catch((error) => batches.fail(error));
     try {
-      while (!finished || batch.length > 0 || failure) {
-        if (batch.length === 0 && !finished && !failure) await new Promise<void>((resolve) => (wake = resolve));
-        if (failure) throw failure;
-        const rows = batch;
-        batch = [];
-        socket.resume();
-        if (rows.length > 0) yield rows;
+      for (let rows = await batches.next(); rows; rows = await batches.next()) {
+        this.ended.throwIfAborted();
+        yield rows;
       }
     } finally {
-      this.#waiting.delete(fail);
-      socket.resume();
-      if (!finished) this.destroy(failure ?? new FailureError('database-error', 'A query was abandoned.'));
+      batches.close();
+      if (!batches.complete) this.destroy(new FailureError('database-error', 'A query was abandoned.'));
     }
   }
 
   /** Ends the session politely, unless a statement is running. The server rolls back what is not committed. */
   close(): void {
     const closed = new FailureError('database-connection-lost', `The connection to ${this.#server} is closed.`);
-    if (this.#waiting.size > 0 || this.ended.aborted) {
+    if (this.#unanswered > 0 || this.ended.aborted) {
       this.destroy(closed);
       return;
     }
@@ -172,15 +184,55 @@ export class Connection<Tables> {
   #end(reason: unknown): void {
     clearInterval(this.#heartbeat);
     this.#ended.abort(reason);
-    for (const fail of this.#waiting) fail(reason);
+    this.#failRunning?.(reason);
   }
 
-  #call<Result>(start: (done: (error: unknown, result?: unknown) => void) => void): Promise<Result> {
+  /** Galera tells the next statement that it has rolled the transaction back. No later one may run as if it had not. */
+  #ping(): void {
+    if (this.#unanswered > 0) return;
+    const send: Send = (done) =>
+      this.#driver.query(PING, (error) => (error ? this.destroy(new DatabaseError(this.#server, error)) : done(null)));
+    this.#run(send).catch(() => {});
+  }
+
+  #query<Result>(sql: string, parameters: unknown[] = []): Promise<Result> {
+    return this.#run((done) => this.#driver.query(sql, parameters, done));
+  }
+
+  /** Waits for the statements before it. If there are none, it sends at once, so the server works while the caller does. */
+  async #run<Result>(send: Send): Promise<Result> {
+    const earlier = this.#unanswered++ > 0 ? this.#lastAnswer : undefined;
+    let answered = () => {};
+    this.#lastAnswer = new Promise((resolve) => (answered = resolve));
+    try {
+      if (earlier) await earlier;
+      for (const deadline = Date.now() + PATIENCE_MS; ; await setTimeout(Math.random() * LONGEST_PAUSE_MS)) {
+        try {
+          return await this.#call<Result>(send);
+        } catch (error) {
+          if (Date.now() > deadline || !(await this.#canRepeatAfter(error))) throw error;
+        }
+      }
+    } finally {
+      this.#unanswered--;
+      answered();
+    }
+  }
+
+  /** Whether the server has taken back the failed statement and nothing else. */
+  async #canRepeatAfter(error: unknown): Promise<boolean> {
+    if (!isConflict(error) || this.ended.aborted) return false;
+    if (!this.#inTransaction) return true;
+    if (!isDatabaseError(error, 'ER_LOCK_WAIT_TIMEOUT')) return false;
+    // With innodb_rollback_on_timeout, the whole transaction is gone.
+    return isInTransaction(await this.#call((done) => this.#driver.query(PING, done)));
+  }
+
+  #call<Result>(send: Send): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.ended.throwIfAborted();
-      this.#waiting.add(reject);
-      start((error, result) => {
-        this.#waiting.delete(reject);
+      this.#failRunning = reject;
+      send((error, result) => {
         if (!error) return resolve(result as Result);
         const failure = new DatabaseError(this.#server, error);
         if (failure.code === 'database-connection-lost') this.destroy(failure);
@@ -193,7 +245,7 @@ export class Connection<Tables> {
   #asPool(): MysqlPool {
     const session = {
       query: (sql: string, parameters: unknown[], done: (error: unknown, result?: unknown) => void) =>
-        this.#call((answer) => this.#driver.query(sql, parameters, answer)).then((result) => done(null, result), done),
+        this.#query(sql, parameters).then((result) => done(null, result), done),
       release: () => {},
     };
     return { getConnection: (done) => done(null, session as never), end: (done) => done(null) };

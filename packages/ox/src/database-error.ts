@@ -7,7 +7,10 @@ const CONNECTION_LOST = new Set([
   'ETIMEDOUT',
   'ER_SERVER_SHUTDOWN',
   'ER_CONNECTION_KILLED',
+  'ER_CLIENT_INTERACTION_TIMEOUT',
 ]);
+/** Galera reports a transaction that lost against one on another node as a deadlock. */
+const CONFLICTS = ['ER_LOCK_DEADLOCK', 'ER_LOCK_WAIT_TIMEOUT', 'ER_CHECKREAD'];
 
 /** A failed statement. It keeps the driver's code but not its error, which carries the statement and so the data. */
 export class DatabaseError extends FailureError {
@@ -28,4 +31,9 @@ export class DatabaseError extends FailureError {
 
 export function isDatabaseError(error: unknown, driverCode: string): error is DatabaseError {
   return error instanceof DatabaseError && error.driverCode === driverCode;
+}
+
+/** Another session was in the way. Nothing of the statement is committed, and the same work can succeed later. */
+export function isConflict(error: unknown): boolean {
+  return CONFLICTS.some((code) => isDatabaseError(error, code));
 }

@@ -5,7 +5,7 @@ export { type ColumnType, type Encoding, parseColumnType } from './column-type.j
 export { lowersNewLogins } from './config/admin-switches.js';
 export type { Cell, Connection } from './connection.js';
 export type { Context, User } from './context.js';
-export { DatabaseError, isDatabaseError } from './database-error.js';
+export { DatabaseError, isConflict, isDatabaseError } from './database-error.js';
 export { type FitCheck, fitCheck } from './fit.js';
 export { inconsistency } from './inconsistency.js';
 export type { DatabaseTls, InstallationOptions } from './installation-options.js';
@@ -29,7 +29,9 @@ export {
 } from './quota.js';
 export { cellDecoder, packetDecoder } from './row-decoder.js';
 export { checkSequence, lastId, lastIdExpression, reserveIds, type Sequence } from './sequences.js';
+export { IDLE_SECONDS } from './session-settings.js';
 export { Site } from './site.js';
 export { CONTEXT_STORE_OWNER, contextStore, personalStoreName, type Store, storeOfUser } from './stores.js';
 export type { ConfigTables, UserTables } from './tables.generated.js';
 export { type Sample, type Witness, witnessesIn } from './witnesses.js';
+export { type Right, type TransactionLimit, writeAccess, writeObstacles } from './write-checks.js';
