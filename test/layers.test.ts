@@ -20,7 +20,8 @@ const BUILDS_ON = {
   batch: ['move'],
   api: ['view', 'redact', 'batch'],
   soap: ['api'],
-  cli: ['soap'],
+  rmi: ['soap'],
+  cli: ['rmi'],
 };
 const allowedFor = (name) => BUILDS_ON[name].flatMap((below) => [below, ...allowedFor(below)]);
 

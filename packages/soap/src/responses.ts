@@ -1,4 +1,4 @@
-import { OxException } from './ox-exception.js';
+import { OxException, UNEXPECTED_FAILURE } from './ox-exception.js';
 import { ProtocolFault } from './protocol-fault.js';
 import { ENVELOPE_NAMESPACE, PREFIX_DECLARATIONS, XSI_NAMESPACE } from './schema.js';
 import { escapeXml } from './xml.js';
@@ -15,7 +15,7 @@ export function successResponse(userId: number): string {
 export function faultResponse(error: unknown): string {
   if (error instanceof ProtocolFault) return fault(error.faultCode, error.message);
   if (error instanceof OxException) return fault('Server', error.message, detail(error));
-  return fault('Server', "Unexpected failure. The service's log has the cause.");
+  return fault('Server', UNEXPECTED_FAILURE);
 }
 
 /** Generated clients choose the exception class by the element in here. */

@@ -1,132 +1,65 @@
-import { once, setMaxListeners } from 'node:events';
-import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
-import { createServer as createTlsServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
-import { finished } from 'node:stream/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { clauseOf, FailureError, InterruptedError, UsageError } from '#errors';
+import { once } from 'node:events';
+import type { Server, Socket } from 'node:net';
+import { clauseOf, FailureError } from '#errors';
 import { withSite } from '#move';
-import type { InstallationOptions, Site } from '#ox';
+import type { InstallationOptions } from '#ox';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
-import { OxException } from './ox-exception.js';
-import { SERVICE_PATH } from './schema.js';
-import { wsdl } from './wsdl.js';
+import { authority, type Face } from './face.js';
+import { MAX_CONNECTIONS } from './limits.js';
 
-const MAX_CONNECTIONS = 1000;
-const LAST_ANSWERS_MS = 2000;
-/** For receiving a request. An answer takes as long as its copy. */
-const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 30_000, connectionsCheckingInterval: 5000 };
-const XML = 'text/xml; charset=UTF-8';
-const TEXT = 'text/plain; charset=UTF-8';
+export type { Endpoint } from './endpoint.js';
+export type { Face } from './face.js';
+export { soapFace } from './soap-face.js';
 
 export interface ServiceOptions extends Omit<EndpointOptions, 'site'> {
   readonly installation: InstallationOptions;
   readonly host: string;
-  /** 0 takes a free one. */
-  readonly port: number;
-  /** PEM texts. */
-  readonly tls?: { readonly cert: string; readonly key: string } | undefined;
+  readonly faces: readonly Face[];
   /** How long running copies may go on once `signal` has fired. */
   readonly graceSeconds: number;
   readonly signal: AbortSignal;
-  readonly log: (entry: object) => void;
 }
 
 /** Serves until `signal` fires, and returns when every call has been finished or rolled back. */
-export function serve({ installation, ...options }: ServiceOptions): Promise<void> {
-  return withSite(installation, (site) => serveSite(site, options));
-}
-
-async function serveSite(site: Site, options: Omit<ServiceOptions, 'installation'>): Promise<void> {
-  const { host, port, tls, graceSeconds, signal, log: write, ...endpointOptions } = options;
-  const log = (event: string, facts: object = {}) => write({ time: new Date().toISOString(), event, ...facts });
-  const endpoint = new Endpoint({ ...endpointOptions, site });
-  const rollBack = new AbortController();
-  setMaxListeners(0, rollBack.signal);
-  const calls = new Map<AbortController, Promise<void>>();
-  const answers = new Set<Promise<unknown>>();
-  const stopping = new OxException(
-    'RemoteException',
-    'The service is stopping. Nothing was copied; please try again later',
-  );
-
-  async function call(request: IncomingMessage, response: ServerResponse, giveUp: AbortController): Promise<void> {
-    const started = performance.now();
-    const client = request.socket.remoteAddress;
-    if (signal.aborted) giveUp.abort(stopping);
-    response.on('close', () =>
-      giveUp.abort(new OxException('RemoteException', 'The client hung up. Nothing was copied')),
-    );
-    const { status, body, facts } = await endpoint.answer(request, giveUp.signal, rollBack.signal);
-    log('call', { client, status, ...facts, milliseconds: Math.round(performance.now() - started) });
-    send(response, status, XML, body);
-    const sent = finished(response).catch(() => {});
-    answers.add(sent);
-    void sent.then(() => answers.delete(sent));
-    calls.delete(giveUp);
-  }
-
-  const server = createAnyServer(tls, (request, response) => {
-    const [path = '', query = ''] = (request.url ?? '').split('?');
-    const isService = path === SERVICE_PATH || path === `${SERVICE_PATH}/`;
-    const reading = request.method === 'GET' || request.method === 'HEAD';
-    if (isService && request.method === 'POST') {
-      const giveUp = new AbortController();
-      calls.set(giveUp, call(request, response, giveUp));
-    } else if (isService && reading && /^wsdl=?$/i.test(query)) {
-      const scheme = tls || request.headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
-      send(response, 200, XML, wsdl(`${scheme}://${request.headers.host ?? authority(server)}${SERVICE_PATH}`));
-    } else if (isService) {
-      send(response.setHeader('Allow', 'POST'), 405, TEXT, `POST a SOAP request, or GET ${SERVICE_PATH}?wsdl.\n`);
-    } else if (path === '/health' && reading) {
-      const { running, waiting } = endpoint.copies;
-      send(response, 200, 'application/json', `${JSON.stringify({ ok: true, running, waiting })}\n`);
-    } else {
-      send(response, 404, TEXT, `Not found. The service is at ${SERVICE_PATH}.\n`);
+export function serve({ installation, host, faces, graceSeconds, signal, ...options }: ServiceOptions): Promise<void> {
+  return withSite(installation, async (site) => {
+    const endpoint = new Endpoint({ ...options, site });
+    const listeners = faces.map((face) => ({ face, server: face.createServer(endpoint) }));
+    const connections = limitConnections(listeners.map(({ server }) => server));
+    try {
+      const urls = {};
+      for (const { face, server } of listeners) {
+        await listen(server, host, face);
+        server.on('error', (error) => endpoint.log('error', { message: error.message }));
+        Object.assign(urls, face.describe(authority(server)));
+      }
+      endpoint.log('listening', { ...urls, authentication: !options.withoutAuthentication });
+      if (!signal.aborted) await once(signal, 'abort');
+      endpoint.log('stopping', { running: endpoint.copies.running, waiting: endpoint.copies.waiting });
+    } finally {
+      for (const { server } of listeners) server.close();
+      await endpoint.stop(graceSeconds);
+      for (const socket of connections) socket.destroy();
     }
+    endpoint.log('stopped');
   });
-  await listen(server, host, port);
-  server.on('error', (error) => log('error', { message: error.message }));
-  const url = `${tls ? 'https' : 'http'}://${authority(server)}${SERVICE_PATH}`;
-  log('listening', { url, authentication: !options.withoutAuthentication });
-
-  if (!signal.aborted) await once(signal, 'abort');
-  log('stopping', { running: endpoint.copies.running, waiting: endpoint.copies.waiting });
-  server.close();
-  for (const giveUp of calls.keys()) giveUp.abort(stopping);
-  const reason = new InterruptedError('interrupted', 'The service is stopping.');
-  const deadline = setTimeout(() => rollBack.abort(reason), graceSeconds * 1000);
-  while (calls.size > 0) await Promise.all(calls.values());
-  clearTimeout(deadline);
-  await Promise.race([Promise.all(answers), sleep(LAST_ANSWERS_MS)]);
-  server.closeAllConnections();
-  log('stopped');
 }
 
-function createAnyServer(tls: ServiceOptions['tls'], listener: RequestListener): Server {
-  try {
-    return tls ? createTlsServer({ ...TIMEOUTS, ...tls }, listener) : createServer(TIMEOUTS, listener);
-  } catch (cause) {
-    const next = 'Give a PEM certificate and its unencrypted key.';
-    throw new UsageError('invalid-tls', `--tls-cert and --tls-key cannot be used: ${clauseOf(cause)}. ${next}`, {
-      cause,
+/** Returns the connections that are open at any time. */
+function limitConnections(servers: readonly Server[]): ReadonlySet<Socket> {
+  const open = new Set<Socket>();
+  for (const server of servers) {
+    server.on('connection', (socket) => {
+      if (open.size >= MAX_CONNECTIONS) socket.destroy();
+      else open.add(socket.once('close', () => open.delete(socket)));
     });
   }
+  return open;
 }
 
-async function listen(server: Server, host: string, port: number): Promise<void> {
-  server.maxConnections = MAX_CONNECTIONS;
+async function listen(server: Server, host: string, { port, portFlag }: Face): Promise<void> {
   await once(server.listen(port, host), 'listening').catch((cause: unknown) => {
-    const message = `Cannot listen on ${host}, port ${port}: ${clauseOf(cause)}. Choose another --host or --port.`;
+    const message = `Cannot listen on ${host}, port ${port}: ${clauseOf(cause)}. Choose another --host or ${portFlag}.`;
     throw new FailureError('cannot-listen', message, { cause });
   });
-}
-
-function authority(server: Server): string {
-  const { address, family, port } = (server.address() ?? {}) as Partial<AddressInfo>;
-  return `${family === 'IPv6' ? `[${address}]` : address}:${port}`;
-}
-
-function send(response: ServerResponse, status: number, type: string, body: string): void {
-  response.writeHead(status, { 'Content-Type': type, 'Content-Length': Buffer.byteLength(body) }).end(body);
 }

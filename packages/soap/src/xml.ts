@@ -1,9 +1,8 @@
 import sax from 'sax';
+import { REQUEST_LIMITS } from './limits.js';
 import { ProtocolFault } from './protocol-fault.js';
 
-/** The deepest request that the schema allows has 9 levels. The rest is room for SOAP headers. */
-const MAX_DEPTH = 32;
-const MAX_ELEMENTS = 20_000;
+const { depth: MAX_DEPTH, items: MAX_ELEMENTS } = REQUEST_LIMITS;
 /** The parser compares each attribute with all the earlier ones of its element. */
 const MAX_ATTRIBUTES = 256;
 const CHUNK = 1024;
