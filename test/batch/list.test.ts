@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readList } from '../../packages/batch/src/list/read-list.js';
 import { tempPath } from '../support/temp-directory.js';
 
@@ -55,9 +55,55 @@ test.each([
   ['Ян', 'windows-1251'],
   ['Jörg Müller', 'macintosh'],
   ['Jörg Müller', 'cp850'],
+  ['Ida Malmö', 'cp850'],
+  ['Käthe Böhm', 'cp850'],
 ])('%s in %s is not misread, and is read with --encoding', async (name, encoding) => {
   await expect(read(named(name, encoding))).rejects.toThrow(/is unclear: as windows-1252, line 2 says .*--encoding/);
   expect(await read(named(name, encoding), { encoding })).toMatchObject([{ displayName: name }]);
+});
+
+test.each(['Anna “Annie” Example', 'Jörg „Jo“ Größe', 'Zoë ‘Z’ O’Brien', 'Léa « Lili » Roux', 'Sales — “North”'])(
+  '%s is read from Windows-1252',
+  async (name) => {
+    expect(await read(named(name, 'windows-1252'))).toMatchObject([{ displayName: name }]);
+  },
+);
+
+test('typographic quotes around a separator make the row faulty, and the list stays readable', async () => {
+  expect(await read(named('“Example, Ben”', 'windows-1252'))).toMatchObject([
+    { fault: expect.stringMatching(/^The row has more cells than the header/) },
+  ]);
+});
+
+describe('with contexts from the command line', () => {
+  const contexts = { fromContext: 'münchen.example', toContext: '2' };
+  const users = async (content, onNote?) => (await read(content, { ...contexts, onNote })).map(({ user }) => user);
+
+  test.each([
+    ['one column', 'user\nada\nuser\n', ['ada', 'user']],
+    ['empty columns', 'user;;\nada;;\n', ['ada']],
+    ['logins under "login"', 'login,bytes\nada,10\nlogin,bytes\nben,0\n', ['ada', 'ben']],
+    ['cells that were kept from being formulas', "user\n'+4912345\n'o'hara\n", ['+4912345', "'o'hara"]],
+  ])('a list with %s names its users', async (_, content, expected) => {
+    expect(await users(content)).toEqual(expected);
+  });
+
+  test('the columns that describe a user need no note', async () => {
+    const notes = [];
+    const list = 'user,user_id,address,state,bytes,files,movable,obstacle\nada,3,ada@example.com,enabled,10,1,yes,\n';
+    expect([await users(list, (note) => notes.push(note)), notes]).toEqual([['ada'], []]);
+  });
+
+  test('a cell wins over the option, with a note', async () => {
+    const notes = [];
+    const rows = await read('user,to_context\nada,7\nben,\n', { ...contexts, onNote: (note) => notes.push(note) });
+
+    expect(rows).toEqual([
+      { line: 2, user: 'ada', fromContext: 'münchen.example', toContext: '7' },
+      { line: 3, user: 'ben', fromContext: 'münchen.example', toContext: '2' },
+    ]);
+    expect(notes).toEqual(['The list has the column to_context, so --to-context only fills its empty cells.']);
+  });
 });
 
 test('a guessed encoding and an ignored column are pointed out', async () => {

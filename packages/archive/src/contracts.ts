@@ -1,3 +1,4 @@
+import type { Writable } from 'node:stream';
 import type { Problem } from '#errors';
 import type { Manifest, ManifestHead, ReportCase, ReportItem } from './schemas.js';
 
@@ -31,6 +32,8 @@ export interface BlobContent {
 }
 
 export interface WriteOptions {
+  /** Also gets the archive's bytes, never encrypted. It is not ended. */
+  readonly plainCopy?: Writable | undefined;
   readonly force?: boolean | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly encryption?: { readonly recipients: readonly string[] } | { readonly passphrase: string } | undefined;

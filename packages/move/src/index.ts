@@ -1,7 +1,7 @@
 // The steps that move a user. This entry has what they share, and loads no driver. Each step has an entry of its own.
 
 export { concurrently } from './io/concurrently.js';
-export { inert } from './io/inert-cell.js';
+export { inert, withoutGuards } from './io/inert-cell.js';
 export { interruptible } from './io/interruptible.js';
 export { meter } from './io/meter.js';
 export { isObjectUrl } from './io/object-url.js';

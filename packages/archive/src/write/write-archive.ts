@@ -1,12 +1,25 @@
+import { once } from 'node:events';
 import type { Writable } from 'node:stream';
 import type { ArchiveEnding, ArchiveWriter, WriteOptions, WrittenArchive } from '../contracts.js';
 import { interruption, throwIfInterrupted } from '../interruption.js';
 import { resolveLimits } from '../limits.js';
 import { ContentWriter } from './content-writer.js';
-import { encryptionFor } from './encrypt.js';
+import { type Encrypt, encryptionFor } from './encrypt.js';
 import { fileOutput } from './file-output.js';
 import type { Output } from './output.js';
 import { streamOutput } from './stream-output.js';
+
+function copyingTo(copy: Writable, encrypt: Encrypt | undefined, signal: AbortSignal): Encrypt {
+  async function* copied(plain: AsyncIterable<Buffer>) {
+    for await (const chunk of plain) {
+      if (copy.errored) throw copy.errored;
+      // An output may release the memory of its chunks, so each gets its own.
+      if (!copy.write(Buffer.from(chunk))) await once(copy, 'drain', { signal });
+      yield chunk;
+    }
+  }
+  return async (plain) => (encrypt ? encrypt(copied(plain)) : copied(plain));
+}
 
 /**
  * Writes the archive that `fill` describes. A file appears under its name only when it is complete and synced. A
@@ -17,7 +30,7 @@ export async function writeArchive(
   options: WriteOptions,
   fill: (writer: ArchiveWriter) => Promise<ArchiveEnding>,
 ): Promise<WrittenArchive> {
-  const { signal, force = false } = options;
+  const { signal, force = false, plainCopy } = options;
   const limits = resolveLimits(options.limits);
   throwIfInterrupted(signal);
 
@@ -33,7 +46,7 @@ export async function writeArchive(
     const encrypt = options.encryption && (await encryptionFor(options.encryption));
     const { ZipWriter } = await import('./zip-writer.js');
     const zip = new ZipWriter(limits, stop);
-    await zip.deliverTo(output.stream, encrypt);
+    await zip.deliverTo(output.stream, plainCopy ? copyingTo(plainCopy, encrypt, stop.signal) : encrypt);
     stop.signal.throwIfAborted();
 
     const writer = new ContentWriter(zip, limits, stop);

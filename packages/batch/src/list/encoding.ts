@@ -50,7 +50,14 @@ export async function encodingOf(path: string, given: string | undefined): Promi
   }
 }
 
+/**
+ * Typographic quotes around words, in the English, German, Swedish or French way. Only pairs count, because other code
+ * pages have letters in their places: "Malmö" in cp850 reads as `Malm”`.
+ */
+const QUOTED = [/(?<!\p{L})[“„”«»]([^“„”«»]+)[”“»«](?!\p{L})/gu, /(?<!\p{L})[‘‚]([^‘‚]+)[’‘](?!\p{L})/gu];
+
 /** Other code pages come out as symbols, as capitals inside a word, or as long runs of accented letters. */
-export function looksWestern(value: string): boolean {
-  return !/[^\t-~\u00a0À-ÖØ-öø-ÿ’–]|[À-ÿ]{4}|[a-z][À-Þ]|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])/u.test(value);
+export function looksWestern(text: string): boolean {
+  const plain = QUOTED.reduce((rest, pair) => rest.replace(pair, ' $1 '), text).replace(/ [—•·€] /g, ' ');
+  return !/[^\t-~\u00a0À-ÖØ-öø-ÿ’–]|[À-ÿ]{4}|[a-z][À-Þ]|(?<![A-Za-zÀ-ÿ])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])/u.test(plain);
 }

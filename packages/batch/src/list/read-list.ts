@@ -4,15 +4,16 @@ import { pipeline } from 'node:stream/promises';
 import { CsvError, parse } from 'csv-parse';
 import iconv from 'iconv-lite';
 import { codeOf, messageOf, UsageError } from '#errors';
+import { withoutGuards } from '#move';
 import type { ListRow } from '../move.js';
 import { encodingOf, GUESSED_ENCODING, looksWestern } from './encoding.js';
-import { COLUMNS, type Field, fieldNamed, findHeader, type Header, REQUIRED } from './header.js';
+import { COLUMNS, type DefaultContexts, type Field, findHeader, type Header, lettersOf, REQUIRED } from './header.js';
 
 /** The header lies within this many characters, and no row is longer. */
 const HEAD_LENGTH = 1 << 16;
 const LINE_BREAK = /\r*\n|\r/g;
 
-export interface ListReading {
+export interface ListReading extends DefaultContexts {
   readonly encoding?: string | undefined;
   readonly signal?: AbortSignal | undefined;
   readonly onNote?: ((note: string) => void) | undefined;
@@ -35,14 +36,31 @@ async function* textOf(path: string, encoding: string): AsyncGenerator<string> {
   yield text + (decoder.end() ?? '');
 }
 
-/** Undefined for an empty row, and for the header of a list that was pasted below another. */
-function rowOf(record: readonly string[], line: number, { fields }: Header): ListRow | undefined {
-  const cells = record.map((cell) => cell.replace(/^[\s\u200b]+|[\s\u200b]+$/g, ''));
-  if (cells.every((cell) => cell === '')) return undefined;
+/** The header of a list that was pasted below another. In a list of one column, it could be a user named "user". */
+function repeatsHeader(cells: readonly string[], { names, fields }: Header): boolean {
+  const same = names.filter((name, at) => name !== '' && lettersOf(cells[at] ?? '') === name);
+  const user = fields.indexOf('user');
+  return (
+    same.length > 1 &&
+    same.length >= Math.min(names.length, REQUIRED.length) &&
+    lettersOf(cells[user] ?? '') === names[user]
+  );
+}
+
+/** Undefined for a line that names nobody. */
+function rowOf(
+  record: readonly string[],
+  line: number,
+  header: Header,
+  defaults: DefaultContexts,
+): ListRow | undefined {
+  const { fields } = header;
+  const cells = record.map((cell) => withoutGuards(cell.replace(/^[\s\u200b]+|[\s\u200b]+$/g, '')));
+  if (cells.every((cell) => cell === '') || repeatsHeader(cells, header)) return undefined;
   const values: Partial<Record<Field, string>> = {};
   for (const [at, field] of fields.entries()) if (field && cells[at]) values[field] = cells[at];
-  if (REQUIRED.every((field) => fieldNamed(values[field] ?? '') === field)) return undefined;
-  const row = { line, user: '', fromContext: '', toContext: '', ...values };
+  const { fromContext = '', toContext = '' } = defaults;
+  const row = { line, user: '', fromContext, toContext, ...values };
 
   if (Object.values(values).some((value) => /[\r\n]/.test(value))) {
     return { ...row, fault: 'A cell runs over several lines, and rows may be hidden in it. Check its quotes.' };
@@ -53,7 +71,7 @@ function rowOf(record: readonly string[], line: number, { fields }: Header): Lis
       fault: 'The row has more cells than the header. Put quotes around a value that holds the separator.',
     };
   }
-  const lacking = REQUIRED.filter((field) => !values[field]).map((field) => COLUMNS[field]);
+  const lacking = REQUIRED.filter((field) => !row[field]).map((field) => COLUMNS[field]);
   return lacking.length > 0 ? { ...row, fault: `The row has no ${lacking.join(' and no ')}. Fill it in.` } : row;
 }
 
@@ -66,10 +84,12 @@ async function readRows(
   const encoding = known ?? GUESSED_ENCODING;
   let guessNoted = false;
   const checkDecoding = ({ line, ...row }: ListRow) => {
-    for (const value of Object.values(row)) {
+    // The contexts may come from the command line, which has its own encoding.
+    const values = Object.values(row).filter((value) => value !== options.fromContext && value !== options.toContext);
+    for (const value of values) {
       if (!value || !/[^\t-~]/.test(value)) continue;
       const sample = `as ${encoding}, line ${line} says ${JSON.stringify(value)}`;
-      if (value.includes('\ufffd') || (!known && !looksWestern(value))) {
+      if (value.includes('\ufffd') || (!known && !looksWestern(value) && !looksWestern(values.join(' ')))) {
         const next = 'Save it as UTF-8, or name its encoding with --encoding, such as windows-1250 or macintosh.';
         throw new UsageError(
           'list-encoding-unclear',
@@ -85,8 +105,15 @@ async function readRows(
   let line = 0;
   try {
     const start: string = (await text.next()).value;
-    const header = findHeader(path, start);
+    const header = findHeader(path, start, options);
     if (header.ignored.length > 0) options.onNote?.(`These columns are ignored: ${header.ignored.join(', ')}.`);
+    for (const field of ['fromContext', 'toContext'] as const) {
+      if (options[field] === undefined || !header.fields.includes(field)) continue;
+      const column = COLUMNS[field];
+      options.onNote?.(
+        `The list has the column ${column}, so --${column.replace('_', '-')} only fills its empty cells.`,
+      );
+    }
     const { delimiter } = header;
     let rows = 0;
     line = header.line + 1;
@@ -111,7 +138,7 @@ async function readRows(
     // A failure of either stage also ends the loop below.
     pipeline(body, parser, { signal: options.signal }).catch(() => {});
     for await (const [first, ...record] of parser as AsyncIterable<string[]>) {
-      const row = rowOf(record, Number(first), header);
+      const row = rowOf(record, Number(first), header, options);
       if (!row) continue;
       checkDecoding(row);
       await visit(row);

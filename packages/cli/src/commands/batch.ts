@@ -1,6 +1,6 @@
 import type { Command } from '../command.js';
 import { limitOption, readLimits } from '../options/archive.js';
-import { exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
+import { contextOption, exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
 import { hostOptions, queueOption, readHost } from '../options/queue.js';
 
 const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table'];
@@ -19,11 +19,14 @@ export const batchCommand: Command = {
     {
       name: 'LIST',
       description:
-        'A CSV file with the columns user, from_context and to_context, and optionally login, email and display_name.',
+        'A CSV file with the columns user, from_context and to_context, and optionally login, email and display_name. ' +
+        'With --from-context and --to-context it needs only user, so the output of "users --csv" will do.',
     },
   ],
   options: [
-    { name: 'dry-run', description: 'Name every bad row, sum up the quota per target, and change nothing.' },
+    { ...contextOption('from-context', 'The source context of rows that name none'), required: false },
+    { ...contextOption('to-context', 'The target context of rows that name none'), required: false },
+    { name: 'dry-run', description: 'Name every bad row, sum up the quota per target, and move nobody.' },
     {
       name: 'jobs',
       value: 'N',
@@ -47,12 +50,18 @@ export const batchCommand: Command = {
       description: 'Move to another installation, eight users at a time',
       command: 'usercopy batch users.csv --to-ox-config /mnt/ox2/etc --include all --jobs 8',
     },
+    {
+      description: 'Move the users of one context',
+      command: 'usercopy batch users.csv --from-context 1 --to-context 42',
+    },
     { description: 'Let workers do it', command: 'usercopy batch users.csv --queue redis://queue.example.com' },
   ],
   async run(invocation) {
     const { input, terminal, step } = invocation;
     const options = {
       list: input.argument('LIST'),
+      fromContext: input.text('from-context'),
+      toContext: input.text('to-context'),
       host: readHost(invocation),
       choices: {
         ...readExportChoices(input),

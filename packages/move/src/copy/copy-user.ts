@@ -8,7 +8,7 @@ import { type ImportHooks, importArchive } from '../import/import-user.js';
 import type { CopyOptions } from '../options.js';
 import type { CopyResult, SourceState, VerifyResult } from '../results.js';
 import { verifyArchive } from '../verify/verify-user.js';
-import { aboutTarget } from './about-target.js';
+import { aboutTarget } from './advice.js';
 import type { Sites } from './sites.js';
 
 /** The options of a copy's import and verify, which work on the target and yet need the source's secrets. */
