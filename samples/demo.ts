@@ -1,15 +1,18 @@
 // Moves the sample user between two throwaway installations. With --keep they stay up until Ctrl-C.
 import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs, styleText } from 'node:util';
-import { cleanupScope, onCleanup } from '../test/support/cleanup.js';
-import { CLI } from '../test/support/cli.js';
-import { sampleSource, sampleTarget } from '../test/support/installations.js';
-import { tempDirectory } from '../test/support/temp-directory.js';
-import { openTestServer } from '../test/support/test-server.js';
-import type { Installation } from './builder/installation.js';
+import { connect } from './builder/database-server.js';
+import { Installation } from './builder/installation.js';
+import { createSchemas, type SchemaVersion } from './builder/schema.js';
 import { TARGET_CONTEXT } from './installation/ids.js';
+import { fillSource, fillTarget } from './installation/sample.js';
+import { startMariadb } from './servers/mariadb.js';
 
+const CLI = fileURLToPath(new URL('../dist/command/usercopy.js', import.meta.url));
 const SOURCE = '--ox-config source/etc --context source.example';
 const TARGET = '--ox-config target/etc --context target.example';
 const STEPS = [
@@ -23,20 +26,29 @@ const STEPS = [
 
 const { keep } = parseArgs({ options: { keep: { type: 'boolean' } } }).values;
 const interrupted = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
-const release = cleanupScope();
+heading('Starting a throwaway MariaDB with two sample installations');
+const server = await startMariadb();
+const directory = mkdtempSync(join(tmpdir(), 'usercopy-demo-'));
 try {
   await demonstrate();
 } finally {
-  await release();
+  // This also closes the connections.
+  await server.stop();
+  rmSync(directory, { recursive: true, force: true });
+}
+
+async function createInstallation(name: string, version: SchemaVersion): Promise<Installation> {
+  const connection = await connect(server);
+  const names = { schema: `${name}_users`, configdb: `${name}_configdb` };
+  await createSchemas(connection, version, names);
+  return Installation.create({ ...names, server, connection, version, directory: join(directory, name) });
 }
 
 async function demonstrate(): Promise<void> {
-  heading('Starting a throwaway MariaDB with two sample installations');
-  const server = await openTestServer();
-  onCleanup(server.stop);
-  const directory = tempDirectory();
-  const source = await sampleSource({ server, version: '7.10.6', directory: join(directory, 'source') });
-  const target = await sampleTarget({ server, version: '8.19', directory: join(directory, 'target') });
+  const source = await createInstallation('source', '7.10.6');
+  const target = await createInstallation('target', '8.19');
+  await fillSource(source);
+  await fillTarget(target);
 
   for (const [purpose, command] of STEPS) {
     heading(purpose);
@@ -53,7 +65,7 @@ async function demonstrate(): Promise<void> {
     }
   }
   await showUsers(target);
-  if (keep) await stayUp(directory, source, target);
+  if (keep) await stayUp(source, target);
   else console.log('\nTo try more yourself: npm run demo -- --keep');
 }
 
@@ -66,7 +78,7 @@ async function showUsers(target: Installation): Promise<void> {
   for (const [id, login, mail] of users) console.log(`${String(id).padStart(6)}  ${String(login).padEnd(8)}  ${mail}`);
 }
 
-async function stayUp(directory: string, source: Installation, target: Installation): Promise<void> {
+async function stayUp(source: Installation, target: Installation): Promise<void> {
   heading('Both installations stay up until you press Ctrl-C. In another terminal:');
   console.log(`cd '${directory}'
 export USERCOPY_STATE_DIR="$PWD/state"

@@ -1,43 +1,19 @@
-import type { UserTables } from '#ox';
+import { type ContextOptions, ContextRows } from './context-rows.js';
 import { GROUP, globalAddressBookPermission, systemFolders } from './folders.js';
-import type { AnyRow, NewRow } from './insert-statement.js';
-import { DB_POOL_ID, FILESTORE_ID, type Installation, type OneOrMany, SERVER_ID } from './installation.js';
+import { DB_POOL_ID, FILESTORE_ID, type InstallationAccess, SERVER_ID } from './installation-access.js';
 import { NOBODY, provisionUser, type User, type UserOptions } from './provision-user.js';
 import { schemaDefinition } from './schema.js';
-import { raiseSequences, type Sequence } from './sequences.js';
-import { Store } from './store.js';
+import type { Sequence } from './sequences.js';
+
+export type { ContextOptions };
 
 const LAST_RESERVED_FOLDER = 20;
 
-export interface ContextOptions {
-  readonly id: number;
-  /** Also the domain of its addresses. Default: `contextID.example`. */
-  readonly name?: string;
-  /** In bytes. Default: unlimited. */
-  readonly quota?: number;
-  /** Who is granted the global address book: the group of all users (the default), or each user. */
-  readonly addressBookMode?: 'global' | 'individual';
-}
-
-export class Context {
-  readonly installation: Installation;
-  readonly id: number;
-  readonly domain: string;
-  readonly addressBookMode: 'global' | 'individual';
-  readonly adminId = 2;
-  readonly store: Store;
+export class Context extends ContextRows {
   readonly #users = new Map<number, User>();
 
-  private constructor(installation: Installation, { id, name, addressBookMode }: ContextOptions) {
-    this.installation = installation;
-    this.id = id;
-    this.domain = name ?? `context${id}.example`;
-    this.addressBookMode = addressBookMode ?? 'global';
-    this.store = new Store(installation, id);
-  }
-
   /** Writes what OX writes for a new context: its registration, sequences, group, admin and system folders. */
-  static async create(installation: Installation, options: ContextOptions): Promise<Context> {
+  static async create(installation: InstallationAccess, options: ContextOptions): Promise<Context> {
     const context = new Context(installation, options);
     await context.#register(options.quota ?? -1);
     for (const table of Object.keys(schemaDefinition(installation.version).user)) {
@@ -56,21 +32,6 @@ export class Context {
     });
     await context.#addAdminAndSystemFolders();
     return context;
-  }
-
-  /** Inserts rows into this context. Sequences follow the IDs that are written. */
-  async insert<T extends keyof UserTables>(table: T, rows: OneOrMany<NewRow<UserTables[T]>>): Promise<void> {
-    const all = ([rows].flat() as AnyRow[]).map((row): AnyRow => ({ cid: this.id, ...row }));
-    await this.installation.insert(table, all as NewRow<UserTables[T]>[]);
-    await raiseSequences(this, table, all);
-  }
-
-  /** Takes `count` IDs and returns the first. */
-  async nextId(sequence: Sequence, count = 1): Promise<number> {
-    const table = `sequence_${sequence}`;
-    await this.installation.write('UPDATE ?? SET id = id + ? WHERE cid = ?', [table, count, this.id]);
-    const [row] = await this.installation.sql('SELECT id FROM ?? WHERE cid = ?', [table, this.id]);
-    return Number(row?.id) - count + 1;
   }
 
   async addUser(options: UserOptions): Promise<User> {

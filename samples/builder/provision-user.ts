@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { UserTables } from '#ox';
-import type { Context } from './context.js';
+import type { ContextRows } from './context-rows.js';
 import {
   DEFAULT_FOLDER_COUNT,
   type DefaultFolders,
@@ -12,7 +12,7 @@ import {
   SYSTEM_FOLDER,
 } from './folders.js';
 import type { NewRow } from './insert-statement.js';
-import { FILESTORE_ID } from './installation.js';
+import { FILESTORE_ID } from './installation-access.js';
 import { Store } from './store.js';
 
 export const NOBODY = 65534;
@@ -49,7 +49,7 @@ export interface User {
 }
 
 /** Writes what OX's provisioning writes for a new user, whose password is `secret`. */
-export async function provisionUser(context: Context, options: UserOptions): Promise<User> {
+export async function provisionUser(context: ContextRows, options: UserOptions): Promise<User> {
   const { login, filestore, email = `${login}@${context.domain}` } = options;
   const id = options.id ?? (await context.nextId('principal'));
   const user: User = {
@@ -83,7 +83,7 @@ export async function provisionUser(context: Context, options: UserOptions): Pro
   return user;
 }
 
-async function insertAccount(context: Context, user: User, { filestore, quota, row }: UserOptions): Promise<void> {
+async function insertAccount(context: ContextRows, user: User, { filestore, quota, row }: UserOptions): Promise<void> {
   const { id, login, email, contactId, displayName } = user;
   await context.insert('user', {
     id,
@@ -128,7 +128,7 @@ async function insertAccount(context: Context, user: User, { filestore, quota, r
   await context.insert('user_configuration', { user: id, permissions: GROUPWARE_PERMISSIONS });
 }
 
-async function insertMailSettings(context: Context, { id, login, email }: User): Promise<void> {
+async function insertMailSettings(context: ContextRows, { id, login, email }: User): Promise<void> {
   const training = { confirmed_spam: 'confirmed-spam', confirmed_ham: 'confirmed-ham' };
   await context.insert('user_setting_mail', {
     user: id,

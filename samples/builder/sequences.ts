@@ -1,6 +1,6 @@
 import type { UserTables } from '#ox';
-import type { Context } from './context.js';
 import type { AnyRow } from './insert-statement.js';
+import type { InstallationAccess } from './installation-access.js';
 
 type Suffix<Table> = Table extends `sequence_${infer Name}` ? Name : never;
 /** A `sequence_NAME` table, by its NAME. */
@@ -33,7 +33,8 @@ const SEQUENCES: Partial<Record<keyof UserTables, readonly [string, keyof UserTa
 
 /** Raises the sequence of `table`, if it has one, to the highest ID in `rows`. */
 export async function raiseSequences(
-  context: Context,
+  installation: InstallationAccess,
+  cid: number,
   table: keyof UserTables,
   rows: readonly AnyRow[],
 ): Promise<void> {
@@ -47,9 +48,9 @@ export async function raiseSequences(
     highest.set(account, Math.max(highest.get(account) ?? 0, Number(row[column] ?? 0)));
   }
   for (const [account, id] of highest) {
-    await context.installation.write('INSERT INTO ?? SET ? ON DUPLICATE KEY UPDATE id = GREATEST(id, ?)', [
+    await installation.write('INSERT INTO ?? SET ? ON DUPLICATE KEY UPDATE id = GREATEST(id, ?)', [
       sequence,
-      { cid: context.id, id, ...(perAccount && { account }), ...(type && { type }) },
+      { cid, id, ...(perAccount && { account }), ...(type && { type }) },
       id,
     ]);
   }

@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Installation } from './installation.js';
+import type { InstallationAccess } from './installation-access.js';
 
 /** A context's or a user's directory in the installation's local filestore, with its usage counter. */
 export class Store {
   readonly name: string;
   readonly directory: string;
-  readonly #installation: Installation;
+  readonly #installation: InstallationAccess;
   readonly #usageKey: readonly number[];
 
   /** `owner` is 0 for the context's store. */
-  constructor(installation: Installation, context: number, owner = 0) {
+  constructor(installation: InstallationAccess, context: number, owner = 0) {
     this.name = owner === 0 ? `${context}_ctx_store` : `${context}_ctx_${owner}_user_store`;
     this.directory = join(installation.filestore, this.name);
     this.#installation = installation;

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Command, debianCommand } from './debian-packages.js';
+import { type Command, debianCommand } from '../../samples/servers/debian-packages.js';
 
 /** An installed Python that has `module`; or else Debian's package, with all that the system lacks, from the cache. */
 export async function pythonWith(module: string): Promise<Command> {

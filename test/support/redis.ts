@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { onCleanup } from './cleanup.js';
-import { debianCommand } from './debian-packages.js';
-import { freePort, startServerProcess } from './server-process.js';
+import { debianCommand } from '../../samples/servers/debian-packages.js';
+import { freePort, startServerProcess } from '../../samples/servers/server-process.js';
 
 export interface TestRedis {
   /** For `--queue`. It holds the password. */

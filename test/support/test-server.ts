@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { connect, type DatabaseServer, select } from '../../samples/builder/database-server.js';
-import { startMariadb } from './mariadb.js';
+import { startMariadb } from '../../samples/servers/mariadb.js';
 
 /** Where the global setup answers with the run's server. */
 export const SERVER_ADDRESS_VARIABLE = 'USERCOPY_TEST_SERVER_ADDRESS';

@@ -3,7 +3,7 @@ import { createReadStream, readdirSync, readFileSync, statSync, writeFileSync } 
 import { dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { afterEach, beforeAll, expect, test, vi } from 'vitest';
-import { debianCommand } from '../../../test/support/debian-packages.js';
+import { debianCommand } from '../../../samples/servers/debian-packages.js';
 import { tempDirectory, tempPath } from '../../../test/support/temp-directory.js';
 import { readArchive } from '../src/index.js';
 import { CONTENT, failureOf, fingerprints, noise, readAll, sampleFile, writeSample } from './sample-archive.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { debianCommand } from '../../../test/support/debian-packages.js';
+import { debianCommand } from '../../../samples/servers/debian-packages.js';
 import { editArchive, unpackZip, zipOf } from '../../../test/support/edit-archive.js';
 import { tempDirectory, tempPath } from '../../../test/support/temp-directory.js';
 import { readArchive } from '../src/index.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { debianCommand } from '../../../test/support/debian-packages.js';
+import { debianCommand } from '../../../samples/servers/debian-packages.js';
 import { editArchive, unpackZip } from '../../../test/support/edit-archive.js';
 import { tempPath } from '../../../test/support/temp-directory.js';
 import { readArchive, withTemporaryArchive, writeArchive } from '../src/index.js';

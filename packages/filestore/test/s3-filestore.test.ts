@@ -6,7 +6,7 @@ import { RefusalError } from '#errors';
 import { onCleanup } from '../../../test/support/cleanup.js';
 import { startS3Proxy } from '../../../test/support/s3-proxy.js';
 import { type S3Server, startS3Server } from '../../../test/support/s3-server.js';
-import { freePort } from '../../../test/support/server-process.js';
+import { freePort } from '../../../samples/servers/server-process.js';
 import { openFilestore } from '../src/index.js';
 import { contentOf, filestoreContract, MIB, noise, SEED, sha256 } from './contract.js';
 

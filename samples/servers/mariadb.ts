@@ -4,7 +4,7 @@ import { mkdir, mkdtemp, rm, statfs, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { connect, type DatabaseServer } from '../../samples/builder/database-server.js';
+import { connect, type DatabaseServer } from '../builder/database-server.js';
 import { type Command, debianCommand } from './debian-packages.js';
 import { freePort, startServerProcess } from './server-process.js';
 
