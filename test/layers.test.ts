@@ -82,3 +82,9 @@ test.each([
   const users = imports.filter(({ target }) => target === module || target.startsWith(`${module}/`));
   expect([...new Set(users.map(({ from }) => from))]).toEqual([owner]);
 });
+
+test('the samples import nothing from the tests', () => {
+  const all = importsBelow('samples');
+  expect(all.length).toBeGreaterThan(100);
+  expect(all.filter(({ path }) => path?.split(sep).includes('test'))).toEqual([]);
+});

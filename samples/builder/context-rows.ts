@@ -45,5 +45,4 @@ export class ContextRows {
     const [row] = await this.installation.sql('SELECT id FROM ?? WHERE cid = ?', [table, this.id]);
     return Number(row?.id) - count + 1;
   }
-
 }

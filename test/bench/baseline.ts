@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { type Context, type Installation, mariadbClient, tempPath } from '../support/index.js';
+import { type Context, type InstallationAccess, mariadbClient, tempPath } from '../support/index.js';
 import { type Sample, shell } from './measure.js';
 
 const TABLES =
@@ -10,7 +10,7 @@ function quote(word: string): string {
   return `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
-async function client(name: 'mariadb' | 'mariadb-dump', { server, schema }: Installation, ...more: string[]) {
+async function client(name: 'mariadb' | 'mariadb-dump', { server, schema }: InstallationAccess, ...more: string[]) {
   const { path, args, env } = await mariadbClient(name, server);
   return { env, line: [path, ...args, ...more, schema].map(quote).join(' ') };
 }
@@ -35,7 +35,7 @@ export async function baselineOf({ installation, id }: Context) {
         dump.env,
       );
     },
-    async import(target: Installation): Promise<Sample> {
+    async import(target: InstallationAccess): Promise<Sample> {
       const load = await client('mariadb', target);
       return shell(
         `zcat ${quote(rows)} | ${load.line}; unzip -q ${quote(files)} -d ${quote(target.filestore)}; sync`,

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Browser, chromium } from 'playwright-core';
-import { onCleanup } from './cleanup.js';
 import { type Command, debianCommand } from '../../samples/servers/debian-packages.js';
+import { onCleanup } from './cleanup.js';
 
 const NAMES = ['chromium', 'google-chrome', 'chromium-browser'];
 const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];

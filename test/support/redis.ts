@@ -3,9 +3,9 @@ import { mkdtemp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
-import { onCleanup } from './cleanup.js';
 import { debianCommand } from '../../samples/servers/debian-packages.js';
 import { freePort, startServerProcess } from '../../samples/servers/server-process.js';
+import { onCleanup } from './cleanup.js';
 
 export interface TestRedis {
   /** For `--queue`. It holds the password. */

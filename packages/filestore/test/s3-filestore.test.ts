@@ -3,10 +3,10 @@ import { buffer, text } from 'node:stream/consumers';
 import { CreateMultipartUploadCommand } from '@aws-sdk/client-s3';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { RefusalError } from '#errors';
+import { freePort } from '../../../samples/servers/server-process.js';
 import { onCleanup } from '../../../test/support/cleanup.js';
 import { startS3Proxy } from '../../../test/support/s3-proxy.js';
 import { type S3Server, startS3Server } from '../../../test/support/s3-server.js';
-import { freePort } from '../../../samples/servers/server-process.js';
 import { openFilestore } from '../src/index.js';
 import { contentOf, filestoreContract, MIB, noise, SEED, sha256 } from './contract.js';
 

@@ -4,10 +4,10 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
-import { loginsOf, twoContexts } from './cli/two-contexts.js';
-import { tempDirectory } from './support/index.js';
+import { loginsOf, twoContexts } from '../cli/two-contexts.js';
+import { tempDirectory } from '../support/index.js';
 
-const CHECKOUT = fileURLToPath(new URL('..', import.meta.url));
+const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 const ECONOMY = ['--prefer-offline', '--no-audit', '--no-fund'];
 const INSTALL_MS = 900_000;
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { eventually, kill, migration, numbered } from '../batch/migration.js';
 import { startRedis } from '../support/redis.js';
-import { eventually, kill, migration, numbered } from './migration.js';
 
 const LOGINS = numbered(200);
 const TIMEOUT = 900_000;
