@@ -7,6 +7,7 @@ export { CASES_ENTRY, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } fr
 export { casesOfExamples } from './example-cases.js';
 export { parseJson, parseRow } from './json.js';
 export { DEFAULT_LIMITS, LIMIT_NAMES, resolveLimits } from './limits.js';
+export { isLongText, joinText, jsonOfRow, mapText } from './long-text.js';
 export { openArchive, readArchive, withTemporaryArchive } from './read/open-archive.js';
 export * from './schemas.js';
 export { Spool } from './spool.js';

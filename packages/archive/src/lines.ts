@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { decodeText, joinText } from './long-text.js';
 import { joined } from './peek.js';
 
 const LINE_FEED = 0x0a;
@@ -27,7 +28,7 @@ export async function* splitLines(chunks: AsyncIterable<Buffer>, rules?: LineRul
       allUtf8 = false;
       rules.notUtf8(count + findLine(bytes, (line) => !isUtf8(line)) + 1);
     }
-    const lines = bytes.toString().split('\n');
+    const lines = decodeText(bytes).split('\n');
     count += lines.length;
     return lines;
   };
@@ -60,5 +61,5 @@ function findLine(bytes: Buffer, matches: (line: Buffer) => boolean): number {
 /** Each line followed by a line feed. */
 export function joinLines(lines: readonly string[]): string {
   if (lines.some((line) => line.includes('\n'))) throw new TypeError('A line must not contain a line feed.');
-  return lines.length === 0 ? '' : `${lines.join('\n')}\n`;
+  return joinText(lines.flatMap((line) => [line, '\n']));
 }

@@ -36,6 +36,17 @@ function literal(value: string | number | undefined, { type }: LiveColumn): stri
   return type.encoding === 'bytes' ? `FROM_BASE64(${mysql.escape(value)})` : mysql.escape(value);
 }
 
+/** Without its closing bracket. Undefined if one value is longer than `limit`: escaping it would only fill the heap. */
+function tupleOf(row: Row, columns: readonly LiveColumn[], limit: number): string | undefined {
+  let tuple = '';
+  for (const column of columns) {
+    const value = row[column.name];
+    if (typeof value === 'string' && value.length > limit) return undefined;
+    tuple += (tuple ? ',' : '(') + literal(value, column);
+  }
+  return tuple;
+}
+
 function* statementsFor(
   table: string,
   all: readonly LiveColumn[],
@@ -51,15 +62,15 @@ function* statementsFor(
   let tuples: string[] = [];
   let length = head.length;
   for (const row of rows) {
-    let tuple = '';
-    for (const column of columns) tuple += (tuple ? ',' : '(') + literal(row[column.name], column);
-    if (tuples.length > 0 && length + tuple.length > limit) {
+    const tuple = tupleOf(row, columns, limit);
+    const size = tuple?.length ?? Number.POSITIVE_INFINITY;
+    if (tuples.length > 0 && length + size > limit) {
       yield { text: head + tuples.join(','), rows: tuples.length };
       [tuples, length] = [[], head.length];
     }
-    if (length + tuple.length <= limit) {
+    if (length + size <= limit) {
       tuples.push(`${tuple})`);
-      length += tuple.length + 2;
+      length += size + 2;
       continue;
     }
     // As a literal, a large picture could outgrow the packet in which its bytes fit.

@@ -68,6 +68,13 @@ function bytesCheck(type: ColumnType): FitCheck {
   };
 }
 
+/** Spreading a long text into an array would take many times its size. */
+function characters(text: string): number {
+  let count = 0;
+  for (const _ of text) count++;
+  return count;
+}
+
 function textCheck({ type, charset = '' }: LiveColumn): FitCheck {
   const outside = OUTSIDE_CHARSET[charset];
   const bytes = capacityInBytes(type);
@@ -84,7 +91,7 @@ function textCheck({ type, charset = '' }: LiveColumn): FitCheck {
     if (type.base === 'enum' && !type.sql.includes(`'${text.replaceAll("'", "''")}'`))
       return `is no value of ${type.sql}`;
     if (text.length * (countsBytes ? 3 : 1) <= capacity) return undefined;
-    const length = countsBytes ? Buffer.byteLength(text) : [...text].length;
+    const length = countsBytes ? Buffer.byteLength(text) : characters(text);
     if (length > capacity)
       return `is too long: it has ${length} ${countsBytes ? 'bytes' : 'characters'}, and ${type.sql} holds ${capacity}`;
   };

@@ -1,4 +1,5 @@
 import type { Row, Value } from '../contracts.js';
+import { jsonOfValue } from '../long-text.js';
 import { KIB } from '../sizes.js';
 
 const QUOTE = 0x22;
@@ -47,7 +48,7 @@ class Lines {
 
   value(value: Value): void {
     if (typeof value === 'string' ? this.#plainText(value) : this.#wholeNumber(value)) return;
-    const json = JSON.stringify(value);
+    const json = jsonOfValue(value);
     this.#makeRoom(json.length < KIB ? json.length * 3 : Buffer.byteLength(json));
     this.at += this.buffer.write(json, this.at);
   }

@@ -30,11 +30,24 @@ function bucketOf(table: Table, row: Row): number {
   return (scratch[1] as number) % BUCKETS;
 }
 
+/** What stands for a value that is too long to keep while the other side is read. */
+export const ABRIDGED = /^\0abridged /;
+const LONGEST_KEPT = 4 * 2 ** 20;
+
+const isTooLong = (value: unknown): value is string => typeof value === 'string' && value.length > LONGEST_KEPT;
+const abridge = (text: string) => `\0abridged ${hash('sha256', text)}`;
+
+/** Changes the row itself, so that the side which delivered it does not keep the long values alive. */
+function abridgeLongValues(row: Row): void {
+  for (const [column, value] of Object.entries(row)) if (isTooLong(value)) row[column] = abridge(value);
+}
+
 /** The same for an integer in a number and in a string, and different for NULL and empty text. */
 export function canonical(row: Row, columns: readonly string[]): string {
   let text = '';
   for (const column of columns) {
-    const value = row[column];
+    const given = row[column];
+    const value = isTooLong(given) ? abridge(given) : given;
     text += value === undefined ? ',' : `${String(value).length}:${value}`;
   }
   return text;
@@ -62,6 +75,7 @@ async function mismatchesIn(comparison: Comparison, buckets: ReadonlySet<number>
   for (const side of ['expected', 'actual'] as const) {
     for await (const rows of comparison[side](table, (row) => buckets.has(bucketOf(table, row)))) {
       for (const row of rows) {
+        abridgeLongValues(row);
         const key = canonical(row, table.key);
         const pair = pairs.get(key) ?? { expected: [], actual: [] };
         const twin =

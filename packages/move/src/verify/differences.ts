@@ -4,6 +4,7 @@ import type { TableOfKind } from '#model';
 import { describeRow, parseId, roleIn, type Table } from '#model';
 import type { ColumnType } from '#ox';
 import type { Difference } from '../results.js';
+import { ABRIDGED } from './compare-table.js';
 import type { Side } from './side.js';
 
 const SHOWN_LENGTH = 100;
@@ -51,6 +52,7 @@ async function lookUp(items: Map<string, Item>, tables: readonly TableOfKind[], 
 
 function show(value: Value | undefined, type: ColumnType | undefined): string {
   if (value === undefined) return 'NULL';
+  if (ABRIDGED.test(String(value))) return 'a very long value';
   if (type?.encoding === 'bytes') return `${Buffer.byteLength(String(value), 'base64')} bytes`;
   if (type?.encoding !== 'text') return String(value);
   return JSON.stringify(String(value).length > SHOWN_LENGTH ? `${String(value).slice(0, SHOWN_LENGTH)}…` : value);

@@ -1,5 +1,5 @@
 import ICAL from 'ical.js';
-import type { CaseObject, Value } from '#archive';
+import { type CaseObject, isLongText, joinText, mapText, type Value } from '#archive';
 import type { Finding, Report } from '#model';
 import { CONTROL_REMOVED } from './findings.js';
 
@@ -29,6 +29,20 @@ const VCARD_3 = {
     ...Object.fromEntries(['bday', 'photo', 'rev'].map((name) => [name, { defaultType: 'unknown' }])),
   },
 };
+
+/** At most 74 bytes, whatever the characters are. */
+const CONTINUED_LINE = /\p{ASCII}{74}|.{1,18}/gsu;
+
+/** Ical.js would need several copies of a long value, so it gets one piece at a time. */
+function contentLine(property: unknown[], design: typeof ICALENDAR): string {
+  const [name, parameters, type, value] = property;
+  if (property.length > 4 || !isLongText(value)) return ICAL.stringify.property(property, design, false);
+  const line = (text: string, unfolded: boolean) =>
+    ICAL.stringify.property([name, parameters, type, text], design, unfolded);
+  const head = line('', true).length;
+  const folded = mapText(value, (piece) => line(piece, true).slice(head).replace(CONTINUED_LINE, '\r\n $&'));
+  return joinText([line('', false), folded]);
+}
 
 /** One vCard or iCalendar component. Whatever text it is given stays inside its own property. */
 export class Properties {
@@ -61,7 +75,12 @@ export class Properties {
     if (!name.startsWith('x-')) this.add(name, 'text', String(value), parameters);
     // Text is the default for such a property, but ical.js would spell out VALUE=TEXT, which some readers trip over.
     else
-      this.add(name, 'unknown', ICAL.design.icalendar.value.text.toICAL(this.#clean(String(value), true)), parameters);
+      this.add(
+        name,
+        'unknown',
+        mapText(this.#clean(String(value), true), (piece) => ICAL.design.icalendar.value.text.toICAL(piece)),
+        parameters,
+      );
   }
 
   /** From a column that is joined with commas. */
@@ -87,9 +106,10 @@ export class Properties {
   toString({ end = true } = {}): string {
     const version = this.#properties.find(([name]) => name === 'version')?.[3];
     const design = this.#name !== 'vcard' ? ICALENDAR : version === '3.0' ? VCARD_3 : VCARD;
-    const lines = this.#properties.map((property) => `${ICAL.stringify.property(property, design, false)}\r\n`);
+    const lines = this.#properties.flatMap((property) => [contentLine(property, design), '\r\n']);
+    const children = this.#children.map(String);
     const name = this.#name.toUpperCase();
-    return `BEGIN:${name}\r\n${lines.join('')}${this.#children.join('')}${end ? `END:${name}\r\n` : ''}`;
+    return joinText([`BEGIN:${name}\r\n`, ...lines, ...children, end ? `END:${name}\r\n` : '']);
   }
 
   #push(name: string, type: string, values: readonly unknown[], parameters: Parameters): void {
@@ -110,9 +130,14 @@ export class Properties {
 
   /** Only text and parameters have an escape for a line break. */
   #clean(text: string, multiline: boolean): string {
-    const lines = text.replace(/\r\n?/g, '\n');
-    const cleaned = lines.replace(multiline ? /[^\P{Cc}\t\n]/gu : /[^\P{Cc}\t]/gu, '');
-    if (cleaned !== lines) this.#report(CONTROL_REMOVED);
+    let removed = false;
+    const cleaned = mapText(text, (piece) => {
+      const lines = piece.replace(/\r\n?/g, '\n');
+      const kept = lines.replace(multiline ? /[^\P{Cc}\t\n]/gu : /[^\P{Cc}\t]/gu, '');
+      removed ||= kept !== lines;
+      return kept;
+    });
+    if (removed) this.#report(CONTROL_REMOVED);
     return cleaned;
   }
 }

@@ -2,9 +2,18 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { isLongText } from '#archive';
 import { clauseOf, FailureError } from '#errors';
 
 const BUFFER_SIZE = 2 ** 20;
+
+/** The first byte of V8's own format, which no JSON starts with. Unlike JSON, it takes no copy on the heap. */
+const SERIALIZED = 0xff;
+
+function hasLongText(value: unknown): boolean {
+  return isLongText(value) || (typeof value === 'object' && value !== null && Object.values(value).some(hasLongText));
+}
 
 type Key = string | number | undefined;
 
@@ -20,17 +29,17 @@ export class Shelf<Value> {
   #file: number | undefined;
 
   put(key: Key, value: Value): void {
-    const text = JSON.stringify(value);
+    const text = hasLongText(value) ? serialize(value) : JSON.stringify(value);
     const length = Buffer.byteLength(text);
     const position = this.#written + this.#buffered;
     if (!this.#places.get(String(key))?.push(position, length)) this.#places.set(String(key), [position, length]);
     this.#buffer ??= Buffer.allocUnsafe(BUFFER_SIZE);
-    if (this.#buffered + length <= BUFFER_SIZE) {
+    if (typeof text === 'string' && this.#buffered + length <= BUFFER_SIZE) {
       this.#buffered += this.#buffer.write(text, this.#buffered);
       return;
     }
     this.#write(this.#buffer.subarray(0, this.#buffered));
-    this.#write(Buffer.from(text));
+    this.#write(typeof text === 'string' ? Buffer.from(text) : text);
     this.#buffered = 0;
   }
 
@@ -38,7 +47,8 @@ export class Shelf<Value> {
   *get(key: Key): Generator<Value> {
     const places = this.#places.get(String(key)) ?? [];
     for (let index = 0; index < places.length; index += 2) {
-      yield JSON.parse(this.#read(places[index] as number, places[index + 1] as number));
+      const bytes = this.#read(places[index] as number, places[index + 1] as number);
+      yield bytes[0] === SERIALIZED ? deserialize(bytes) : JSON.parse(bytes.toString());
     }
   }
 
@@ -58,12 +68,12 @@ export class Shelf<Value> {
     this.#file = undefined;
   }
 
-  #read(position: number, length: number): string {
+  #read(position: number, length: number): Buffer {
     const start = position - this.#written;
-    if (start >= 0) return (this.#buffer as Buffer).toString('utf8', start, start + length);
+    if (start >= 0) return (this.#buffer as Buffer).subarray(start, start + length);
     const bytes = Buffer.allocUnsafe(length);
     readSync(this.#file as number, bytes, 0, length, position);
-    return bytes.toString();
+    return bytes;
   }
 
   #write(bytes: Buffer): void {
