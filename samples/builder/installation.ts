@@ -13,6 +13,12 @@ export const SERVER_ID = 2;
 export const DB_POOL_ID = 3;
 export const FILESTORE_ID = 5;
 
+/** Those of OX's update tasks that usercopy asks about. */
+const UPDATE_TASKS = [
+  'com.openexchange.chronos.storage.rdb.groupware.ChronosCreateTableTask',
+  'com.openexchange.chronos.storage.rdb.migration.ChronosStorageMigrationTask',
+];
+
 export interface InstallationParts extends SchemaNames {
   readonly server: DatabaseServer;
   /** Stays the caller's to close. */
@@ -68,7 +74,10 @@ export class Installation {
     });
     await installation.insertConfig('db_cluster', { cluster_id: 4, write_db_pool_id: DB_POOL_ID, max_units: 1000 });
     await installation.addFilestore(FILESTORE_ID, `file:${pathToFileURL(installation.filestore).pathname}`);
-    await installation.insert('updateTask', { taskName: 'com.example.update.SampleTask', successful: 1 });
+    await installation.insert(
+      'updateTask',
+      UPDATE_TASKS.map((taskName) => ({ taskName, successful: 1 })),
+    );
     return installation;
   }
 

@@ -89,6 +89,7 @@ async function addShares({ context, bob }: Scene): Promise<void> {
     { fuid: FOLDER.calendar, permission_id: SALES_GROUP, group_flag: 1, ...READ },
     { fuid: FOLDER.holidays, permission_id: GROUP.allUsers, group_flag: 1, ...READ },
     { fuid: FOLDER.projects, permission_id: USER.carla, ...WRITE },
+    { fuid: FOLDER.addedByCarla, permission_id: USER.anna, ...WRITE },
     { fuid: FOLDER.projects, permission_id: USER.guest, ...READ },
     { fuid: FOLDER.projects, permission_id: USER.link, type: 1, ...READ },
     // The server derives these from them.

@@ -39,9 +39,9 @@ describe.each(SCHEMA_VERSIONS)("the archive's report in %s", (version) => {
     expect(counts('share-received')).toEqual({ oxfolder_permissions: 4, object_permission: 1 });
   });
 
-  test('counts a share link once, warns that it will break, and keeps its token out', () => {
+  test('counts a share link once, warns that it outlives the user, and keeps its token out', () => {
     expect(items.filter(({ code }) => code === 'share-link')).toMatchObject([
-      { count: 1, message: expect.stringMatching(/break/) },
+      { count: 1, message: expect.stringMatching(/goes on serving/) },
     ]);
     expect(JSON.stringify(items)).not.toContain('token-');
   });

@@ -6,6 +6,15 @@ import { SCHEMA_VERSIONS, schemaDefinition } from '../../samples/builder/schema.
 
 const widths = (text) => [...text].map((character) => Buffer.byteLength(character));
 
+test('negative numbers stay negative, 32 bits wide and distinct', () => {
+  const pseudonyms = new Pseudonyms();
+  const numbers = Array.from({ length: 100_000 }, (_, index) => [-1 - index, -(2 ** 31) + index]).flat();
+  const masked = numbers.map((number) => pseudonyms.negative(number));
+  expect(new Set(masked).size).toBe(200_000);
+  expect(masked.filter((number) => !(number < 0 && number >= -(2 ** 31)))).toEqual([]);
+  expect(masked.filter((number, index) => number === numbers[index]).length).toBeLessThan(3);
+});
+
 test('a pseudonym and a filler have the UTF-8 width of each character', () => {
   const pseudonyms = new Pseudonyms();
   const texts = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: fc.constantFrom(...'İKẞÄa@. \n😀𐐀') }));

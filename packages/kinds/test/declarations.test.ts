@@ -37,6 +37,8 @@ describe.each(SCHEMA_VERSIONS)('in OX %s', (version) => {
     const early = present.flatMap((table, index) =>
       schema[table.name].foreignKeys
         .filter((key) => !present.slice(0, index).some(({ name }) => name === key.table))
+        // A fixed value names one of OX's own rows, which the target has already.
+        .filter((key) => !key.columns.every((column) => column === 'cid' || table.roles.get(column)?.derive))
         .map((key) => `${table.name} before ${key.table}`),
     );
     expect(early).toEqual([]);

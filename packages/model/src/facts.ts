@@ -17,3 +17,6 @@ export type Tally = Fact<Map<number, number>>;
 export function tally(): Tally {
   return () => new Map();
 }
+
+/** The codes of the findings in the archive's report. */
+export const reportedCodes: Fact<Set<string>> = () => new Set();

@@ -6,7 +6,7 @@ export { deflateJson, inflateJson, isDeflatedJson } from './codecs/deflated-json
 export { derivedUuid } from './codecs/derived-uuid.js';
 export { memoized } from './codecs/memoized.js';
 export { describeObject, exampleOf } from './example.js';
-export { type Fact, Facts, tally } from './facts.js';
+export { type Fact, Facts, reportedCodes, tally } from './facts.js';
 export {
   converted,
   type Finding,
@@ -18,7 +18,7 @@ export {
 export * as ROLE_FINDINGS from './findings.js';
 export { IdSet, isId, parseId } from './id-set.js';
 export { familyOf, type IdSpace, idSpace, spaceWithin } from './id-space.js';
-export type { Kind, Lapse, Renumbered, Target } from './kind.js';
+export type { ArchivedRows, Kind, Lapse, Renumbered, Target } from './kind.js';
 export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
 export { Report, textsOf } from './report.js';

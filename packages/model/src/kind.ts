@@ -1,3 +1,4 @@
+import type { Row } from '#archive';
 import type { Problem } from '#errors';
 import type { Context } from '#ox';
 import type { Arrival } from './arrival.js';
@@ -20,6 +21,9 @@ export interface Renumbered extends References {
   /** The lowest and highest new ID of a space, unless the archive has none. */
   range(space: IdSpace): readonly [number, number] | undefined;
 }
+
+/** Reads one of the kind's tables from the archive, in batches and with the archive's IDs. */
+export type ArchivedRows = (table: Table) => AsyncIterable<readonly Row[]>;
 
 /** A difference in something that import writes although it is no row of the archive. */
 export interface Lapse {
@@ -46,7 +50,7 @@ export interface Kind {
   /** Import: what stands in the way. Asked in the preflight, and again just before the commit, one import at a time. */
   obstacles?(target: Target): Promise<Problem[]>;
   /** Import: what the administrator should know beforehand. Asked in the preflight, so a dry run says it too. */
-  announce?(target: Target): Promise<void>;
+  announce?(target: Target, archived: ArchivedRows): Promise<void>;
   /** Import: the changes that depend on the target. Runs in the transaction, after all rows, one import at a time. */
   finish?(target: Target, references: Renumbered): Promise<void>;
   /** Verify: checks the copy outside the declared tables, such as what `finish` wrote. */

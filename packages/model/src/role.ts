@@ -36,6 +36,8 @@ export interface Mask {
   unlisted(text: string): string;
   /** Says nothing else about the text. */
   filler(text: string): string;
+  /** For a negative 32-bit number that is derived from something personal. Different numbers stay different. */
+  negative(number: number): number;
   /** The text under another privacy, or undefined if that removes it. */
   apply(privacy: Privacy, text: string): string | undefined;
 }

@@ -50,6 +50,8 @@ interface Behaviour {
   readonly quota?: QuotaModule;
   /** `--drop-table` leaves it out even where the target has it. */
   readonly droppable?: boolean;
+  /** Earlier releases did not export it, so an archive without it says nothing about these rows. */
+  readonly addedLater?: boolean;
   settle?(source: Source): Settler | Promise<Settler>;
   rules?(facts: Facts, source: Manifest['source']): Rules;
   /** Changes a renumbered row to fit the target. Undefined leaves it out. Import and verify both apply it. */

@@ -53,6 +53,16 @@ export interface InspectResult extends ArchiveSummary {
   readonly personalFilestore: boolean;
 }
 
+/** A command of OX's provisioning that the copy needs on the target. */
+export interface OxCommand {
+  readonly code: 'address-book-cache' | 'group-cache' | 'mail-account-cache' | 'enable';
+  /** Without it, the user cannot work or loses data. The others end a delay of OX's caches. */
+  readonly needed: boolean;
+  readonly reason: string;
+  /** Quoted for a POSIX shell. It lacks the context admin's `-A` and `-P`. */
+  readonly command: string;
+}
+
 export interface ImportResult {
   readonly dryRun: boolean;
   readonly contextId: number;
@@ -72,6 +82,8 @@ export interface ImportResult {
   readonly changes: readonly ReportItem[];
   /** What the export converted or left behind. */
   readonly report: readonly ReportItem[];
+  /** To run in this order, once the copy is verified. Empty after a dry run. */
+  readonly commands: readonly OxCommand[];
 }
 
 export interface Difference {

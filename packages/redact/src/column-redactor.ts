@@ -65,6 +65,7 @@ export function columnRedactor(
     const text = String(value);
     const masked = (role.secret ? unlisted : listing).apply(privacy, text, row);
     if (masked === text) return value;
+    if (encoding === 'integer' && /^-?\d+$/.test(masked ?? '')) return Number(masked);
     if (masked === undefined || (encoding !== 'text' && encoding !== 'bytes')) return remove(value, role);
     // A codec can change the length.
     return typeof privacy === 'function' && !misfit(masked) !== !misfit(value) ? remove(value, role) : masked;

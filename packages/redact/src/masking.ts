@@ -35,6 +35,10 @@ export class Masking implements Mask {
     return filler(text);
   }
 
+  negative(number: number): number {
+    return this.#pseudonyms.negative(number);
+  }
+
   bytes(base64: string): string {
     return this.#pseudonyms.bytes(Buffer.from(base64, 'base64')).toString('base64');
   }

@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { isLongText, mapText } from '#archive';
 
 const range = (first: number, count: number) =>
   Array.from({ length: count }, (_, index) => String.fromCodePoint(first + index));
@@ -13,11 +14,16 @@ const WIDE = {
   4: range(0x1f600, 64),
 } as const;
 
+const FILLERS = { 1: 'x', 2: 'ø', 3: '□', 4: '😶' } as const;
+
 const ATTEMPTS_WITH_LETTERS = 32;
 const ATTEMPTS = 256;
 /** Among longer texts, a collision is too unlikely to look out for. */
 const LONGEST_REMEMBERED = 12;
 const MOST_REMEMBERED = 250_000;
+
+/** Even, so that the halves of 15 and 16 bits end where they began. */
+const ROUNDS = 6;
 
 const ADDRESS = /^[^\s@]+@[^\s@]+$/;
 const ASCII = /^\p{ASCII}*$/u;
@@ -37,7 +43,7 @@ function fold(text: string): string {
 }
 
 export function filler(text: string): string {
-  return text.replace(/./gsu, (character) => ({ 1: 'x', 2: 'ø', 3: '□', 4: '😶' })[widthOf(character)]);
+  return mapText(text, (piece) => piece.replace(/./gsu, (character) => FILLERS[widthOf(character)]));
 }
 
 /**
@@ -48,9 +54,11 @@ export class Pseudonyms {
   readonly #key = randomBytes(32);
   /** The folded text behind each short pseudonym. */
   readonly #owners = new Map<string, string>();
+  #rounds: Buffer | undefined;
 
   of(text: string): string {
     if (text === '') return text;
+    if (isLongText(text)) return mapText(text, (piece) => this.of(piece));
     const folded = fold(text);
     const pseudonym = this.#unique(folded);
     return folded === text ? pseudonym : this.#withCapitals(pseudonym, text, folded);
@@ -59,6 +67,17 @@ export class Pseudonyms {
   /** As many bytes as `original` has. */
   bytes(original: Buffer): Buffer {
     return this.#stream('bytes', original, original.length);
+  }
+
+  /** Another negative 32-bit number, and never the same for two: a Feistel network permutes the 31 free bits. */
+  negative(number: number): number {
+    this.#rounds ??= this.#stream('negative', '', 2 * ROUNDS * 2 ** 16);
+    let halves = [~number >>> 16, ~number & 0xffff] as const;
+    for (let round = 0; round < ROUNDS; round++) {
+      const mixed = halves[0] ^ this.#rounds.readUInt16LE(2 * (round * 2 ** 16 + halves[1]));
+      halves = [halves[1], mixed & (round % 2 === 0 ? 0x7fff : 0xffff)];
+    }
+    return ~((halves[0] << 16) | halves[1]);
   }
 
   #unique(folded: string): string {

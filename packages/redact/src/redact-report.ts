@@ -16,7 +16,8 @@ export const OWN_NAMES: ReadonlySet<string> = new Set([
 
 const OWN_FINDINGS = new Map<string, Finding>(Object.values(ownFindings).map((finding) => [finding.code, finding]));
 const OWN_CODES = new Set([...FINDINGS.map(({ code }) => code), ...OWN_FINDINGS.keys()]);
-const KEY = /^-?\d{1,10}(?:\/-?\d{1,10})*$/;
+/** A negative number is no ID: OX derives it from the address of an external attendee. */
+const KEY = /^\d{1,10}(?:\/\d{1,10})*$/;
 const DATE = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d(?:Z|[+-]\d\d:\d\d)?)?$/;
 
 function redactSubject(subject: string, masking: Masking): string {
@@ -74,7 +75,7 @@ export class ReportRedactor {
   #object({ noun, id, name, folder, path, date }: CaseObject): CaseObject {
     return {
       noun: noun && this.#word(noun),
-      id: typeof id === 'string' && !KEY.test(id) ? this.#text(id) : id,
+      id: id === undefined || KEY.test(String(id)) ? id : this.#text(String(id)),
       name: this.#text(name),
       folder,
       path: path?.map((part) => this.#masking.pseudonym(part)),
@@ -83,7 +84,12 @@ export class ReportRedactor {
   }
 
   #party({ noun, id, name, address }: Party): Party {
-    return { noun: this.#word(noun), id, name: this.#text(name), address: this.#text(address) };
+    return {
+      noun: this.#word(noun),
+      id: KEY.test(String(id)) ? id : undefined,
+      name: this.#text(name),
+      address: this.#text(address),
+    };
   }
 
   #word(word: string): string {

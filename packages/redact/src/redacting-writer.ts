@@ -8,6 +8,7 @@ import type {
   ReportCase,
   Row,
 } from '#archive';
+import { jsonOfRow } from '#archive';
 import { KINDS } from '#kinds';
 import type { Table } from '#model';
 import { Report } from '#model';
@@ -71,7 +72,7 @@ export class RedactingWriter implements ArchiveWriter {
 
   addRows(kind: string, table: string, columns: ColumnTypes, rows: AsyncIterable<readonly Row[]>): Promise<void> {
     async function* lines() {
-      for await (const batch of rows) yield batch.map((row) => JSON.stringify(row));
+      for await (const batch of rows) yield batch.map(jsonOfRow);
     }
     return this.addTable(kind, table, columns, lines());
   }

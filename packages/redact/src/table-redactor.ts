@@ -1,4 +1,4 @@
-import { type ColumnTypes, type Limits, parseRow, type Row } from '#archive';
+import { type ColumnTypes, jsonOfRow, type Limits, parseRow, type Row } from '#archive';
 import { messageOf } from '#errors';
 import type { Report, Table } from '#model';
 import { shapeCheck } from '#move/validate';
@@ -61,7 +61,7 @@ export function tableRedactor(
       else if (shapeFault({ [column]: value }))
         redacted[table.roles.has(column) ? column : masking.identifier(column)] = 0;
     }
-    return JSON.stringify(redacted);
+    return jsonOfRow(redacted);
   };
 
   return {

@@ -168,10 +168,14 @@ async function settleAttendees({ scope, report }: Source): Promise<Settler> {
   };
 }
 
+const isNegativeInt = (number: number) => number < 0 && number === (number | 0);
+
 /** The user, or any number that is not positive, which marks an external attendee. */
 const entity: Role = {
   name: 'user ID, or negative',
-  privacy: 'keep',
+  // OX derives an external attendee's number from the address, so it would confirm a guess of who was invited.
+  privacy: (text, mask) =>
+    isNegativeInt(Number(text)) ? String(mask.negative(Number(text))) : mask.apply('keep', text),
   required: true,
   map(value, { source, userId }, row) {
     if (typeof value !== 'number') return OUTSIDE;

@@ -94,3 +94,11 @@ export const PROXY_UNKNOWN = converted('proxy-unknown', {
   impact: 'harmless',
   message: "Someone who acted for an event's organizer no longer exists or has no address, and is no longer named.",
 });
+export const UID_IN_PUBLIC_CALENDAR = note('event-uid-in-public-calendar', {
+  impact: 'redo',
+  counted: ['event that is also public', 'events that are also public'],
+  message:
+    'An event has the same UID as one in a public calendar of the target. CalDAV clients cannot save it, and ' +
+    'replies can reach the wrong one.',
+  action: 'Delete one of the two events in the target.',
+});

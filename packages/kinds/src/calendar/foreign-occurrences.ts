@@ -33,10 +33,16 @@ export async function foreignOccurrences(scope: Scope, own: IdSet): Promise<Map<
 export function skipOccurrences(master: Row, occurrences: Instants): number {
   const overridden = parseRecurrenceIds(master.overriddenDate?.toString());
   const skipped = overridden.filter((id) => occurrences.has(instantOf(id)));
+  const kept = overridden.filter((id) => !occurrences.has(instantOf(id)));
   if (skipped.length === 0) return 0;
   const excluded = parseRecurrenceIds(master.exDate?.toString());
-  for (const id of skipped) if (!excluded.some((other) => instantOf(other) === instantOf(id))) excluded.push(id);
-  master.overriddenDate = formatRecurrenceIds(overridden.filter((id) => !skipped.includes(id)));
+  const known: Instants = new Set(excluded.map(instantOf));
+  for (const id of skipped) {
+    const instant = instantOf(id);
+    if (!known.has(instant)) excluded.push(id);
+    known.add(instant);
+  }
+  master.overriddenDate = formatRecurrenceIds(kept);
   master.exDate = formatRecurrenceIds(excluded);
   return skipped.length;
 }

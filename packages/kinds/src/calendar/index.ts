@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { RefusalError } from '#errors';
 import type { Kind, Source } from '#model';
 import { IdSet } from '#model';
 import { IN_FOREIGN_FOLDER } from '../folders/findings.js';
@@ -17,6 +18,8 @@ import {
   NOT_ATTENDED,
   OF_UNKNOWN_PROVIDER,
 } from './findings.js';
+import { oldStorageProblems } from './old-storage.js';
+import { reportTakenUids } from './taken-uids.js';
 
 const account = INTERNAL_CALENDAR;
 
@@ -64,6 +67,12 @@ export const calendar: Kind = {
   carried: 'by-default',
   findings,
   tables: [accounts, events, attendees, conferences, alarms, triggers],
+  async admit({ scope }) {
+    const [problem] = await oldStorageProblems(scope.context, 'the archive would hold no event');
+    if (problem) throw new RefusalError(problem.code, problem.message);
+  },
+  obstacles: ({ context }) => oldStorageProblems(context, 'it would show none of the imported events'),
+  announce: reportTakenUids,
   async reportLeftBehind(source) {
     const { scope, report } = source;
     await reportForeignEvents(source);

@@ -24,7 +24,8 @@ export function parseRecurrenceIds(list: string | undefined): string[] {
 
 /** Sorted, and where all entries share a zone only the first carries it. */
 export function formatRecurrenceIds(ids: readonly string[]): string | undefined {
-  const sorted = ids.toSorted((a, b) => instantOf(a) - instantOf(b));
+  const timed = ids.map((id) => ({ id, instant: instantOf(id) }));
+  const sorted = timed.sort((a, b) => a.instant - b.instant).map(({ id }) => id);
   const zone = zoneOf(sorted[0] ?? '');
   const shared = zone !== undefined && sorted.every((id) => zoneOf(id) === zone);
   return sorted.map((id, index) => (shared && index > 0 ? id.slice(zone.length + 1) : id)).join(',') || undefined;

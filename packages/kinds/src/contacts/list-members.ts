@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { Case, Row } from '#archive';
+import type { Case, Row, Value } from '#archive';
 import type { Source } from '#model';
 import { context, freshUuid, type Lookups, ref, type Settler, table } from '#model';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
@@ -17,9 +17,9 @@ const ofMember = (expression: string) =>
     `(SELECT ${expression} FROM prg_contacts AS c WHERE c.cid = prg_dlist.cid AND c.intfield01 = prg_dlist.intfield02 LIMIT 1)`,
   );
 
-const memberOf = (row: Row, address: string): Case => ({
+const memberOf = (row: Row, address: Value | undefined): Case => ({
   object: { noun: 'list', id: row.intfield01 },
-  party: { noun: 'contact', address },
+  party: { noun: 'contact', id: Number(row.intfield02), address: address?.toString() },
 });
 
 async function settleMembers({ scope, report }: Source): Promise<Settler> {
@@ -50,7 +50,7 @@ async function settleMembers({ scope, report }: Source): Promise<Settler> {
         if (member.folder === SYSTEM_FOLDER.globalAddressBook) refresh(row, member);
         // OX shows the contact's address, so a list need not have stored one.
         else if (!row.field04) refresh(row, { address: member.address });
-        report.add(ONE_OFF, 'prg_dlist', () => memberOf(row, String(row.field04 || row.field01)));
+        report.add(ONE_OFF, 'prg_dlist', () => memberOf(row, row.field04 || row.field01 || undefined));
       }
       return { ...row, intfield02: undefined, intfield03: ONE_OFF_ADDRESS, intfield04: undefined };
     },

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import type { Kind, Scope, Source } from '#model';
 import { author, context, fixed, IdSet, newId, ref, type Settler, sensitive, storedFile, table, word } from '#model';
 import { type Store, storeOfUser } from '#ox';
-import { IN_FOREIGN_FOLDER, ORPHAN_ITEM } from '../folders/findings.js';
+import { HIDDEN_FILE, IN_FOREIGN_FOLDER, ORPHAN_ITEM } from '../folders/findings.js';
 import { foreignFolders } from '../folders/foreign-folders.js';
 import { origin } from '../folders/origin.js';
 import { inGoneFolders } from '../folders/orphans.js';
@@ -16,7 +16,10 @@ import { MEDIA_PENDING } from './findings.js';
 
 const files = table('infostore', {
   about: { noun: 'file', item: 'id', folder: 'folder_id' },
-  rows: async (scope) => ({ folder_id: (await scope.once(driveFolders)).ids }),
+  async rows(scope) {
+    const { readable, limited, singleFiles } = await scope.once(driveFolders);
+    return [{ folder_id: readable }, { folder_id: limited, id: singleFiles }];
+  },
   key: ['id'],
   quota: 'infostore',
   columns: {
@@ -63,6 +66,17 @@ async function settleVersions({ scope, report }: Source): Promise<Settler> {
   };
 }
 
+/** Together they would tell a known photo as surely as its checksum. */
+const READ_FROM_PICTURE = [
+  'capture_date',
+  'width',
+  'height',
+  'camera_iso_speed',
+  'camera_aperture',
+  'camera_exposure_time',
+  'camera_focal_length',
+];
+
 const versions = table('infostore_document', {
   about: { noun: 'version', name: 'filename', item: 'infostore_id', namesItem: true },
   rows: async (scope) => ({ infostore_id: await scope.ids(ids.document) }),
@@ -85,24 +99,24 @@ const versions = table('infostore_document', {
     meta: sensitive(),
     media_meta: sensitive(),
     geolocation: sensitive(),
+    ...Object.fromEntries(READ_FROM_PICTURE.map((column) => [column, sensitive()])),
     media_status: word(/(?:none|pending|success|failure|error)(?:@\d{1,3})?/),
   },
   personal: ['title', 'description', 'categories', 'filename', 'file_version_comment', 'camera_make', 'camera_model'],
-  plain: [
-    'version_number',
-    'creating_date',
-    'last_modified',
-    'file_size',
-    'capture_date',
-    'width',
-    'height',
-    'camera_iso_speed',
-    'camera_aperture',
-    'camera_exposure_time',
-    'camera_focal_length',
-  ],
+  plain: ['version_number', 'creating_date', 'last_modified', 'file_size'],
   settle: settleVersions,
 });
+
+async function reportHiddenFiles({ scope, report }: Source): Promise<void> {
+  const { limited, singleFiles } = await scope.once(driveFolders);
+  await scope.each('infostore', { folder_id: limited }, ['id', 'folder_id', 'created_by'], (file) => {
+    if (singleFiles.has(file.id)) return;
+    report.add(HIDDEN_FILE, 'infostore', {
+      object: { noun: 'file', id: file.id, folder: file.folder_id },
+      party: { noun: 'user', id: file.created_by },
+    });
+  });
+}
 
 export const drive: Kind = {
   name: 'drive',
@@ -110,7 +124,9 @@ export const drive: Kind = {
   carried: 'by-default',
   findings,
   tables: [files, versions, davProperties('infostore_property', ids.document)],
-  async reportLeftBehind({ scope, report }) {
+  async reportLeftBehind(source) {
+    const { scope, report } = source;
+    await reportHiddenFiles(source);
     const foreign = await scope.once(foreignFolders);
     const created = { created_by: scope.user };
     for (const [finding, rows] of [

@@ -15,6 +15,9 @@ export const TYPE = { private: 1, public: 2, trash: 16 } as const;
 
 export const PERMISSION_FLAG = { private: 1, custom: 3 } as const;
 
+/** Permissions are levels: `fp` is on the folder, and `orp`, `owp` and `odp` are on its items. */
+export const LEVEL = { seeFolder: 2, ownItems: 2, allItems: 4, maximum: 128 } as const;
+
 export const ALL_USERS_GROUP = 0;
 
 export const FIRST_ORDINARY_FOLDER = 20;

@@ -26,8 +26,10 @@ export const SHARE_WITH_GUEST = leftBehind('share-with-guest', {
 export const SHARE_LINK = leftBehind('share-link', {
   impact: 'redo',
   counted: SHARES,
-  message: 'A share link keeps pointing at the source user, and breaks when that user is deleted.',
-  action: 'Make a new link in the target, and send it to those who use the old one.',
+  message:
+    'A share link keeps pointing at the source. One to a Drive folder goes on serving the old files even after ' +
+    'the source user is deleted.',
+  action: 'Revoke it before you delete the source user. Make a new link in the target, and send that out.',
   mostExamples: MANY_EXAMPLES,
 });
 export const RECEIVED = leftBehind('share-received', {
@@ -80,11 +82,37 @@ export const ADDRESS_BOOK_GRANTED = converted('global-address-book-granted', {
   impact: 'harmless',
   message: 'The target grants the global address book user by user, so the copy got a permission.',
 });
+/** Only archives of format 1 have it. Later ones hold the permission itself. */
 export const ADDRESS_BOOK_BAN = leftBehind('global-address-book-ban', {
+  impact: 'harmless',
+  message: 'The user has no access to the global address book. Import gives the copy none either.',
+});
+export const ADDRESS_BOOK_OPEN = note('global-address-book-open', {
   impact: 'redo',
   counted: ['address book ban', 'address book bans'],
-  message: 'The user has no access to the global address book, but the copy will have.',
-  action: 'Disable it again with changeuser --access-global-address-book-disabled on.',
+  message:
+    'The original had no access to the global address book, but the target context opens it to all its users. ' +
+    'The copy can list everybody there.',
+  action: 'If the user must not, use a context that grants the address book user by user.',
+});
+export const HIDDEN_FOLDER = leftBehind('hidden-folder-of-colleague', {
+  impact: 'lost',
+  counted: ["colleague's hidden folder", 'hidden folders of colleagues'],
+  message: "A colleague's folder in the user's Drive is not copied, because the user may not see it.",
+  action: 'The colleague moves it to their own Drive before you delete the source user.',
+  confidential: true,
+});
+export const HIDDEN_FILE = leftBehind('hidden-file-of-colleague', {
+  impact: 'lost',
+  counted: ["colleague's hidden file", 'hidden files of colleagues'],
+  message: "A file in a colleague's folder in the user's Drive is not copied, because the user may not read it.",
+  action: 'The colleague moves it to their own Drive before you delete the source user.',
+  confidential: true,
+});
+export const HIDDEN_PARENT = converted('hidden-folder-renamed', {
+  impact: 'harmless',
+  message: 'A folder that the user may not see leads to something that the user may. It is copied without its name.',
+  confidential: true,
 });
 export const MY_FILES_RENAMED = converted('my-files-renamed', {
   impact: 'harmless',

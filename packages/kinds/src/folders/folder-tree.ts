@@ -4,9 +4,9 @@ import { author, context, editJsonBlob, isJsonObject, newId, type Rules, ref, se
 import { ids, overtakenMyFiles } from '../ids.js';
 import { rename } from '../rename.js';
 import { isSystemFolder, MODULE, PERMISSION_FLAG, ROOTS, SYSTEM_FOLDER } from './constants.js';
-import { DEPUTY_MARK } from './findings.js';
+import { DEPUTY_MARK, HIDDEN_PARENT } from './findings.js';
 import { origin } from './origin.js';
-import { driveFolders, ownFolders, pimFolders } from './own-folders.js';
+import { driveFolders, hiddenName, ownFolders, pimFolders } from './own-folders.js';
 
 /** Each folder's parent. */
 export const folderParents: Fact<Map<number, number>> = () => new Map();
@@ -78,11 +78,16 @@ export const folderTree = table('oxfolder_tree', {
 
   async settle({ scope, report }) {
     const [pim, drive] = [await scope.once(pimFolders), await scope.once(driveFolders)];
+    const parents = new Set([...pim.parentOf.values(), ...drive.parentOf.values()]);
     return {
       row(row) {
         const id = Number(row.fuid);
+        if (drive.hidden.has(id)) {
+          Object.assign(row, { fname: hiddenName(id), meta: undefined });
+          report.add(HIDDEN_PARENT, 'oxfolder_tree', { object: { noun: 'folder', id } });
+        }
         row.permission_flag = row.type === ROOTS.pim.type ? PERMISSION_FLAG.private : PERMISSION_FLAG.custom;
-        row.subfolder_flag = Number(pim.parents.has(id) || drive.parents.has(id));
+        row.subfolder_flag = Number(parents.has(id));
         const meta = row.meta && withoutDeputyMarks(String(row.meta));
         if (meta !== row.meta)
           report.add(DEPUTY_MARK, 'oxfolder_tree.meta', { object: { noun: 'folder', id, name: String(row.fname) } });

@@ -1,9 +1,10 @@
 import type { Loader, Source } from '#model';
 import { IdSet } from '#model';
-import { ALL_USERS_GROUP, isSystemFolder, SYSTEM_FOLDER, TYPE } from './constants.js';
-import { FOREIGN_FOLDER, ORPHAN_FOLDER, ORPHANS_NOT_SEARCHED, RECEIVED } from './findings.js';
+import { isSystemFolder, SYSTEM_FOLDER, TYPE } from './constants.js';
+import { FOREIGN_FOLDER, HIDDEN_FOLDER, ORPHAN_FOLDER, ORPHANS_NOT_SEARCHED, RECEIVED } from './findings.js';
+import { grantees } from './folder-access.js';
 import { createdFolders, foldersOfContext } from './orphans.js';
-import { ownFolders, walkTrees } from './own-folders.js';
+import { driveFolders, ownFolders, walkTrees } from './own-folders.js';
 import { FOLDER_RIGHTS, fileRights, folderRights } from './rights.js';
 
 /**
@@ -12,14 +13,13 @@ import { FOLDER_RIGHTS, fileRights, folderRights } from './rights.js';
  * on the creator.
  */
 export const foreignFolders: Loader<IdSet> = async (scope) => {
-  const groups = await scope.column('groups_member', { member: scope.user }, 'id');
-  const grantees = new IdSet([scope.user, ALL_USERS_GROUP, ...groups.values]);
-  const permitted = await scope.column('oxfolder_permissions', { permission_id: grantees }, 'fuid');
+  const permitted = await scope.column('oxfolder_permissions', { permission_id: await scope.once(grantees) }, 'fuid');
   const publicTrees = await walkTrees(scope, { parent: [SYSTEM_FOLDER.public, SYSTEM_FOLDER.publicFiles] });
   const own = await scope.once(ownFolders);
+  const { hidden } = await scope.once(driveFolders);
   const created = await createdFolders(scope);
   const foreign = [...permitted.values, ...publicTrees.ids.values, ...created.values].filter(
-    (id) => !isSystemFolder(id) && !own.has(id),
+    (id) => !isSystemFolder(id) && !own.has(id) && !hidden.has(id),
   );
   return new IdSet([...foreign, SYSTEM_FOLDER.publicFiles]);
 };
@@ -62,6 +62,17 @@ export async function reportForeignFolders({ scope, report }: Source): Promise<v
       object: { noun: 'file', id: grant.object_id, folder: grant.folder_id },
       party: { noun: 'user', id: grant.shared_by },
       rights: fileRights(grant.bits),
+    });
+  });
+}
+
+export async function reportHiddenFolders({ scope, report }: Source): Promise<void> {
+  const { ids, hidden } = await scope.once(driveFolders);
+  await scope.each('oxfolder_tree', { fuid: hidden }, ['fuid', 'parent', 'created_from'], (folder) => {
+    if (ids.has(folder.fuid)) return;
+    report.add(HIDDEN_FOLDER, 'oxfolder_tree', {
+      object: { noun: 'folder', id: folder.fuid, folder: folder.parent },
+      party: { noun: 'user', id: folder.created_from },
     });
   });
 }

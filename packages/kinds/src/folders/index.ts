@@ -2,8 +2,8 @@ import type { Kind } from '#model';
 import { ids } from '../ids.js';
 import * as findings from './findings.js';
 import { folderTree } from './folder-tree.js';
-import { reportForeignFolders } from './foreign-folders.js';
-import { auditAddressBook, grantAddressBook, reportAddressBookBan } from './global-address-book.js';
+import { reportForeignFolders, reportHiddenFolders } from './foreign-folders.js';
+import { auditAddressBook, reportOpenAddressBook, settleAddressBookAccess } from './global-address-book.js';
 import { giveMyFilesFreeName } from './my-files-name.js';
 import { permissions } from './permissions.js';
 import { davProperties, userProperties } from './properties.js';
@@ -27,11 +27,12 @@ export const folders: Kind = {
   async reportLeftBehind(source) {
     await reportShares(source);
     await reportForeignFolders(source);
-    await reportAddressBookBan(source);
+    await reportHiddenFolders(source);
   },
+  announce: reportOpenAddressBook,
   async finish(target) {
     await giveMyFilesFreeName(target);
-    await grantAddressBook(target);
+    await settleAddressBookAccess(target);
   },
   audit: auditAddressBook,
 };

@@ -1,9 +1,9 @@
 import { context, fixed, owner, ref, table } from '#model';
 import { ids } from '../ids.js';
+import { LEVEL } from './constants.js';
 import { folderParents } from './folder-tree.js';
 import { ownFolders } from './own-folders.js';
 
-const MAXIMUM = 128;
 const BATCH = 1000;
 
 /** Other users and groups are strangers in the target, so each folder gets one new row: the user as its owner. */
@@ -15,10 +15,10 @@ export const permissions = table('oxfolder_permissions', {
     cid: context(),
     fuid: ref(ids.folder),
     permission_id: owner(),
-    fp: fixed(MAXIMUM),
-    orp: fixed(MAXIMUM),
-    owp: fixed(MAXIMUM),
-    odp: fixed(MAXIMUM),
+    fp: fixed(LEVEL.maximum),
+    orp: fixed(LEVEL.maximum),
+    owp: fixed(LEVEL.maximum),
+    odp: fixed(LEVEL.maximum),
     admin_flag: fixed(1),
     group_flag: fixed(0),
     system: fixed(0),

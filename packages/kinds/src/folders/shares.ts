@@ -18,10 +18,11 @@ interface Grant {
 
 /** Lists what the user has given away: permissions on own folders, and on single files. */
 export async function reportShares({ scope, report }: Source): Promise<void> {
-  const folders = await scope.once(ownFolders);
+  const { hidden, readable } = await scope.once(driveFolders);
+  const folders = new IdSet((await scope.once(ownFolders)).values.filter((id) => !hidden.has(id)));
   const others = sql`NOT (group_flag = 0 AND permission_id = ${scope.user})`;
   const ofFolders = { fuid: folders, system: 0, where: sql`${others} AND type <> ${INHERITED}` };
-  const ofFiles = { module: MODULE.drive, folder_id: (await scope.once(driveFolders)).ids, where: others };
+  const ofFiles = { module: MODULE.drive, folder_id: readable, where: others };
 
   const grantees = new IdSet([
     ...(await scope.column('oxfolder_permissions', ofFolders, 'permission_id')).values,

@@ -5,6 +5,7 @@ import { unifiedMailAccounts } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
 import { neededGrants, oauthAccounts } from './oauth-accounts.js';
+import { addressOfFurtherAccount, noteAddress } from './taken-address.js';
 
 const UNIFIED_MAIL_DOMAIN = '@unifiedinbox.com';
 const STANDARD_FOLDERS = ['trash', 'sent', 'drafts', 'spam', 'confirmed_spam', 'confirmed_ham', 'archive'] as const;
@@ -89,7 +90,12 @@ const incoming = table('user_mail_account', {
   },
   personal: [...accountTexts, ...STANDARD_FOLDERS, ...STANDARD_FOLDERS.map((name) => `${name}_fullname` as const)],
   plain: accountFlags,
-  rules: (facts) => ({ row: (row) => void (isUnifiedMail(row) && facts.get(unifiedMailAccounts).add(Number(row.id))) }),
+  rules: (facts) => ({
+    row(row) {
+      if (isUnifiedMail(row)) facts.get(unifiedMailAccounts).add(Number(row.id));
+      return void noteAddress(facts, row, row.primary_addr);
+    },
+  }),
   adapt: renameAccount,
 });
 
@@ -100,6 +106,7 @@ const outgoing = table('user_transport_account', {
   columns: accountColumns,
   personal: [...accountTexts, 'send_addr'],
   plain: accountFlags,
+  rules: (facts) => ({ row: (row) => void noteAddress(facts, row, row.send_addr) }),
   adapt: renameAccount,
 });
 
@@ -145,4 +152,5 @@ export const mailAccounts: Kind = {
   version: 1,
   carried: 'always',
   tables: [grants, incoming, outgoing, ...properties, fetchedMails, deletedMails],
+  obstacles: addressOfFurtherAccount,
 };

@@ -9,7 +9,7 @@ export const CASE_WORDS: ReadonlySet<string | undefined> = new Set([
   ...KINDS.flatMap(({ tables }) => tables.map(({ about }) => about.noun)),
   ...LOOK_UPS.keys(),
   ...PROVIDERS.map((provider) => `${provider} calendar`),
-  ...['cached event', 'application password', 'unfinished mail', 'scheduled mail'],
+  ...['cached event', 'application password', 'unfinished mail', 'scheduled mail', 'table', 'capability'],
   ...['deputy rights given', 'deputy rights received'],
   ...SHARE_RIGHTS,
   ...DELEGATED_RIGHTS,

@@ -1,5 +1,6 @@
 import { IdSet, type Scope } from '#model';
 import { isSystemFolder, SYSTEM_FOLDER } from '../folders/constants.js';
+import { driveFolders, hiddenName } from '../folders/own-folders.js';
 
 /** A broken tree can have a cycle. */
 const DEEPEST = 256;
@@ -20,6 +21,7 @@ interface Folder {
 
 /** Gives each folder's names from the top down, as the user sees them. A parent that is gone shows as `?`. */
 export async function folderPaths(scope: Scope, wanted: IdSet): Promise<(id: number) => string[] | undefined> {
+  const { hidden } = await scope.once(driveFolders);
   const folders = new Map<number, Folder>();
   for (let level = wanted; level.size > 0; ) {
     const parents: number[] = [];
@@ -38,7 +40,7 @@ export async function folderPaths(scope: Scope, wanted: IdSet): Promise<(id: num
     // "My files" is stored under the user's display name.
     if (folder.parent === SYSTEM_FOLDER.userStore && isOwn) return ['My files'];
     if (folder.parent === SYSTEM_FOLDER.private && !isOwn) return ['Shared folders', folder.fname];
-    return [...pathOf(folder.parent, depth + 1), folder.fname];
+    return [...pathOf(folder.parent, depth + 1), hidden.has(id) ? hiddenName(id) : folder.fname];
   };
   return (id) => (folders.has(id) || ROOT_NAMES.has(id) ? pathOf(id, 0) : undefined);
 }

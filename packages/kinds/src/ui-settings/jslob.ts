@@ -20,9 +20,10 @@ import { mapDecimal, mapFileId, mapFolderId } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { isOldName, isRenamed } from '../rename.js';
 import { signatureIds } from '../signatures/ids.js';
-import { UNREADABLE, WINDOW_STATE } from './findings.js';
+import { RESOURCE_CALENDAR, UNREADABLE, WINDOW_STATE } from './findings.js';
 import { DEFAULT_SIGNATURES, KNOWN_PATHS, MAIL, windowStatePaths } from './known-paths.js';
 import { maskedSettings } from './masked-settings.js';
+import { withoutResourceCalendars } from './resource-calendars.js';
 import type { IdSort, IdVisitor, Shape } from './shapes.js';
 
 const CONFIG_SERVICE = 'com.openexchange.jslob.config';
@@ -75,7 +76,7 @@ function mapSettings(data: string, references: References, row: Row): Mapped {
 }
 
 function followAddress(row: Row, arrival: Arrival): Row {
-  if (!isRenamed('email', arrival) || row.id !== MAIL || !shapeOf(row) || row.data === undefined) return row;
+  if (!isRenamed('email', arrival) || row.id !== MAIL || row.data === undefined) return row;
   const data = editJsonBlob(String(row.data), (settings) => {
     for (const byAddress of DEFAULT_SIGNATURES.map((key) => settings[key]).filter(isJsonObject)) {
       for (const [address, signature] of Object.entries(byAddress)) {
@@ -110,8 +111,13 @@ export const jslobs = table('jsonStorage', {
         for (const path of removeWindowState(settings, row.id))
           report.add(WINDOW_STATE, 'jsonStorage.data', { object: { name: String(row.id) }, detail: path });
       });
-      return { ...row, data };
+      return withoutResourceCalendars({ ...row, data }, (id) =>
+        report.add(RESOURCE_CALENDAR, 'jsonStorage.data', { detail: `${row.id}: ${id}` }),
+      );
     },
   }),
-  adapt: followAddress,
+  // An archive of format 1 still has the calendars of resources, and so has a copy that release 0.1 made.
+  adapt: (row, arrival) => (shapeOf(row) ? followAddress(withoutResourceCalendars(row), arrival) : row),
+  accept: (expected, actual) =>
+    withoutResourceCalendars(actual).data === expected.data ? { ...expected, data: actual.data } : expected,
 });

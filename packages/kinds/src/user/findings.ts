@@ -70,3 +70,17 @@ export const UNIX_IDS_ASSIGNED = converted('unix-ids-assigned', {
   impact: 'harmless',
   message: 'The copy has the Unix user and group numbers that the target gives a new user.',
 });
+export const NOT_IN_DEFAULT_GROUP = note('not-in-default-group', {
+  impact: 'redo',
+  counted: ['group', 'groups'],
+  message:
+    "The user is not in the source context's default group. The copy joins that of the target, and sees whatever " +
+    'is shared with it.',
+  action: 'If the user must not, remove the copy from it with changegroup --removemembers.',
+});
+export const CONTEXT_RESTRICTION = leftBehind('context-restriction', {
+  impact: 'redo',
+  counted: ['denied capability', 'denied capabilities'],
+  message: 'The source context denies a capability to all its users. The copy follows the rules of the target context.',
+  action: 'If the target allows it and the user must not have it, deny it with changeuser --capabilities-to-remove.',
+});

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Lapse, Source, Target } from '#model';
 import type { Context } from '#ox';
-import { JOINED, MEMBERSHIP } from './findings.js';
+import { JOINED, MEMBERSHIP, NOT_IN_DEFAULT_GROUP } from './findings.js';
 
 /** Provisioning takes the group with the lowest ID. */
 export function defaultGroup(context: Context) {
@@ -16,6 +16,8 @@ export function defaultGroup(context: Context) {
 
 export async function reportMemberships({ scope, report }: Source): Promise<void> {
   const usual = await defaultGroup(scope.context);
+  if (usual && (await scope.count('groups_member', { member: scope.user, id: usual.id })) === 0)
+    report.add(NOT_IN_DEFAULT_GROUP, 'groups_member', { object: { noun: 'group', id: usual.id } });
   const groups = await scope.column('groups_member', { member: scope.user, where: sql`id <> ${usual?.id ?? 0}` }, 'id');
   await scope.each('groups', { id: groups }, ['id', 'displayName'], ({ id, displayName }) =>
     report.add(MEMBERSHIP, 'groups_member', { object: { noun: 'group', id, name: displayName } }),

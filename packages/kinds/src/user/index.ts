@@ -1,6 +1,8 @@
 import type { Kind } from '#model';
+import { addressBookBan } from '../folders/global-address-book.js';
 import { account, aliases, capabilities, login, modulePermissions, reportMissingAlias } from './account.js';
 import { admitUser, reportStanding } from './admission.js';
+import { reportContextRestrictions } from './context-restrictions.js';
 import * as findings from './findings.js';
 import { auditDefaultGroup, joinDefaultGroup, reportMemberships } from './groups.js';
 import { reportUnusualLogin } from './login-rules.js';
@@ -15,11 +17,22 @@ export const user: Kind = {
   version: 1,
   carried: 'always',
   findings,
-  tables: [account, login, aliases, modulePermissions, capabilities, ...secondFactors, ownContact, ownPicture],
+  tables: [
+    account,
+    login,
+    aliases,
+    modulePermissions,
+    capabilities,
+    addressBookBan,
+    ...secondFactors,
+    ownContact,
+    ownPicture,
+  ],
   admit: admitUser,
   async reportLeftBehind(source) {
     await reportMemberships(source);
     await reportStanding(source);
+    await reportContextRestrictions(source);
   },
   obstacles: takenNames,
   announce: reportUnusualLogin,

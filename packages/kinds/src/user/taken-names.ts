@@ -27,9 +27,19 @@ export async function takenNames({ context, arrival }: Target): Promise<Problem[
     'Import under another with --login.',
   );
 
-  const others = db.selectFrom('user').select('id').where('cid', '=', cid).where('id', '<>', userId);
+  const others = db
+    .selectFrom('user')
+    .select(['id', 'guestCreatedBy'])
+    .where('cid', '=', cid)
+    .where('id', '<>', userId);
   const byAddress = to.email === '' ? undefined : await others.where('mail', '=', to.email).executeTakeFirst();
-  taken('email-taken', `The primary address "${to.email}"`, byAddress?.id, 'Import under another with --email.');
+  const address = `The primary address "${to.email}"`;
+  if (byAddress?.guestCreatedBy) {
+    const holder = `guest ${byAddress.id}, whom user ${byAddress.guestCreatedBy} invited`;
+    const next =
+      'Revoke the shares with that guest and wait until OX has removed the guest, or import under another with --email.';
+    problems.push({ code: 'email-taken', message: `${address} is taken in context ${cid} (${holder}). ${next}` });
+  } else taken('email-taken', address, byAddress?.id, 'Import under another with --email.');
 
   if (await hasUniqueDisplayNames(context)) {
     const alike = await db

@@ -26,8 +26,9 @@ export function kindsIn(manifest: Manifest): Kind[] {
 }
 
 export function tablesIn(manifest: Manifest): ArchivedTable[] {
-  return tablesInOrder(kindsIn(manifest)).map(({ kind, table }) => {
+  return tablesInOrder(kindsIn(manifest)).flatMap(({ kind, table }) => {
     const listed = manifest.kinds[kind.name]?.tables[table.name];
+    if (!listed && table.addedLater) return [];
     return { kind, table, columns: listed?.columns, rows: listed?.rows ?? 0 };
   });
 }

@@ -10,7 +10,7 @@ import {
 } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
 import type { Facts, Kind } from '#model';
-import { describeRow } from '#model';
+import { describeRow, reportedCodes } from '#model';
 import { meter } from '../io/meter.js';
 import type { Progress, StepOptions } from '../options.js';
 import { fileTotals } from '../summary.js';
@@ -107,7 +107,9 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
   if (unused !== undefined)
     faults.add({ code: 'blob-unused', message: `No row names blob ${unused}`, entry: INDEX_ENTRY, line: unused + 1 });
 
-  await attempt(REPORT_ENTRY, () => archive.report());
+  await attempt(REPORT_ENTRY, async () => {
+    for (const { code } of await archive.report()) closure.facts.get(reportedCodes).add(code);
+  });
   await attempt(CASES_ENTRY, async () => {
     for await (const _ of CASES_ENTRY in manifest.entries ? archive.cases() : []);
   });

@@ -33,9 +33,17 @@ export const UNKNOWN_TABLE = leftBehind('table-unknown', {
   impact: 'lost',
   counted: ['row in an unknown table', 'rows in unknown tables'],
   message:
-    "The user's rows in a table that this usercopy does not know are not copied. It may be a plug-in's, or an " +
-    "older release's.",
+    "Rows that seem to be the user's, in a table that this usercopy does not know, are not copied. It may be a " +
+    "plug-in's, such as OX Guard's keys, or an older release's.",
   action: 'Ask whoever added the table how to move its rows.',
+});
+export const UNKNOWN_TABLE_UNSURE = leftBehind('table-unknown-unsure', {
+  impact: 'redo',
+  counted: ['unknown table to check', 'unknown tables to check'],
+  message:
+    'A table that this usercopy does not know is not copied. Its columns name no user, but its rows may belong to ' +
+    "the user's folders or items.",
+  action: 'Ask whoever added the table what it holds.',
 });
 export const INCONSISTENT = note('source-inconsistent', {
   impact: 'redo',

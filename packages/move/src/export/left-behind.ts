@@ -1,29 +1,24 @@
 import { sql } from 'kysely';
 import { KINDS, uncoveredEntry, uncoveredFinding } from '#kinds';
 import type { ColumnOf, Kind, Source, TableName } from '#model';
-import { UNKNOWN_COLUMN, UNKNOWN_TABLE } from './findings.js';
+import { UNKNOWN_COLUMN } from './findings.js';
 import { reportKindsNotChosen } from './kinds-not-chosen.js';
+import { reportUnknownTables } from './unknown-tables.js';
 
-/** How a table that we do not know would name a user. */
-const USER_COLUMN = /^(user|user_?id|uid|owner|created_(by|from)|createdBy|member_uid)$/i;
+const DECLARED = new Set<string>(KINDS.flatMap(({ tables }) => tables.map(({ name }) => name)));
 
 async function reportUncoveredTables({ scope, report }: Source<Kind>): Promise<void> {
-  const declared = new Set<string>(KINDS.flatMap(({ tables }) => tables.map(({ name }) => name)));
   for (const [name, columns] of scope.schema.tables) {
-    if (declared.has(name) || !columns.has('cid')) continue;
     const known = uncoveredEntry(name);
-    const userColumns = [...columns.values()].filter((column) =>
-      known
-        ? known.userColumns?.includes(column.name)
-        : USER_COLUMN.test(column.name) && column.type.base.endsWith('int'),
-    );
+    if (!known || DECLARED.has(name) || !columns.has('cid')) continue;
+    const userColumns = known.userColumns?.filter((column) => columns.has(column)) ?? [];
     if (userColumns.length === 0) continue;
     const where = sql.join(
-      userColumns.map((column) => sql`${sql.id(column.name)} = ${scope.user}`),
+      userColumns.map((column) => sql`${sql.id(column)} = ${scope.user}`),
       sql` OR `,
     );
-    const finding = known ? uncoveredFinding(known) : UNKNOWN_TABLE;
-    const redo = known?.redo;
+    const finding = uncoveredFinding(known);
+    const redo = known.redo;
     if (!redo) {
       report.add(finding, name, undefined, await scope.count(name as TableName, { where }));
       continue;
@@ -49,5 +44,7 @@ export async function reportLeftBehind(source: Source<Kind>): Promise<void> {
   for (const kind of source.scope.kinds) await kind.reportLeftBehind?.(source);
   await reportKindsNotChosen(source);
   await reportUncoveredTables(source);
+  const unknown = [...source.scope.schema.tables].filter(([name]) => !DECLARED.has(name) && !uncoveredEntry(name));
+  await reportUnknownTables(source, unknown);
   reportUnknownColumns(source);
 }

@@ -13,6 +13,7 @@ import { checkImportChoices } from './arrival.js';
 import { destinationsOf, type Share } from './destinations.js';
 import { JournalledImport } from './journalled-import.js';
 import { loadRows } from './load-rows.js';
+import { oxCommands } from './ox-commands.js';
 import { type Plan, preflight } from './preflight.js';
 import { reserveAllIds } from './reserve-ids.js';
 import { type OpenDestination, writeFiles } from './write-files.js';
@@ -52,7 +53,7 @@ async function importInto(site: Site, context: Context, archive: Archive, option
     if (options.dryRun) {
       await checkStateDirectory(stateDirectory(options.stateDir));
       const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
-      return { dryRun: true, ...outcomeOf(plan, rows, Object.values(plan.shares)) };
+      return { dryRun: true, commands: [], ...outcomeOf(plan, rows, Object.values(plan.shares)) };
     }
     const { arrival, references } = await reserveAllIds(
       context,
@@ -61,6 +62,7 @@ async function importInto(site: Site, context: Context, archive: Archive, option
       plan.arrival,
       plan.passwords,
     );
+    const commands = await oxCommands({ ...plan, arrival });
     const destinations: OpenDestination[] = [];
     for (const find of destinationsOf(context, arrival, plan.shares)) {
       const destination = await find();
@@ -87,7 +89,13 @@ async function importInto(site: Site, context: Context, archive: Archive, option
 
     for (const found of casesOfExamples(loaded.report.items)) options.onCase?.(found);
     const outcome = outcomeOf(plan, loaded.rows, destinations);
-    return { dryRun: false, userId: arrival.userId, ...outcome, changes: [...outcome.changes, ...loaded.report.items] };
+    return {
+      dryRun: false,
+      userId: arrival.userId,
+      commands,
+      ...outcome,
+      changes: [...outcome.changes, ...loaded.report.items],
+    };
   } finally {
     options.signal?.removeEventListener('abort', interrupt);
   }

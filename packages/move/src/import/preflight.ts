@@ -119,6 +119,6 @@ export async function preflight(
     stores.failure ? [...obstacles, { code: stores.failure.code, message: stores.failure.message }] : obstacles,
   );
   announce(plan, options);
-  for (const kind of checked.kinds) await kind.announce?.(plan);
+  for (const kind of checked.kinds) await kind.announce?.(plan, (table) => archive.rows(kind.name, table.name));
   return plan;
 }

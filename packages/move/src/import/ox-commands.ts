@@ -1,0 +1,60 @@
+import { accountRow, defaultGroup, isGrantedAddressBook } from '#kinds';
+import type { Target } from '#model';
+import type { OxCommand } from '../results.js';
+
+/** What OX's provisioning allows in a login, apart from a start that its tools would take for an option. */
+const USUAL_LOGIN = /^[\w$@%.+][\w$@%.+-]*$/;
+const NEEDS_NO_QUOTES = /^[\w@%.+-]+$/;
+
+/** The only words that need quotes are logins with a `$`, and no usual login holds a quote. */
+function commandLine(...words: readonly (string | number)[]): string {
+  return words.map((word) => (NEEDS_NO_QUOTES.test(String(word)) ? word : `'${word}'`)).join(' ');
+}
+
+/**
+ * The commands that tell running OX nodes of the copy, in the order in which to run them. Enabling comes last, so that
+ * the user cannot log in while a cache is stale.
+ */
+export async function oxCommands(target: Target): Promise<OxCommand[]> {
+  const { contextId, userId, to, facts, redacted } = target.arrival;
+  // Any other login might not survive a terminal, a shell and Java's reading of arguments.
+  const who = USUAL_LOGIN.test(to.login) ? ['-u', to.login] : ['-i', userId];
+  const changeUser = (...options: string[]) => commandLine('changeuser', '-c', contextId, ...who, ...options);
+  const commands: OxCommand[] = [];
+
+  const granted = await isGrantedAddressBook(target);
+  if (granted) {
+    commands.push({
+      code: 'address-book-cache',
+      needed: true,
+      reason:
+        "Before the first login, refresh OX's cache. Else OX denies the global address book, and deletes birthday alarms.",
+      command: changeUser('--access-global-address-book-disabled', 'off'),
+    });
+  }
+  const group = await defaultGroup(target.context);
+  if (group) {
+    commands.push({
+      code: 'group-cache',
+      needed: false,
+      reason: "OX's cache of the default group can lack the copy, which then misses invitations of that group.",
+      command: commandLine('changegroup', '-c', contextId, '-i', group.id),
+    });
+  }
+  if (!facts.get(accountRow).row?.mailEnabled && !redacted) {
+    commands.push({
+      code: 'enable',
+      needed: true,
+      reason: 'The copy is disabled, as the original was. Enable it once it is verified.',
+      command: changeUser('--mailenabled', 'true'),
+    });
+  } else if (!granted) {
+    commands.push({
+      code: 'mail-account-cache',
+      needed: false,
+      reason: "OX's cache of mail accounts can lack the copy, which is then not found by its mail login or address.",
+      command: changeUser(),
+    });
+  }
+  return commands;
+}
