@@ -7,6 +7,13 @@ export interface Names {
   readonly displayName: string;
 }
 
+/** What matters of a user whom the target has already. */
+export interface Existing {
+  /** The primary address and the aliases, in lower case. */
+  readonly addresses: ReadonlySet<string>;
+  readonly passwordHash?: string | undefined;
+}
+
 /** How the copy differs from the archive, apart from its IDs. */
 export interface Arrival {
   readonly contextId: number;
@@ -14,6 +21,8 @@ export interface Arrival {
   readonly userId: number;
   readonly from: Names & { readonly schemaVersion: string };
   readonly to: Names & { readonly schemaVersion: SchemaVersion };
+  /** Set if the data goes into a user who exists. `userId` and `to` are that user's. */
+  readonly existing?: Existing | undefined;
   /** Where a personal store goes, if the user has one. */
   readonly filestoreId: number;
   /** The archive is redacted, so nobody may log in. */

@@ -16,3 +16,9 @@ export const CLEARED = converted('stale-reference', {
   impact: 'harmless',
   message: 'A reference to something that does not exist or is not copied was removed.',
 });
+export const SETTING_KEPT = leftBehind('setting-kept', {
+  impact: 'lost',
+  counted: ['setting', 'settings'],
+  message: "The user in the target has this setting with another value. The target's stays.",
+  action: 'The user sets it again if they prefer the value that they had.',
+});

@@ -1,6 +1,6 @@
 // The terms in which data is declared: kinds, tables, roles, ID spaces, selections, findings and masks.
 
-export type { Arrival, Names } from './arrival.js';
+export type { Arrival, Existing, Names } from './arrival.js';
 export { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob, writeJsonBlob } from './codecs/ascii-json.js';
 export { deflateJson, inflateJson, isDeflatedJson } from './codecs/deflated-json.js';
 export { derivedUuid } from './codecs/derived-uuid.js';
@@ -16,11 +16,13 @@ export {
   note,
 } from './finding.js';
 export * as ROLE_FINDINGS from './findings.js';
+export { SETTING_KEPT } from './findings.js';
 export { IdSet, isId, parseId } from './id-set.js';
 export { familyOf, type IdSpace, idSpace, spaceWithin } from './id-space.js';
 export type { ArchivedRows, Kind, Lapse, Renumbered, Target } from './kind.js';
 export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
+export { archiveWins, type Matching, type Merge, targetOnly, targetWins, valuesOf } from './merge.js';
 export { Report, textsOf } from './report.js';
 export {
   type Mapped,

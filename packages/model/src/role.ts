@@ -87,6 +87,8 @@ export interface Role {
   derive?(row: Row, facts: Facts): Value | undefined;
   /** The space of the ID that the column holds. */
   space?(row: Row): IdSpace;
+  /** The column names the user whose row this is. */
+  readonly owns?: boolean;
   /** The column brings IDs into this space. With `reserves`, IDs that need not have a row. */
   readonly declares?: IdSpace;
   readonly reserves?: boolean;

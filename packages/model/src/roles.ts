@@ -41,6 +41,7 @@ export const context = (): Role => ({
 /** The user whose row this is. */
 export const owner = (): Role => ({
   name: 'user ID',
+  owns: true,
   privacy: 'keep',
   required: true,
   map: (value, { source, userId }) => (value === source.userId ? userId : OUTSIDE),
@@ -49,6 +50,7 @@ export const owner = (): Role => ({
 /** Any user in the source, and the copied user in the archive. With `optional`, NULL and 0 stay as "nobody". */
 export const author = ({ optional = false } = {}): Role => ({
   ...owner(),
+  owns: false,
   required: !optional,
   map: (value, { source, userId }) => (value === source.userId ? userId : optional && value === 0 ? 0 : OUTSIDE),
   dangling: 'user',

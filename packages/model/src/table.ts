@@ -4,6 +4,7 @@ import type { Cell, QuotaModule, Store } from '#ox';
 import type { Arrival } from './arrival.js';
 import { describeObject } from './example.js';
 import type { Facts } from './facts.js';
+import type { Merge } from './merge.js';
 import type { Role } from './role.js';
 import { personalText, plain } from './roles.js';
 import type { Scope } from './scope.js';
@@ -69,6 +70,8 @@ export interface Declaration<Name extends TableName> extends Behaviour {
   /** Only for a `settle` that depends on the order. */
   readonly orderBy?: readonly ColumnOf<Name>[];
   readonly columns: Partial<Record<ColumnOf<Name>, Role>>;
+  /** What becomes of its rows in a user who exists. Default: they are added. */
+  readonly merge?: Merge<ColumnOf<Name>>;
   /** Short for columns with the role `plain`, and `personalText`. */
   readonly plain?: readonly ColumnOf<Name>[];
   readonly personal?: readonly ColumnOf<Name>[];
@@ -81,6 +84,7 @@ export interface Table extends Behaviour {
   rows(scope: Scope): Selections<TableName> | Promise<Selections<TableName>>;
   readonly key: readonly string[];
   readonly orderBy?: readonly string[];
+  readonly merge?: Merge;
   readonly roles: ReadonlyMap<string, Role>;
   /** The roles that export and import have to act on. */
   readonly active: readonly (readonly [column: string, role: Role])[];

@@ -21,6 +21,7 @@ import { mapDecimal } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { words } from '../vocabulary.js';
 import { ACCOUNT_UNREADABLE, CACHE_KEPT, CACHE_RESET } from './findings.js';
+import { accountMerge } from './merge.js';
 
 export const PROVIDERS = ['chronos', 'birthdays', 'ical', 'google', 'schedjoules', 'xctx2'];
 const GOOGLE = 'google';
@@ -115,6 +116,7 @@ function withoutCacheState(row: Row, paths: readonly string[]): Row {
 export const accounts = table('calendar_account', {
   about: { noun: 'calendar account', name: 'provider', item: 'id' },
   rows: ({ user }) => ({ user }),
+  merge: accountMerge,
   key: ['id'],
   columns: {
     cid: context(),

@@ -23,6 +23,7 @@ import { words } from '../vocabulary.js';
 import { acceptRecompressed, renameRecipient } from './alarm-recipient.js';
 import { extendedProperties } from './extended-properties.js';
 import { FOREIGN_ALARM } from './findings.js';
+import { alarmMerge } from './merge.js';
 
 const birthdayAccounts: Loader<IdSet> = (scope) =>
   scope.column('calendar_account', { user: scope.user, provider: 'birthdays' }, 'id');
@@ -69,6 +70,7 @@ export const alarms = table('calendar_alarm', {
     { account: INTERNAL_CALENDAR, user: scope.user, event: await scope.once(eventsWithAlarms) },
     { account: await scope.once(birthdayAccounts), user: scope.user },
   ],
+  merge: alarmMerge,
   key: ['account', 'id'],
   columns: {
     ...ofUser,

@@ -31,7 +31,7 @@ import {
   TWICE,
 } from './findings.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
-import { renameUri } from './organizer.js';
+import { ownUriAfter } from './organizer.js';
 import { parseResourceId, urnPrefix } from './resource-id.js';
 
 const account = INTERNAL_CALENDAR;
@@ -217,7 +217,7 @@ export const attendees = table('calendar_attendee', {
   settle: settleAttendees,
   adapt(row, arrival) {
     if (!isInternal(row)) return row;
-    if (typeof row.uri === 'string') row.uri = renameUri(row.uri, arrival);
+    if (typeof row.uri === 'string') row.uri = ownUriAfter(row.uri, arrival);
     return rename(row, arrival, { cn: 'displayName' });
   },
 });

@@ -22,6 +22,7 @@ import { words } from '../vocabulary.js';
 import { extendedProperties } from './extended-properties.js';
 import { OCCURRENCE_REMOVED } from './findings.js';
 import { foreignOccurrences, skipOccurrences } from './foreign-occurrences.js';
+import { eventMerge } from './merge.js';
 import { adaptOrganizer, organizer, settleOrganizer, usersInOrganizer } from './organizer.js';
 
 const account = INTERNAL_CALENDAR;
@@ -83,6 +84,7 @@ async function settleEvents({ scope, report }: Source): Promise<Settler> {
 export const events = table('calendar_event', {
   about: { noun: 'event', name: 'summary', item: 'id', folder: 'folder' },
   rows: async (scope) => ({ account, id: await scope.once(eventsInOwnFolders) }),
+  merge: eventMerge,
   key: ['id'],
   quota: 'calendar',
   columns: {

@@ -137,9 +137,16 @@ export function adaptOrganizer(text: string, arrival: Arrival): string {
   }
   const parameters = new Map(line.parameters);
   if (isOldName(parameters.get('CN'), 'displayName', arrival)) parameters.set('CN', arrival.to.displayName);
-  return format(renameUri(line.value, arrival), parameters);
+  return format(ownUriAfter(line.value, arrival), parameters);
 }
 
 export function renameUri(uri: string, arrival: Arrival): string {
   return isRenamed('email', arrival) && isOldName(addressIn(uri), 'email', arrival) ? mailto(arrival.to.email) : uri;
+}
+
+/** For a URI that names the user. OX demands one of their addresses, and a user who exists lacks the original's aliases. */
+export function ownUriAfter(uri: string, arrival: Arrival): string {
+  const [renamed, { existing, to }] = [renameUri(uri, arrival), arrival];
+  const address = addressIn(renamed)?.toLowerCase();
+  return existing && address && !existing.addresses.has(address) ? mailto(to.email) : renamed;
 }

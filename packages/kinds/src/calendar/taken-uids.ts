@@ -10,7 +10,9 @@ import { UID_IN_PUBLIC_CALENDAR } from './findings.js';
  * OX wants a UID to be unique among a user's calendars and all public ones. Unlike a task's, it cannot be replaced:
  * it ties the event to the replies and updates of people outside.
  */
-export async function reportTakenUids({ context, report }: Target, archived: ArchivedRows): Promise<void> {
+export async function reportTakenUids({ context, arrival, report }: Target, archived: ArchivedRows): Promise<void> {
+  // For a user who exists, such events are skipped and reported as that.
+  if (arrival.existing) return;
   const { db, id: cid } = context;
   const calendars = await db
     .selectFrom('oxfolder_tree')

@@ -11,9 +11,11 @@ import {
   type Table,
   table,
   tally,
+  targetWins,
 } from '#model';
 import { attachmentsOf, ids } from '../ids.js';
 import { words } from '../vocabulary.js';
+import { PICTURE_KEPT } from './findings.js';
 
 export const listMembers = tally();
 const images = tally();
@@ -76,6 +78,7 @@ export function contactImages(contacts: Loader<IdSet>): Table {
   return table('prg_contacts_image', {
     about: { noun: 'picture', item: 'intfield01' },
     rows: async (scope) => ({ intfield01: await contacts(scope) }),
+    merge: targetWins(PICTURE_KEPT),
     key: ['intfield01'],
     columns: {
       cid: context(),

@@ -33,3 +33,10 @@ export const ADDRESS_TOO_LONG = note('list-member-address-kept', {
   message: "A list member's current address is too long for a distribution list, so the list keeps the older one.",
   action: 'The user checks the address in the distribution list.',
 });
+
+export const PICTURE_KEPT = leftBehind('picture-kept', {
+  impact: 'lost',
+  counted: ['picture', 'pictures'],
+  message: "The user has another picture in the target than in the archive. The target's stays.",
+  action: '"usercopy extract" writes the original into "Own contact.vcf". The user can upload it again.',
+});

@@ -13,6 +13,7 @@ import { contactColumns, contactImages } from './contact-columns.js';
 import * as findings from './findings.js';
 import { OTHER_PROVIDER, PRIVATE_CONTACT, UNLINKED, USE_COUNT } from './findings.js';
 import { distributionLists } from './list-members.js';
+import { contactMerge, useCountMerge } from './merge.js';
 
 /** Any value in `pflag`, 0 included, hides a contact from everybody but its creator. */
 const hiddenFrom = (user: number) => sql`(pflag IS NOT NULL AND created_from <> ${user})`;
@@ -25,6 +26,7 @@ const addressBookEntries = table('prg_contacts', {
   ...contactColumns,
   rows: inAddressBooks,
   quota: 'contact',
+  merge: contactMerge,
   columns: {
     ...contactColumns.columns,
     fid: ref(ids.folder),
@@ -48,6 +50,7 @@ const pictures = contactImages(async (scope) => {
 const useCounts = table('object_use_count', {
   about: { noun: 'use count', item: 'object' },
   rows: ({ user }) => ({ user }),
+  merge: useCountMerge,
   key: ['folder', 'object'],
   columns: {
     cid: context(),

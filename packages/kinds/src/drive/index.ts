@@ -13,6 +13,7 @@ import { ids } from '../ids.js';
 import { words } from '../vocabulary.js';
 import * as findings from './findings.js';
 import { MEDIA_PENDING } from './findings.js';
+import { versionMerge } from './merge.js';
 
 const files = table('infostore', {
   about: { noun: 'file', item: 'id', folder: 'folder_id' },
@@ -20,6 +21,7 @@ const files = table('infostore', {
     const { readable, limited, singleFiles } = await scope.once(driveFolders);
     return [{ folder_id: readable }, { folder_id: limited, id: singleFiles }];
   },
+  merge: { stamp: 'last_modified' },
   key: ['id'],
   quota: 'infostore',
   columns: {
@@ -80,6 +82,7 @@ const READ_FROM_PICTURE = [
 const versions = table('infostore_document', {
   about: { noun: 'version', name: 'filename', item: 'infostore_id', namesItem: true },
   rows: async (scope) => ({ infostore_id: await scope.ids(ids.document) }),
+  merge: versionMerge,
   key: ['infostore_id', 'version_number'],
   columns: {
     cid: context(),

@@ -134,3 +134,22 @@ export const FOREIGN_VIRTUAL_FOLDER = leftBehind('foreign-virtual-folder', {
   impact: 'harmless',
   message: 'The place of a folder in a virtual tree stays behind with the folder, which is not copied.',
 });
+
+export const FOLDER_MERGED = converted('folder-merged', {
+  impact: 'harmless',
+  message:
+    "The user in the target has this folder already. It gets the archive's items, and keeps its name and permissions.",
+});
+export const FOLDER_RENAMED = converted('folder-renamed', {
+  impact: 'harmless',
+  message:
+    'The user in the target has a folder of this name that is shared, or of another sort. The new folder has a number.',
+  mostExamples: MANY_EXAMPLES,
+});
+export const MERGED_INTO_SHARE = note('merged-into-share', {
+  impact: 'redo',
+  counted: ['share to check', 'shares to check'],
+  message:
+    "The archive's items go into a default folder that the user has shared in the target, so others can see them.",
+  action: 'The user checks whether the share should stay.',
+});

@@ -5,6 +5,7 @@ import { ids, overtakenMyFiles } from '../ids.js';
 import { rename } from '../rename.js';
 import { isSystemFolder, MODULE, PERMISSION_FLAG, ROOTS, SYSTEM_FOLDER } from './constants.js';
 import { DEPUTY_MARK, HIDDEN_PARENT } from './findings.js';
+import { folderMerge } from './merge.js';
 import { origin } from './origin.js';
 import { driveFolders, hiddenName, ownFolders, pimFolders } from './own-folders.js';
 
@@ -63,6 +64,7 @@ function treeRules(facts: Facts): Rules {
 export const folderTree = table('oxfolder_tree', {
   about: { noun: 'folder', name: 'fname', item: 'fuid', folder: 'parent' },
   rows: async (scope) => ({ fuid: await scope.once(ownFolders) }),
+  merge: folderMerge,
   key: ['fuid'],
   columns: {
     cid: context(),

@@ -1,7 +1,8 @@
 import { sql } from 'kysely';
 import type { Arrival, Fact, Lapse, Role, Target } from '#model';
-import { context, fixed, owner, reportedCodes, table } from '#model';
+import { context, fixed, owner, reportedCodes, table, targetOnly } from '#model';
 import type { Context } from '#ox';
+import { ACCOUNT_KEPT } from '../user/findings.js';
 import { ALL_USERS_GROUP, LEVEL, SYSTEM_FOLDER } from './constants.js';
 import { ADDRESS_BOOK_BAN, ADDRESS_BOOK_GRANTED, ADDRESS_BOOK_OPEN } from './findings.js';
 
@@ -51,6 +52,7 @@ export const addressBookBan = table('oxfolder_permissions', {
   rows: ({ user }) => ({ fuid, permission_id: user, system: 0, where: sql`fp = 0 OR orp < ${LEVEL.allItems}` }),
   key: ['fuid'],
   addedLater: true,
+  merge: targetOnly(ACCOUNT_KEPT),
   columns: {
     cid: context(),
     fuid: fixed(fuid),
@@ -100,16 +102,16 @@ async function usualPermission(context: Context, userId: number) {
 
 /** Whether the copy needs a permission of its own to see the global address book, and gets it. */
 export async function isGrantedAddressBook({ context, arrival }: Target): Promise<boolean> {
-  return !isBanned(arrival) && !(await permissionOf(context, ALL_USERS_GROUP));
+  return !arrival.existing && !isBanned(arrival) && !(await permissionOf(context, ALL_USERS_GROUP));
 }
 
 export async function reportOpenAddressBook({ context, arrival, report }: Target): Promise<void> {
-  if (isBanned(arrival) && (await listsEverybody(context, ALL_USERS_GROUP)))
+  if (!arrival.existing && isBanned(arrival) && (await listsEverybody(context, ALL_USERS_GROUP)))
     report.add(ADDRESS_BOOK_OPEN, 'oxfolder_permissions');
 }
 
 export async function settleAddressBookAccess({ context, arrival, report }: Target): Promise<void> {
-  if (arrival.facts.get(banRow).found) return;
+  if (arrival.existing || arrival.facts.get(banRow).found) return;
   const banned = isBanReported(arrival);
   const row = banned ? permission(arrival.userId, NO_RIGHTS) : await usualPermission(context, arrival.userId);
   if (!row) return;

@@ -30,8 +30,8 @@ export const folders: Kind = {
     await reportHiddenFolders(source);
   },
   announce: reportOpenAddressBook,
-  async finish(target) {
-    await giveMyFilesFreeName(target);
+  async finish(target, references) {
+    await giveMyFilesFreeName(target, references);
     await settleAddressBookAccess(target);
   },
   audit: auditAddressBook,

@@ -2,6 +2,7 @@ import { context, fixed, owner, ref, table } from '#model';
 import { ids } from '../ids.js';
 import { LEVEL } from './constants.js';
 import { folderParents } from './folder-tree.js';
+import { permissionMerge } from './merge.js';
 import { ownFolders } from './own-folders.js';
 
 const BATCH = 1000;
@@ -10,6 +11,7 @@ const BATCH = 1000;
 export const permissions = table('oxfolder_permissions', {
   about: { noun: 'permission', item: 'fuid' },
   rows: async (scope) => ({ fuid: await scope.once(ownFolders) }),
+  merge: permissionMerge,
   key: ['fuid', 'permission_id', 'system'],
   columns: {
     cid: context(),

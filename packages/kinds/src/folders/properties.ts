@@ -1,5 +1,5 @@
 import type { IdSpace } from '#model';
-import { context, owner, ref, type Table, table, word } from '#model';
+import { archiveWins, context, owner, ref, type Table, table, targetWins, word } from '#model';
 import { ids } from '../ids.js';
 import { isSystemFolder } from './constants.js';
 import { SETTING_OF_FOREIGN_FOLDER } from './findings.js';
@@ -9,6 +9,7 @@ export function davProperties(name: 'oxfolder_property' | 'infostore_property', 
   return table(name, {
     about: { noun: 'WebDAV property', name: 'name', item: 'id' },
     rows: async (scope) => ({ id: await scope.ids(space) }),
+    merge: targetWins(),
     key: ['id', 'name', 'namespace'],
     columns: { cid: context(), id: ref(space) },
     personal: ['name', 'namespace', 'value', 'language'],
@@ -19,6 +20,7 @@ export function davProperties(name: 'oxfolder_property' | 'infostore_property', 
 export const userProperties = table('oxfolder_user_property', {
   about: { noun: 'folder setting', name: 'name', item: 'fuid' },
   rows: ({ user }) => ({ userid: user }),
+  merge: archiveWins,
   key: ['fuid', 'name'],
   columns: {
     cid: context(),

@@ -1,4 +1,16 @@
-import { author, context, embedded, fixed, maskedFolderId, OUTSIDE, owner, ref, table, word } from '#model';
+import {
+  archiveWins,
+  author,
+  context,
+  embedded,
+  fixed,
+  maskedFolderId,
+  OUTSIDE,
+  owner,
+  ref,
+  table,
+  word,
+} from '#model';
 import { mapFolderId } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { FOREIGN_VIRTUAL_FOLDER, VIRTUAL_SHARE } from './findings.js';
@@ -14,6 +26,7 @@ const ofUser = { cid: context(), user: owner(), folderId };
 export const virtualTree = table('virtualTree', {
   about: { noun: 'virtual folder', name: 'name' },
   rows: ({ user }) => ({ user }),
+  merge: archiveWins,
   key: ['tree', 'folderId'],
   columns: { ...ofUser, parentId: folderId, modifiedBy: author({ optional: true }), shadow: word(/|default/) },
   personal: ['name'],
@@ -23,6 +36,7 @@ export const virtualTree = table('virtualTree', {
 export const virtualPermissions = table('virtualPermission', {
   about: { noun: 'virtual folder permission', name: 'folderId' },
   rows: ({ user }) => ({ user }),
+  merge: archiveWins,
   key: ['tree', 'folderId', 'entity'],
   columns: {
     ...ofUser,
@@ -42,6 +56,7 @@ export const virtualPermissions = table('virtualPermission', {
 export const virtualSubscriptions = table('virtualSubscription', {
   about: { noun: 'virtual folder subscription', name: 'folderId' },
   rows: ({ user }) => ({ user }),
+  merge: archiveWins,
   key: ['tree', 'folderId'],
   columns: ofUser,
   plain: ['tree', 'subscribed'],

@@ -4,6 +4,8 @@ import { choice, context, newId, owner, personalText, ref, sensitive, storedPass
 import { unifiedMailAccounts } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
+import * as findings from './findings.js';
+import { accountMerge, accountPartMerge, fetchedMailMerge } from './merge.js';
 import { neededGrants, oauthAccounts } from './oauth-accounts.js';
 import { addressOfFurtherAccount, noteAddress } from './taken-address.js';
 
@@ -82,6 +84,7 @@ function renameAccount(row: Row, arrival: Arrival): Row {
 const incoming = table('user_mail_account', {
   about: { noun: 'mail account', name: 'name', item: 'id' },
   rows: ofUser,
+  merge: accountMerge,
   key: ['id'],
   columns: {
     ...accountColumns,
@@ -102,6 +105,7 @@ const incoming = table('user_mail_account', {
 const outgoing = table('user_transport_account', {
   about: { noun: 'transport account', name: 'name', item: 'id' },
   rows: ofUser,
+  merge: accountMerge,
   key: ['id'],
   columns: accountColumns,
   personal: [...accountTexts, 'send_addr'],
@@ -116,6 +120,7 @@ const properties = (['user_mail_account_properties', 'user_transport_account_pro
   table(name, {
     about: { noun: 'account property', name: 'name', item: 'id' },
     rows: ofUser,
+    merge: accountPartMerge,
     key: ['id', 'name'],
     columns: {
       ...ofAccount,
@@ -132,6 +137,7 @@ const properties = (['user_mail_account_properties', 'user_transport_account_pro
 const fetchedMails = table('pop3_storage_ids', {
   about: { noun: 'fetched POP3 mail', name: 'uidl', item: 'id' },
   rows: ofUser,
+  merge: fetchedMailMerge,
   key: ['id', 'uidl'],
   columns: ofAccount,
   personal: ['uidl', 'fullname', 'uid'],
@@ -140,6 +146,7 @@ const fetchedMails = table('pop3_storage_ids', {
 const deletedMails = table('pop3_storage_deleted', {
   about: { noun: 'deleted POP3 mail', name: 'uidl', item: 'id' },
   rows: ofUser,
+  merge: fetchedMailMerge,
   key: ['id', 'uidl'],
   columns: ofAccount,
   personal: ['uidl'],
@@ -151,6 +158,7 @@ export const mailAccounts: Kind = {
   name: 'mail-accounts',
   version: 1,
   carried: 'always',
+  findings,
   tables: [grants, incoming, outgoing, ...properties, fetchedMails, deletedMails],
   obstacles: addressOfFurtherAccount,
 };

@@ -14,9 +14,10 @@ export function noteAddress(facts: Facts, { id, name }: Row, address: Value | un
 }
 
 /** OX refuses to send from an address that two of a user's accounts have. */
-export async function addressOfFurtherAccount({ arrival: { from, to, facts } }: Target): Promise<Problem[]> {
+export async function addressOfFurtherAccount({ arrival: { from, to, facts, existing } }: Target): Promise<Problem[]> {
   const [addresses, address] = [facts.get(furtherAddresses), comparable(to.email)];
-  if (address === comparable(from.email) || !addresses.has(address)) return [];
+  // A user who exists has the address already, so the archive's account is skipped.
+  if (existing || address === comparable(from.email) || !addresses.has(address)) return [];
   const message =
     `The new address "${to.email}" is that of the user's mail account "${addresses.get(address)}". OX cannot send ` +
     'from an address that two accounts have. Choose another address, or remove that account in the source and export again.';

@@ -16,3 +16,16 @@ export const COLLECT_FOLDER_CLEARED = converted('collect-folder-cleared', {
   impact: 'harmless',
   message: 'The folder for collected addresses is not copied. OX makes a new one.',
 });
+
+export const CONFIGURATION_KEPT = leftBehind('configuration-kept', {
+  impact: 'redo',
+  counted: ['configuration value', 'configuration values'],
+  message:
+    'The original has this configuration value, and the user in the target has none or another. Provisioning owns these values.',
+  action: 'If the user needs it, set it with changeuser --config/NAME=VALUE.',
+});
+export const MAIL_SETTINGS_KEPT = leftBehind('mail-settings-kept', {
+  impact: 'harmless',
+  message:
+    "The user keeps the target's upload limits and names of mail folders, and sends from one of their addresses there.",
+});

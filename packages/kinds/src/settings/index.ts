@@ -1,12 +1,25 @@
 import { sql } from 'kysely';
 import type { Kind } from '#model';
-import { choice, context, freshUuid, owner, personalText, ref, sensitive, storedPassword, table } from '#model';
+import {
+  archiveWins,
+  choice,
+  context,
+  freshUuid,
+  owner,
+  personalText,
+  ref,
+  sensitive,
+  storedPassword,
+  table,
+  targetWins,
+} from '#model';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
 import { exactlyOneRow } from '../user/account.js';
 import { UNIFIED_QUOTA_PROPERTY } from '../user/admission.js';
 import * as findings from './findings.js';
 import { COLLECT_FOLDER_CLEARED, DUPLICATE, LOGIN_NAME, UNIFIED_QUOTA_SWITCH } from './findings.js';
+import { attributeMerge, mailSettingsMerge, serverSettingsMerge } from './merge.js';
 
 /** A known text under the user's secret, by which OX notices that stored passwords have become unreadable. */
 export const SECRET_TOKEN_ATTRIBUTE = 'com.openexchange.secret.recovery.fast.token';
@@ -22,6 +35,7 @@ const MEANINGFUL_ATTRIBUTES = [SECRET_TOKEN_ATTRIBUTE, `config/${UNIFIED_QUOTA_P
 const attributes = table('user_attribute', {
   about: { noun: 'attribute', name: 'name' },
   rows: ({ user }) => ({ id: user, where: sql`name NOT LIKE ${`${OWN_ATTRIBUTE_PREFIX}%`}` }),
+  merge: attributeMerge(SECRET_TOKEN_ATTRIBUTE),
   key: ['name'],
   columns: {
     cid: context(),
@@ -54,6 +68,7 @@ const attributes = table('user_attribute', {
 const interfaceSettings = table('user_setting', {
   about: { noun: 'setting' },
   rows: ({ user }) => ({ user_id: user }),
+  merge: archiveWins,
   key: ['path_id'],
   columns: { cid: context(), user_id: owner(), value: sensitive() },
   plain: ['path_id'],
@@ -62,6 +77,7 @@ const interfaceSettings = table('user_setting', {
 const mailSettings = table('user_setting_mail', {
   about: { noun: 'mail settings' },
   rows: ({ user }) => ({ user }),
+  merge: mailSettingsMerge,
   key: ['user'],
   columns: { cid: context(), user: owner() },
   personal: [
@@ -83,6 +99,7 @@ const mailSettings = table('user_setting_mail', {
 const oldSignatures = table('user_setting_mail_signature', {
   about: { noun: 'OX 6 signature', name: 'id' },
   rows: ({ user }) => ({ user }),
+  merge: targetWins(),
   key: ['id'],
   columns: { cid: context(), user: owner() },
   personal: ['id', 'signature'],
@@ -91,6 +108,7 @@ const oldSignatures = table('user_setting_mail_signature', {
 const serverSettings = table('user_setting_server', {
   about: { noun: 'server settings' },
   rows: ({ user }) => ({ user }),
+  merge: serverSettingsMerge,
   key: ['uuid'],
   orderBy: ['uuid'],
   columns: {
@@ -119,6 +137,7 @@ const serverSettings = table('user_setting_server', {
 const dictionary = table('user_setting_spellcheck', {
   about: { noun: 'spelling dictionary' },
   rows: ({ user }) => ({ user }),
+  merge: archiveWins,
   key: ['user'],
   columns: { cid: context(), user: owner() },
   personal: ['user_dic'],

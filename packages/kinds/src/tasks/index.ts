@@ -5,6 +5,7 @@ import { IN_FOREIGN_FOLDER } from '../folders/findings.js';
 import { foreignFolders } from '../folders/foreign-folders.js';
 import { pimFolders } from '../folders/own-folders.js';
 import { attachmentsOf, ids } from '../ids.js';
+import { skipSameItems } from '../same-items.js';
 import * as findings from './findings.js';
 import { FORMER, OLD_REMINDER, OTHER_PLACE, PROJECT, REMINDER } from './findings.js';
 import { externalParticipants, ownParticipation } from './participants.js';
@@ -30,6 +31,7 @@ const taskCount: Fact<{ rows: number }> = () => ({ rows: 0 });
 const taskRows = table('task', {
   about: { noun: 'task', name: 'title', item: 'id' },
   rows: async (scope) => ({ id: new IdSet((await scope.once(placeOfTasks)).keys()) }),
+  merge: { match: (matching) => skipSameItems(matching, ids.task, 'id', ({ uid }) => [uid]), stamp: 'last_modified' },
   key: ['id'],
   quota: 'task',
   columns: {

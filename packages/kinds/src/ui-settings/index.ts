@@ -1,5 +1,5 @@
 import type { Kind } from '#model';
-import { context, owner, table, word } from '#model';
+import { archiveWins, context, owner, table, targetWins, word } from '#model';
 import * as findings from './findings.js';
 import { jslobs } from './jslob.js';
 
@@ -9,6 +9,7 @@ const dateOrTimeFormat = word(/(?:(?:dd?|E{1,4}|M{1,4}|y{1,4}|HH?|hh?|mm?|ss?|a|
 const regionalSettings = table('regional_settings', {
   about: { noun: 'regional settings' },
   rows: ({ user }) => ({ userId: user }),
+  merge: archiveWins,
   key: ['userId'],
   columns: {
     cid: context(),
@@ -28,6 +29,7 @@ const regionalSettings = table('regional_settings', {
 const certificateExceptions = table('user_certificate', {
   about: { noun: 'certificate exception', name: 'host' },
   rows: ({ user }) => ({ userid: user }),
+  merge: targetWins(),
   key: ['host_hash', 'fingerprint'],
   columns: { cid: context(), userid: owner() },
   // Either hash would give the host away.

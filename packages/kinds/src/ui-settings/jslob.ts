@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import type { Row } from '#archive';
 import type { Arrival } from '#model';
 import {
+  archiveWins,
   context,
   editJsonBlob,
   embedded,
@@ -92,6 +93,7 @@ function followAddress(row: Row, arrival: Arrival): Row {
 export const jslobs = table('jsonStorage', {
   about: { noun: 'settings', name: 'id' },
   rows: ({ user }) => ({ user }),
+  merge: archiveWins,
   key: ['serviceId', 'id'],
   columns: {
     cid: context(),

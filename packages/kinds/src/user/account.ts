@@ -1,11 +1,12 @@
 import type { Row } from '#archive';
 import type { Fact, Target } from '#model';
-import { context, fixed, owner, personalText, plain, ref, secret, sensitive, table, word } from '#model';
+import { context, fixed, owner, personalText, plain, ref, secret, sensitive, table, targetOnly, word } from '#model';
 import { personalStoreName } from '#ox';
 import { ids } from '../ids.js';
 import { isOldName, isRenamed, rename } from '../rename.js';
 import { words } from '../vocabulary.js';
-import { FOREIGN_FILESTORE, NO_ALIAS } from './findings.js';
+import { ACCOUNT_KEPT, ALIAS_NOT_ADDED, FOREIGN_FILESTORE, NO_ALIAS } from './findings.js';
+import { accountMerge } from './merge.js';
 import { NOBODY } from './unix-ids.js';
 
 const UNLIMITED = '-1';
@@ -22,6 +23,7 @@ export function hasPersonalStore(row: Row | undefined): boolean {
 export const account = table('user', {
   about: { noun: 'account' },
   rows: ({ user }) => ({ id: user }),
+  merge: accountMerge,
   key: ['id'],
   columns: {
     cid: context(),
@@ -97,6 +99,7 @@ export function exactlyOneRow(rows: number): string | undefined {
 export const login = table('login2user', {
   about: { noun: 'login', name: 'uid' },
   rows: ({ user }) => ({ id: user }),
+  merge: targetOnly(ACCOUNT_KEPT),
   key: ['id'],
   columns: { cid: context(), id: owner() },
   personal: ['uid'],
@@ -110,6 +113,7 @@ export const login = table('login2user', {
 export const aliases = table('user_alias', {
   about: { noun: 'alias', name: 'alias' },
   rows: ({ user }) => ({ user }),
+  merge: targetOnly(ALIAS_NOT_ADDED),
   key: ['alias'],
   columns: { cid: context(), user: owner(), uuid: sensitive() },
   personal: ['alias'],
@@ -125,6 +129,7 @@ export const aliases = table('user_alias', {
 export const modulePermissions = table('user_configuration', {
   about: { noun: 'module access' },
   rows: ({ user }) => ({ user }),
+  merge: targetOnly(ACCOUNT_KEPT),
   key: ['user'],
   columns: { cid: context(), user: owner() },
   plain: ['permissions'],
@@ -134,6 +139,7 @@ export const modulePermissions = table('user_configuration', {
 export const capabilities = table('capability_user', {
   about: { noun: 'capability', name: 'cap' },
   rows: ({ user }) => ({ user }),
+  merge: targetOnly(ACCOUNT_KEPT),
   key: ['cap'],
   columns: { cid: context(), user: owner() },
   personal: ['cap'],

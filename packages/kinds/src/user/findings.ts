@@ -84,3 +84,30 @@ export const CONTEXT_RESTRICTION = leftBehind('context-restriction', {
   message: 'The source context denies a capability to all its users. The copy follows the rules of the target context.',
   action: 'If the target allows it and the user must not have it, deny it with changeuser --capabilities-to-remove.',
 });
+
+export const ACCOUNT_KEPT = leftBehind('account-kept', {
+  impact: 'harmless',
+  message:
+    "The user exists in the target, and keeps their login, password, address, rights and filestore. The archive's differ.",
+});
+export const ALIAS_NOT_ADDED = leftBehind('alias-not-added', {
+  impact: 'redo',
+  counted: ['alias', 'aliases'],
+  message:
+    'The user in the target does not have this address of the original. An import adds no alias to a user who exists.',
+  action: 'Add it where you provision the user, or with changeuser --aliases.',
+});
+export const SECOND_FACTOR_NOT_ADDED = leftBehind('second-factor-not-added', {
+  impact: 'redo',
+  counted: ['second factor', 'second factors'],
+  message:
+    "A second factor is not added to a user who exists: it would lock an account whose password is the target's.",
+  action: 'The user sets it up again.',
+});
+export const OWN_CONTACT_KEPT = leftBehind('own-contact-kept', {
+  impact: 'lost',
+  counted: ['own contact with other values', 'own contacts with other values'],
+  message:
+    "The user's own contact has other values in the target than in the archive, in these fields. The target's stay.",
+  action: '"usercopy extract" writes the original as "Own contact.vcf". Enter what should change.',
+});

@@ -34,9 +34,11 @@ export const user: Kind = {
     await reportStanding(source);
     await reportContextRestrictions(source);
   },
-  obstacles: takenNames,
-  announce: reportUnusualLogin,
+  // A user who exists has their names, groups and store from provisioning.
+  obstacles: async (target) => (target.arrival.existing ? [] : takenNames(target)),
+  announce: async (target) => (target.arrival.existing ? undefined : reportUnusualLogin(target)),
   async finish(target) {
+    if (target.arrival.existing) return;
     await joinDefaultGroup(target);
     await assignUnixIds(target);
     await reportPersonalStore(target);

@@ -4,6 +4,7 @@ import { contactColumns, contactImages } from '../contacts/contact-columns.js';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { isRenamed, rename } from '../rename.js';
 import { accountRow, exactlyOneRow } from './account.js';
+import { ownContactMerge } from './merge.js';
 
 export const entriesOfUser = ({ user }: Scope) => ({ fid: SYSTEM_FOLDER.globalAddressBook, userid: user });
 
@@ -19,6 +20,7 @@ export const ownContactId: Loader<IdSet> = (scope) => scope.column('user', { id:
 export const ownContact = table('prg_contacts', {
   ...contactColumns,
   rows: ownContactRows,
+  merge: ownContactMerge,
   columns: { ...contactColumns.columns, fid: fixed(SYSTEM_FOLDER.globalAddressBook), userid: owner() },
   rules: (facts, source) => ({
     row(row) {

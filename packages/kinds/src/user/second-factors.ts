@@ -1,9 +1,11 @@
 import type { Scope } from '#model';
-import { context, owner, secret, sensitive, table } from '#model';
+import { context, owner, secret, sensitive, table, targetOnly } from '#model';
+import { SECOND_FACTOR_NOT_ADDED } from './findings.js';
 
 const device = {
   about: { noun: 'second factor', name: 'name' },
   rows: ({ user }: Scope) => ({ user }),
+  merge: targetOnly(SECOND_FACTOR_NOT_ADDED),
   key: ['id'],
 } as const;
 const ofUser = { cid: context(), user: owner(), id: sensitive() };
