@@ -18,6 +18,8 @@ export interface CliOptions {
   /** Such as `TZ`. */
   readonly env?: NodeJS.ProcessEnv;
   readonly cwd?: string;
+  /** What `npm run package` has made. It runs in place of the built command, with nothing on its PATH. */
+  readonly executable?: string;
 }
 
 export interface CliResult {
@@ -41,7 +43,9 @@ type Arguments = readonly (string | number)[];
 
 /** Starts the built command in a new process. It is killed at cleanup if it still runs. */
 export function startCli(args: Arguments, options: CliOptions = {}): RunningCli {
-  const child = spawn(process.execPath, [CLI, ...args.map(String)], { cwd: options.cwd, env: environment(options) });
+  const { executable, cwd } = options;
+  const words = [...(executable ? [] : [CLI]), ...args.map(String)];
+  const child = spawn(executable ?? process.execPath, words, { cwd, env: environment(options) });
   const stdout: Buffer[] = [];
   const stderr: Buffer[] = [];
   child.stdout.on('data', (chunk) => stdout.push(Buffer.from(chunk)));
@@ -64,7 +68,7 @@ export async function runCli(
   options: CliOptions & { readonly input?: Buffer | string } = {},
 ): Promise<CliResult> {
   const hasPipe = options.input !== undefined || args.includes('-');
-  if (hasPipe || Object.keys(options.env ?? {}).some((name) => !/^(TZ$|USERCOPY_)/.test(name))) {
+  if (hasPipe || options.executable || Object.keys(options.env ?? {}).some((name) => !/^(TZ$|USERCOPY_)/.test(name))) {
     const { child, result } = startCli(args, options);
     child.stdin.end(options.input);
     return result;
@@ -80,7 +84,7 @@ export async function cliJson(args: Arguments, options: CliOptions = {}): Promis
   return json();
 }
 
-function environment({ on, stateDir, env }: CliOptions): NodeJS.ProcessEnv {
+function environment({ on, stateDir, env, executable }: CliOptions): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name));
   return {
     ...Object.fromEntries(inherited),
@@ -88,6 +92,7 @@ function environment({ on, stateDir, env }: CliOptions): NodeJS.ProcessEnv {
     // Never the default: on an OX host that is a real installation.
     USERCOPY_OX_CONFIG: on?.oxConfig ?? tempDirectory(),
     USERCOPY_STATE_DIR: stateDir ?? tempDirectory(),
+    ...(executable && { PATH: tempDirectory() }),
     ...env,
   };
 }
