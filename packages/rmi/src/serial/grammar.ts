@@ -18,7 +18,7 @@ export const TAG = {
   enum: 0x7e,
 } as const;
 
-export const FLAG = { writeMethod: 0x01, serializable: 0x02, externalizable: 0x04, blockData: 0x08 } as const;
+export const FLAG = { writeMethod: 0x01, serializable: 0x02, externalizable: 0x04 } as const;
 
 /** The number by which a stream refers to its first object. */
 export const FIRST_HANDLE = 0x7e0000;

@@ -104,13 +104,9 @@ export class ObjectReader {
   }
 
   async #instance(description: Description): Promise<ReceivedObject> {
+    // RMI writes such an object without a length, so only its own class knows where it ends. OX's classes hold none.
+    if (description.flags & FLAG.externalizable) throw new Refusal('The call holds an object that is Externalizable.');
     const object = this.#remember(new Map<string, ClassData>());
-    if (description.flags & FLAG.externalizable) {
-      // Without blocks, only the class itself knows where its data ends.
-      if (!(description.flags & FLAG.blockData)) throw malformed('external data in blocks');
-      await this.#skipBlocks();
-      return object;
-    }
     for (const { name, serialVersionUid, flags, fields } of [...description.ancestors, description]) {
       this.#countItem();
       const values = new Map<string, Received>();
