@@ -45,6 +45,7 @@ export type {
   ImportResult,
   InspectResult,
   KindSummary,
+  OxCommand,
   Progress,
   VerifyOptions,
   VerifyResult,

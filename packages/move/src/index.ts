@@ -32,6 +32,7 @@ export type {
   ImportResult,
   InspectResult,
   KindSummary,
+  OxCommand,
   VerifyResult,
 } from './results.js';
 export { toolVersion } from './version.js';
