@@ -66,8 +66,11 @@ describe.each(['connie', 'percy'] as const)('after kill -9, cleanup', (login) =>
   test(`removes all of ${login} if the import had not committed`, async () => {
     const target = await world.newTarget();
     const before = await target.state();
-    await signalAt(target, login, 'SIGKILL', STAGES['starting the journal']);
-    expect(await target.state()).toEqual(before);
+    for (const answered of [false, true]) {
+      await signalAt(target, login, 'SIGKILL', STAGES['opening the claim'], answered);
+      expect(outcomes(await target.cleanUp())).toEqual(['rolled-back']);
+      expect(await target.state()).toEqual(before);
+    }
     for (const statement of [undefined, STAGES['the start of the transaction'], STAGES['the rows'], COMMIT]) {
       if (statement) await signalAt(target, login, 'SIGKILL', statement);
       else killAmongFiles(target, login);
@@ -174,7 +177,7 @@ describe('cleanup', () => {
       ['', 'cannot be read'],
       [text.slice(0, 200), 'cannot be read'],
       ['null', 'no journal'],
-      [text.replace('"version": 1', '"version": 2'), 'has version 2'],
+      [text.replace('"version": 2', '"version": 3'), 'has version 3'],
       [text.replace('"userId": 3', '"userId": 7'), 'checksum'],
     ];
     for (const [content = '', reason = ''] of damaged) {
@@ -213,7 +216,7 @@ describe('cleanup', () => {
 
     // The two edits that the manual allows, for a database and a store that have moved.
     const [elsewhere] = await target.cleanUp();
-    const fingerprint = /"installation" in the journal to "(\w+)"/.exec(elsewhere?.message ?? '')?.[1];
+    const fingerprint = /"installation" in the journal to "([\w-]+)"/.exec(elsewhere?.message ?? '')?.[1];
     const journal = JSON.parse(readFileSync(path, 'utf8'));
     const stores = [{ ...journal.stores[0], resolved: target.context.store.directory }];
     writeFileSync(path, JSON.stringify({ ...journal, installation: fingerprint, stores }));

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DatabaseProxy } from '../support/database-proxy.js';
 import { CLI, tempDirectory, tempPath } from '../support/index.js';
-import { COMMIT, failureOf, LAST_STEP, type SmallWorld, STAGES, smallWorld } from './site.js';
+import { CLOSING_THE_CLAIM, COMMIT, failureOf, LAST_STEP, type SmallWorld, STAGES, smallWorld } from './site.js';
 
 let world: SmallWorld;
 beforeAll(async () => {
@@ -47,6 +47,7 @@ describe.each(['connie', 'percy'] as const)('the import of %s', (login) => {
       void proxy.intercept(statement, login === 'connie' ? 'lose-answer' : 'strand');
       const error = await failureOf(target.import(world.archives[login], target.via(proxy)));
       expect(error.code, stage).toBe('database-connection-lost');
+      proxy.cutAll();
       expect(await target.state(), stage).toEqual(before);
     }
     await target.import(world.archives[login]);
@@ -56,6 +57,8 @@ describe.each(['connie', 'percy'] as const)('the import of %s', (login) => {
   test.each(['cut', 'strand'] as const)('leaves nothing when COMMIT never arrives (%s)', async (fault) => {
     const { target, before, proxy } = await proxiedTarget();
     void proxy.intercept(COMMIT, fault);
+    // The server would end the stranded session by itself after 20 s, as the tests of the sites show.
+    void proxy.intercept(CLOSING_THE_CLAIM, 'hold').then(() => proxy.cutAll());
     const error = await failureOf(target.import(world.archives[login], target.via(proxy)));
     expect(error.code).toBe('database-connection-lost');
     expect(await target.state()).toEqual(before);
@@ -70,7 +73,16 @@ describe.each(['connie', 'percy'] as const)('the import of %s', (login) => {
 });
 
 describe('a dropped connection', () => {
-  test('while files are written leaves nothing, although the database stays away', async () => {
+  test('while files are written is replaced', async () => {
+    const { target, proxy } = await proxiedTarget();
+    const onProgress = ({ stage, done }: { stage: string; done: number }) => {
+      if (stage === 'files' && done > 0) proxy.cutAll();
+    };
+    await target.import(world.archives.percy, { ...target.via(proxy), onProgress });
+    await target.expectComplete(world.archives.percy, 'percy');
+  });
+
+  test('while files are written, with the database staying away, leaves only the claim, which cleanup deletes', async () => {
     const { target, before, proxy } = await proxiedTarget();
     const onProgress = ({ stage, done }: { stage: string; done: number }) => {
       if (stage !== 'files' || done === 0) return;
@@ -79,6 +91,9 @@ describe('a dropped connection', () => {
     };
     const error = await failureOf(target.import(world.archives.percy, { ...target.via(proxy), onProgress }));
     expect(error.code).toBe('database-connection-lost');
+    expect(error.message).toContain('Run "usercopy cleanup');
+    expect(target.storedFiles()).toEqual([]);
+    expect(await target.cleanUp()).toMatchObject([{ outcome: 'rolled-back' }]);
     expect(await target.state()).toEqual(before);
   });
 

@@ -8,7 +8,7 @@ beforeAll(async () => {
   world = await smallWorld();
 });
 
-const TURN = /GET_LOCK\(.*, 3600\)/;
+const TURN = STAGES['taking the turn'];
 
 /** Holds the imports until all have come to one statement. Returns `imported` or the error's code for each. */
 async function race(target: Site, meeting: RegExp, runners: readonly Partial<ImportOptions>[]): Promise<string[]> {

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import {
@@ -91,13 +91,37 @@ export class Site {
     return (await this.verify(archive, user, options)).differences.map(({ message }) => message);
   }
 
-  async cleanUp({ dryRun = false } = {}) {
+  async cleanUp({ dryRun = false, installation = this.via().installation } = {}) {
     const options = { stateDir: this.stateDir, dryRun };
-    return (await withSite(this.via().installation, (site) => cleanUp(site, options))).imports;
+    return (await withSite(installation, (site) => cleanUp(site, options))).imports;
   }
 
   journals(): string[] {
     return readdirSync(this.stateDir).map((name) => join(this.stateDir, name));
+  }
+
+  /** Changes fields of the journals that no checksum covers. `{ pid: 0 }` makes cleanup take an import for dead. */
+  editJournals(fields: Readonly<Record<string, unknown>>): void {
+    for (const path of this.journals()) {
+      writeFileSync(path, JSON.stringify({ ...JSON.parse(readFileSync(path, 'utf8')), ...fields }));
+    }
+  }
+
+  /** The claims and turns in the context. */
+  claims() {
+    return this.installation.values("SELECT name FROM contextAttribute WHERE cid = ? AND name LIKE 'usercopy/%'", [
+      this.id,
+    ]);
+  }
+
+  /** The files in the context's store and in those of its users. */
+  storedFiles(): string[] {
+    const { filestore } = this.installation;
+    return readdirSync(filestore)
+      .filter((store) => store.startsWith(`${this.id}_ctx_`))
+      .flatMap((store) => readdirSync(join(filestore, store), { recursive: true, withFileTypes: true }))
+      .filter((entry) => entry.isFile())
+      .map((entry) => join(entry.parentPath, entry.name));
   }
 
   /** All rows but the sequences, all files, all directories and all journals. */
@@ -115,11 +139,11 @@ export class Site {
     });
   }
 
-  /** The user equals the archive, the usage counters are right, and no journal is left. */
+  /** The user equals the archive, the usage counters are right, and neither a journal nor a claim is left. */
   async expectComplete(archive: string, login: string): Promise<void> {
     expect(await this.differences(archive, login)).toEqual([]);
     expect((await this.usage()).filter(({ agrees }) => !agrees)).toEqual([]);
-    expect(this.journals()).toEqual([]);
+    expect([this.journals(), await this.claims()]).toEqual([[], []]);
   }
 
   /** Runs `change` now, and `undo` at cleanup. */
@@ -173,11 +197,14 @@ export const namesOf = (login: string) => ({ login, email: `${login}@new.example
 export const STAGES = {
   preflight: /information_schema\.columns/,
   'reserving IDs': /^UPDATE `sequence_folder`/,
-  'starting the journal': /GET_LOCK\(.*, 0\)/,
+  'opening the claim': /^insert into `contextAttribute`.*usercopy\/import/,
   'the start of the transaction': /^START TRANSACTION/,
   'the rows': /^INSERT INTO `infostore_document`/,
+  'taking the turn': /^insert into `contextAttribute`.*usercopy\/turn/,
   'the last checks': /^insert into `groups_member`/,
   'the quota row': /^update `filestore_usage`/,
 };
+/** Cleanup closes a claim with this. A heartbeat is another update. */
+export const CLOSING_THE_CLAIM = /^update `contextAttribute` set `value` = 'closed'/;
 export const COMMIT = /^COMMIT/;
 export const LAST_STEP = /^replace into `filestore2user`/;

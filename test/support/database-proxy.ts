@@ -37,7 +37,8 @@ export class DatabaseProxy {
   readonly #rules: Rule[] = [];
   readonly #sockets = new Set<Socket>();
   readonly #listener = createServer((client) => this.#accept(client));
-  readonly #target: { readonly host: string; readonly port: number };
+  /** Where new connections go. Changing it is what a balancer does at a failover. */
+  target: { readonly host: string; readonly port: number };
 
   /** Runs until cleanup. */
   static async start(target: { readonly host: string; readonly port: number }): Promise<DatabaseProxy> {
@@ -51,7 +52,7 @@ export class DatabaseProxy {
   }
 
   private constructor({ host, port }: { readonly host: string; readonly port: number }) {
-    this.#target = { host, port };
+    this.target = { host, port };
   }
 
   /** For the library's `databaseHosts`. */
@@ -78,7 +79,7 @@ export class DatabaseProxy {
       client.destroy();
       return;
     }
-    const server = connect(this.#target);
+    const server = connect(this.target);
     let stranded = false;
     let awaitingAnswer: Rule | undefined;
     for (const socket of [client, server]) {

@@ -27,7 +27,7 @@ async function hasArrived(target: Context, move: Move, attempt: Attempt, host: H
     host.signal?.throwIfAborted();
   }
   const isSame = attempt.source.fingerprint === move.source.fingerprint && attempt.source.userId === move.source.userId;
-  return isSame && (await target.findUser(attempt.journal.userId)) !== undefined;
+  return isSame && (await target.findUser(attempt.journal.users[0].userId)) !== undefined;
 }
 
 /** The archive of that attempt went with its process, so the original is exported once more, with the same choices. */
@@ -35,19 +35,22 @@ async function verifyLate(move: Move, { choices, journal }: Attempt, host: Host)
   const options = copyOptionsOf({ ...move, choices }, host);
   try {
     return await withExport(host.sites.source, options, async (archive) => {
-      const verification = await verifyCopy(host.sites.target, archive, options, journal.userId);
+      const verification = await verifyCopy(host.sites.target, archive, options, journal.users[0].userId);
       const fileBytes = fileTotals(archive.manifest).bytes;
       return { verification, fileBytes, report: await archive.report(), changes: verification.accepted };
     });
   } catch (cause) {
-    const message = `The copy is user ${journal.userId} of context ${journal.contextId}, but it cannot be verified: ${messageOf(cause)}`;
+    const message = `The copy is user ${journal.users[0].userId} of context ${journal.contextId}, but it cannot be verified: ${messageOf(cause)}`;
     throw new FailureError('copy-unverified', message, { cause });
   }
 }
 
 async function conclude(move: Move, attempt: Attempt, copied: Copied, attempts: Attempts): Promise<RowOutcome> {
   const { verification, fileBytes, report, changes } = copied;
-  const { userId, contextId } = attempt.journal;
+  const {
+    users: [{ userId }],
+    contextId,
+  } = attempt.journal;
   if (!verification?.equal) {
     const listed = verification?.differences.slice(0, LISTED_DIFFERENCES).map(({ message }) => message);
     const message = `The copy, user ${userId} of context ${contextId}, differs from the original: ${listed?.join('; ')}. Keep the original. To move the user anew, delete the copy and run the batch again.`;
@@ -67,7 +70,7 @@ async function moveInto(target: Context, move: Move, attempts: Attempts, host: H
   let attempt = await attempts.find(move.key);
   if (attempt && (await hasArrived(target, move, attempt, host))) {
     const { verified, journal } = attempt;
-    if (verified) return { status: 'moved', userId: journal.userId, verified };
+    if (verified) return { status: 'moved', userId: journal.users[0].userId, verified };
     return conclude(move, attempt, await verifyLate(move, attempt, host), attempts);
   }
   const copied = await copyUser(host.sites, {

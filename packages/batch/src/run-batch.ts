@@ -94,7 +94,7 @@ async function settleEarlierRuns({ attempts, host, options }: Run): Promise<void
       if (journal && (await settle(journal, host)) === 'rolled-back') await attempts.record(key, undefined);
     } catch (error) {
       if (!(error instanceof UsercopyError)) throw error;
-      options.onNote?.(`The earlier import of "${journal?.login}" cannot be cleaned up yet: ${error.message}`);
+      options.onNote?.(`The earlier import of "${journal?.users[0].login}" cannot be cleaned up yet: ${error.message}`);
     }
   }
 }

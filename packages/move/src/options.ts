@@ -64,6 +64,8 @@ export interface ImportChoices extends NewNames {
   /** `table.column`s, and tables, whose data may be dropped because the target lacks them. */
   readonly dropColumns?: readonly string[] | undefined;
   readonly dropTables?: readonly string[] | undefined;
+  /** Import although the target context is disabled for maintenance. */
+  readonly allowDisabledContext?: boolean | undefined;
   /** Check everything and change nothing. */
   readonly dryRun?: boolean | undefined;
   /** Where journals are kept. Default: `usercopy` in the user's XDG state directory. */

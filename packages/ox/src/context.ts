@@ -126,21 +126,25 @@ export class Context {
     return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
   }
 
-  /** Runs `use` in one read-only, consistent snapshot, which an abort ends at once. */
-  async inSnapshot<T>(signal: AbortSignal | undefined, use: () => Promise<T>): Promise<T> {
+  /** Runs `use`, and ends the session as soon as `signal` fires. That stops a running statement and rolls back. */
+  async endingWith<T>(signal: AbortSignal | undefined, use: () => Promise<T>): Promise<T> {
     signal?.throwIfAborted();
     const abort = () => this.connection.destroy(signal?.reason);
     signal?.addEventListener('abort', abort);
     try {
-      // While files are read in the middle of a result, the server sees an idle session and no heartbeat can reach it.
-      await this.connection.execute('SET SESSION wait_timeout = 86400');
-      await this.connection.execute('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ');
+      return await use();
+    } finally {
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  /** Runs `use` in one read-only, consistent snapshot, which an abort ends at once. */
+  inSnapshot<T>(signal: AbortSignal | undefined, use: () => Promise<T>): Promise<T> {
+    return this.endingWith(signal, async () => {
       await this.connection.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
       const result = await use();
       await this.connection.execute('ROLLBACK');
       return result;
-    } finally {
-      signal?.removeEventListener('abort', abort);
-    }
+    });
   }
 }

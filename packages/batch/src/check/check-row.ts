@@ -123,10 +123,16 @@ export async function checkRow(
   const move = { key, row, choices, target: { fingerprint, contextId: context.id } };
 
   const attempt = await attempts.find(key);
-  if (attempt && (await context.findUser(attempt.journal.userId)) && (await isOriginal(attempt, row, sessions))) {
+  if (
+    attempt &&
+    (await context.findUser(attempt.journal.users[0].userId)) &&
+    (await isOriginal(attempt, row, sessions))
+  ) {
     const { verified, journal, source } = attempt;
     const arrived = { move: { ...move, source } };
-    return verified ? { ...arrived, outcome: { status: 'skipped', userId: journal.userId, verified } } : arrived;
+    return verified
+      ? { ...arrived, outcome: { status: 'skipped', userId: journal.users[0].userId, verified } }
+      : arrived;
   }
   const { source, demand } = await checkNewMove(row, await sessions.sources.get(row.fromContext), context, choices);
   return { move: { ...move, source }, demand };

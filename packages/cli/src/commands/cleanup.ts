@@ -8,8 +8,9 @@ export const cleanupCommand: Command = {
   usage: '',
   paragraphs: [
     'Reads the journals in the state directory and asks the database whether each import committed. If it did, the ' +
-      'import is finished; if not, its files are removed. A running import is left alone. Run it on the same host, ' +
-      'with the same state directory and installation as the import. It exits with 1 if one could not be settled.',
+      'import is finished; if not, its files are removed. A running import is left alone. Run it with the same state ' +
+      'directory and installation as the import. It exits with 1 if an import could not be settled, or went to ' +
+      'another installation.',
   ],
   options: [{ name: 'dry-run', description: 'Say what would be done, and change nothing.' }, ...installationOptions],
   examples: [

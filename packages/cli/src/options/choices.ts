@@ -77,6 +77,12 @@ export function readExportChoices(input: Input): ExportChoices {
   };
 }
 
+export const allowDisabledContextOption: Option = {
+  name: 'allow-disabled-context',
+  group: 'consent',
+  description: 'Import into a context that you have disabled yourself. Never use it while OX moves the context.',
+};
+
 export const importChoiceOptions: readonly Option[] = [
   { name: 'dry-run', description: 'Check everything, list every obstacle, and change nothing.' },
   { name: 'login', group: 'copy', value: 'NAME', description: 'Give the copy another login.' },
@@ -102,6 +108,7 @@ export const importChoiceOptions: readonly Option[] = [
     repeatable: true,
     description: 'Consent to losing the rows of a table that the target lacks, or of multifactor_sms_device.',
   },
+  allowDisabledContextOption,
 ];
 
 export function readImportChoices(input: Input): ImportChoices {
@@ -113,6 +120,7 @@ export function readImportChoices(input: Input): ImportChoices {
     filestore: input.integer('filestore'),
     dropColumns: input.list('drop-column'),
     dropTables: input.list('drop-table'),
+    allowDisabledContext: input.flag('allow-disabled-context'),
     stateDir: input.text('state-dir'),
   };
 }

@@ -11,7 +11,7 @@ export function cleanupLines({ dryRun, imports }: CleanupResult): string[] {
 }
 
 export function cleanupError({ imports }: CleanupResult): FailureError | undefined {
-  const failed = imports.filter(({ outcome }) => outcome === 'failed').length;
+  const failed = imports.filter(({ outcome }) => outcome === 'failed' || outcome === 'other-installation').length;
   if (failed === 0) return undefined;
   const message = `${formatCount(failed, 'import')} could not be settled. Remove the cause and run cleanup again.`;
   return new FailureError('cleanup-failed', message);

@@ -1,4 +1,6 @@
 // Finishes or takes back the imports that a dead process left.
 
-export { cleanUp, settleImport } from './clean-up.js';
-export { dropJournal, type Journal, journalPath, sealed, sealedJournalSchema, stateDirectory } from './journal.js';
+export { cleanUp } from './clean-up.js';
+export { dropJournal, journalPath, stateDirectory } from './journal.js';
+export { type Journal, type SealedJournal, sealed, sealedJournalSchema } from './journal-format.js';
+export { settleImport } from './settle.js';

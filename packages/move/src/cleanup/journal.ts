@@ -1,47 +1,14 @@
-import { hash } from 'node:crypto';
-import { access, constants, mkdir, open, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { access, constants, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import * as z from 'zod/mini';
 import { syncDirectory } from '#archive/output';
 import { clauseOf, codeOf, FailureError, messageOf } from '#errors';
+import { JOURNAL_VERSION, type Journal, sealed, sealedJournalSchema, storedJournalSchema } from './journal-format.js';
 
-export const JOURNAL_FORMAT = 'usercopy-journal';
-export const JOURNAL_VERSION = 1;
 const SUFFIX = '.journal.json';
-
-const number = z.int().check(z.nonnegative());
-
-export const journalSchema = z.object({
-  format: z.literal(JOURNAL_FORMAT),
-  version: z.literal(JOURNAL_VERSION),
-  importId: z.uuid(),
-  startedAt: z.string(),
-  host: z.string(),
-  pid: number,
-  installation: z.string(),
-  contextId: number,
-  userId: number,
-  login: z.string(),
-  /** The filestore that `filestore2user` is to name. */
-  personalFilestoreId: z.optional(number),
-  /** With a file's number, the seed gives its location. */
-  seed: z.string().check(z.regex(/^[0-9a-f]{32}$/)),
-  stores: z.array(
-    z.object({
-      uri: z.string(),
-      name: z.string(),
-      /** Where the store was from the importing host, overrides included. */
-      resolved: z.string(),
-      existed: z.boolean(),
-      /** The numbers of its files, as ranges from first to last. */
-      files: z.array(z.tuple([number, number])),
-    }),
-  ),
-});
-
-/** What an import is about to write outside its transaction. */
-export type Journal = z.infer<typeof journalSchema>;
+const DRAFT_SUFFIX = '.draft';
+/** Writing a journal takes a moment, so a draft of this age has lost its process. */
+const OLD_DRAFT_MS = 600_000;
 
 export function stateDirectory(given: string | undefined): string {
   return resolve(given ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'usercopy'));
@@ -49,24 +16,6 @@ export function stateDirectory(given: string | undefined): string {
 
 export function journalPath(stateDir: string, { importId }: Pick<Journal, 'importId'>): string {
   return join(stateDir, importId + SUFFIX);
-}
-
-/**
- * Covers what decides which files are removed: with one wrong digit in the user ID, a committed import would lose its
- * files. `installation` and `resolved` are left out, since an administrator corrects them after a move.
- */
-function checksumOf({ importId, contextId, userId, personalFilestoreId, seed, stores }: Journal): string {
-  const places = stores.map(({ uri, name, existed, files }) => [uri, name, existed, files]);
-  return hash('sha256', JSON.stringify([importId, contextId, userId, personalFilestoreId ?? null, seed, places]));
-}
-
-/** A journal as it is kept outside the process. */
-export const sealedJournalSchema = z
-  .extend(journalSchema, { checksum: z.string() })
-  .check(z.refine((journal) => journal.checksum === checksumOf(journal), 'The journal does not match its checksum.'));
-
-export function sealed(journal: Journal): z.infer<typeof sealedJournalSchema> {
-  return { ...journal, checksum: checksumOf(journal) };
 }
 
 async function writeDurably(path: string, content: string): Promise<void> {
@@ -96,7 +45,7 @@ export async function checkStateDirectory(stateDir: string, nearest = stateDir):
 
 /** The journal appears whole or not at all, and survives a power cut. */
 export async function writeJournal(path: string, journal: Journal): Promise<void> {
-  const draft = `${path}.draft`;
+  const draft = path + DRAFT_SUFFIX;
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
     await writeDurably(draft, `${JSON.stringify(sealed(journal), null, 2)}\n`);
@@ -129,7 +78,7 @@ function damaged(reason: string, cause?: unknown): FailureError {
 
 /** Undefined if its import has ended in the meantime. */
 export async function readJournal(path: string): Promise<Journal | undefined> {
-  let content: { version?: unknown; checksum?: unknown } | null;
+  let content: { version?: unknown } | null;
   try {
     // The decoder drops the byte-order mark that an editor may have added.
     content = JSON.parse(new TextDecoder().decode(await readFile(path)));
@@ -141,12 +90,21 @@ export async function readJournal(path: string): Promise<Journal | undefined> {
     const message = `The journal has version ${content?.version}. Clean up with the newer usercopy that wrote it.`;
     throw new FailureError('journal-unreadable', message);
   }
-  const { data: journal } = journalSchema.safeParse(content);
-  if (!journal) throw damaged('The file is no journal of usercopy.');
-  if (content?.checksum !== checksumOf(journal)) throw damaged('The journal does not match its checksum.');
+  if (!storedJournalSchema.safeParse(content).success) throw damaged('The file is no journal of usercopy.');
+  const { data: journal } = sealedJournalSchema.safeParse(content);
+  if (!journal) throw damaged('The journal does not match its checksum.');
   return journal;
 }
 
 export function dropJournal(path: string): Promise<void> {
   return rm(path, { force: true });
+}
+
+/** An import that dies while it writes its journal has written nothing else. */
+export async function dropOldDrafts(stateDir: string): Promise<void> {
+  const names = await readdir(stateDir).catch(() => []);
+  for (const name of names.filter((candidate) => candidate.endsWith(SUFFIX + DRAFT_SUFFIX))) {
+    const stats = await stat(join(stateDir, name)).catch(() => undefined);
+    if (stats && Date.now() - stats.mtimeMs > OLD_DRAFT_MS) await rm(join(stateDir, name), { force: true });
+  }
 }

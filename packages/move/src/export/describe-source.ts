@@ -2,13 +2,14 @@ import type { Manifest } from '#archive';
 import { lookUpPeople } from '#kinds';
 import type { Scope } from '#model';
 import { IdSet } from '#model';
+import { identityOf } from '../coordination/identity.js';
 
 /** Who the user is, and where. */
 export async function describeSource(scope: Scope, login: string): Promise<Manifest['source']> {
   const { context, user } = scope;
   const person = (await lookUpPeople(scope, new IdSet([user]))).get(user);
   return {
-    installation: await context.fingerprint(),
+    installation: await identityOf(context),
     schemaVersion: scope.schema.version,
     contextId: context.id,
     contextName: context.record.name,

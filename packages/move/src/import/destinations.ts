@@ -1,4 +1,5 @@
 import { RefusalError } from '#errors';
+import type { Filestore } from '#filestore';
 import { accountRow, hasPersonalStore } from '#kinds';
 import type { Arrival } from '#model';
 import { IdSet } from '#model';
@@ -60,4 +61,17 @@ export function destinationsOf(context: Context, arrival: Arrival, shares: Share
     ...(personal ? [async () => ({ ...personal, store: await personalStore(context, arrival) })] : []),
     ...(shares.context.blobs.size > 0 ? [async () => ({ ...shares.context, store: await contextStore(context) })] : []),
   ];
+}
+
+export interface OpenDestination extends Destination {
+  readonly filestore: Filestore;
+}
+
+export async function openDestinations(context: Context, arrival: Arrival, shares: Shares): Promise<OpenDestination[]> {
+  const destinations: OpenDestination[] = [];
+  for (const find of destinationsOf(context, arrival, shares)) {
+    const destination = await find();
+    destinations.push({ ...destination, filestore: await context.openStore(destination.store) });
+  }
+  return destinations;
 }

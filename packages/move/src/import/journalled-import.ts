@@ -1,161 +1,153 @@
-import { randomBytes, randomUUID } from 'node:crypto';
-import { hostname } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
-import { messageOf } from '#errors';
-import type { Arrival } from '#model';
-import { CONTEXT_STORE_OWNER, type Context, type Site } from '#ox';
-import {
-  dropJournal,
-  JOURNAL_FORMAT,
-  JOURNAL_VERSION,
-  type Journal,
-  journalPath,
-  stateDirectory,
-  writeJournal,
-} from '../cleanup/journal.js';
-import { completeImport, importLock, removeFiles, wasCommitted } from '../cleanup/outcome.js';
+import { clauseOf, codeOf } from '#errors';
+import type { Context, Site } from '#ox';
+import { fateOf } from '../cleanup/fate.js';
+import { dropJournal, journalPath, stateDirectory, writeJournal } from '../cleanup/journal.js';
+import { isAnyFileStored, removeAllFiles } from '../cleanup/journal-files.js';
+import { type Journal, subjectOf, usersOf } from '../cleanup/journal-format.js';
+import { registerPersonalStores } from '../cleanup/settle.js';
+import { deleteClaim, openClaim, redeemClaim } from '../coordination/claim.js';
+import { Heartbeat } from '../coordination/heartbeat.js';
+import { inTransaction, ORPHAN_SECONDS, withLiveSession } from '../coordination/transaction.js';
 import { CleanupNeededError } from '../io/interruptible.js';
-import type { ImportOptions } from '../options.js';
-import type { OpenDestination } from './write-files.js';
+import type { ImportChoices, StepOptions } from '../options.js';
 
-const RECONNECT_DELAYS_MS = [200, 500, 1000, 2000, 4000];
-const SESSION_END_WAIT_SECONDS = 60;
+const RETRY_DELAYS_MS = [0, 200, 500, 1000, 2000, 4000];
+/** Long enough for the server to end a session of ours that still holds the claim. */
+const ANSWER_WAIT_MS = 3 * ORPHAN_SECONDS * 1000;
 
-type Options = Pick<ImportOptions, 'stateDir' | 'signal'>;
+export interface JournalOptions extends Pick<ImportChoices, 'stateDir'>, Pick<StepOptions, 'signal'> {
+  /** Called before anything is written. Whoever keeps the journal can find out later whether the user arrived. */
+  readonly onJournal?: ((journal: Journal) => Promise<void>) | undefined;
+}
+
+/** What an import writes under its journal. */
+export interface Writes<Files, Result> {
+  /** Writes the journal's files, and makes them durable. */
+  files(signal: AbortSignal): Promise<Files>;
+  /** Writes the rows and the markers in an open transaction. It is called again after a conflict. */
+  rows(context: Context, files: Files): Promise<Result>;
+}
+
+async function repeatedly<T>(work: () => Promise<T>): Promise<T> {
+  const deadline = Date.now() + ANSWER_WAIT_MS;
+  let failure: unknown;
+  for (const delay of RETRY_DELAYS_MS) {
+    if (delay > 0) await setTimeout(delay);
+    try {
+      return await work();
+    } catch (error) {
+      failure = error;
+      if (Date.now() >= deadline) break;
+    }
+  }
+  throw failure;
+}
 
 /** Makes an import all or nothing across the database and the filestores. */
 export class JournalledImport {
-  readonly journal: Journal;
-  readonly #context: Context;
   readonly #site: Site;
-  readonly #options: Options;
+  readonly #context: Context;
+  readonly #journal: Journal;
+  readonly #options: JournalOptions;
   readonly #path: string;
 
-  /** From here on, `cleanup` can finish or undo the import, and can tell that it is still running. */
-  static async begin(
-    site: Site,
-    context: Context,
-    { userId, to }: Arrival,
-    destinations: readonly OpenDestination[],
-    options: Options,
-  ): Promise<JournalledImport> {
-    const stores: Journal['stores'] = [];
-    for (const { store, filestore, blobs } of destinations) {
-      stores.push({
-        uri: store.uri,
-        name: store.name,
-        resolved: filestore.name,
-        existed: await filestore.exists(),
-        files: [...blobs.ranges()],
-      });
-    }
-    const journal: Journal = {
-      format: JOURNAL_FORMAT,
-      version: JOURNAL_VERSION,
-      importId: randomUUID(),
-      startedAt: new Date().toISOString(),
-      host: hostname(),
-      pid: process.pid,
-      installation: await context.fingerprint(),
-      contextId: context.id,
-      userId,
-      login: to.login,
-      personalFilestoreId: destinations.find(({ store }) => store.owner !== CONTEXT_STORE_OWNER)?.store.filestoreId,
-      seed: randomBytes(16).toString('hex'),
-      stores,
-    };
-    const running = new JournalledImport(journal, site, context, options);
-    await importLock(context, journal).acquire(0);
-    await writeJournal(running.#path, journal);
-    return running;
-  }
-
-  private constructor(journal: Journal, site: Site, context: Context, options: Options) {
-    this.journal = journal;
-    this.#context = context;
+  constructor(site: Site, context: Context, journal: Journal, options: JournalOptions) {
     this.#site = site;
+    this.#context = context;
+    this.#journal = journal;
     this.#options = options;
     this.#path = journalPath(stateDirectory(options.stateDir), journal);
   }
 
-  /** For a failure before COMMIT was sent. Removes the files and throws `cause`. */
-  async undo(cause: unknown): Promise<never> {
-    // A session that we have lost can still hold the login. It cannot commit, so failing to end it is harmless.
-    if (this.#context.connection.ended.aborted) await this.#askAnew().catch(() => {});
-    return this.#removeFiles(cause);
+  /** Returns when the import is complete. If it throws, nothing is left, or the error says to run `cleanup`. */
+  async run<Files, Result>(writes: Writes<Files, Result>): Promise<Result> {
+    await writeJournal(this.#path, this.#journal);
+    let offered: { readonly result: Result } | undefined;
+    const result = await this.#write(writes, (result) => (offered = { result })).catch(async (error) => {
+      // Once COMMIT has been sent, only the target's rows can say whether it failed.
+      if (offered && (await this.#hasCommitted(error))) return offered.result;
+      return this.#takeBack(error);
+    });
+    await this.#complete();
+    return result;
   }
 
-  /** Commits, and completes what lies outside the transaction. If COMMIT gets no answer, the database is asked. */
-  async commit(): Promise<void> {
-    const { connection } = this.#context;
-    const { signal } = this.#options;
-    if (connection.ended.aborted) await this.undo(connection.ended.reason);
-    // An answer that never comes must not make us deaf to signals.
-    const stopWaiting = () => connection.destroy(signal?.reason);
-    signal?.addEventListener('abort', stopWaiting);
+  async #write<Files, Result>(writes: Writes<Files, Result>, beforeCommit: (result: Result) => void): Promise<Result> {
+    const { importId, contextId } = this.#journal;
+    const { signal, onJournal } = this.#options;
+    await openClaim(this.#context, importId);
+    const heartbeat = new Heartbeat(this.#site, contextId, importId);
     try {
-      await connection.execute('COMMIT');
-    } catch (error) {
-      connection.destroy(error);
-      if (!(await this.#askPatiently(error))) await this.#removeFiles(error);
+      await onJournal?.(this.#journal);
+      const files = await writes.files(signal ? AbortSignal.any([signal, heartbeat.lost]) : heartbeat.lost);
+      return await inTransaction(this.#site, this.#context, signal, async (context) => {
+        const result = await writes.rows(context, files);
+        await heartbeat.pausedFor(async () => {
+          await redeemClaim(context, importId);
+          beforeCommit(result);
+          await context.connection.execute('COMMIT');
+        });
+        return result;
+      });
     } finally {
-      signal?.removeEventListener('abort', stopWaiting);
+      heartbeat.stop();
     }
-    try {
-      await this.#complete();
-      await dropJournal(this.#path);
-    } catch (cause) {
-      const { login, userId, contextId } = this.journal;
-      const message = `"${login}" is imported as user ${userId} of context ${contextId}, but the last step failed: ${messageOf(cause)}`;
-      throw this.#needsCleanup('import-unfinished', message, cause);
-    }
+  }
+
+  async #hasCommitted(cause: unknown): Promise<boolean> {
+    const ask = async (context: Context) => {
+      const fate = await fateOf(context, this.#givenUp);
+      if (fate === 'committed' || fate === 'abandoned') return fate === 'committed';
+      // A cleanup can have been quicker than we are.
+      if (fate === 'traceless' && !(await isAnyFileStored(context, this.#journal))) return false;
+      throw new Error('The database that answers now has no trace of the import.');
+    };
+    return this.#ask(ask).catch((error) => {
+      const message = `It is unknown whether the import was committed: ${clauseOf(cause)}. ${clauseOf(error)}`;
+      return this.#leaveToCleanup('import-outcome-unknown', message, cause);
+    });
+  }
+
+  /** Removes the files, the claim and the journal, in this order, and throws `cause`. */
+  async #takeBack(cause: unknown): Promise<never> {
+    const failed = `The import failed: ${clauseOf(cause)}.`;
+    await removeAllFiles(this.#context, this.#journal).catch((error) => {
+      const message = `${failed} No user was created, but the files could not be removed: ${clauseOf(error)}`;
+      return this.#leaveToCleanup('import-leftovers', message, cause);
+    });
+    await this.#ask((context) => deleteClaim(context, this.#journal.importId)).catch(() => {
+      const message = `${failed} No user was created and the files are removed, but the import's claim may still be in the database`;
+      return this.#leaveToCleanup(codeOf(cause) ?? 'import-leftovers', message, cause);
+    });
+    await dropJournal(this.#path);
+    throw cause;
   }
 
   /** The user exists now, so neither a dropped connection nor a signal may end the import half done. */
   async #complete(): Promise<void> {
-    const complete = () => completeImport(this.#context.configdb, this.journal);
-    let attempt = complete();
-    for (const delay of RECONNECT_DELAYS_MS) attempt = attempt.catch(() => setTimeout(delay).then(complete));
-    return attempt;
-  }
-
-  async #removeFiles(cause: unknown): Promise<never> {
     try {
-      await removeFiles(this.#context, this.journal);
+      await repeatedly(() => registerPersonalStores(this.#context, this.#journal.users));
       await dropJournal(this.#path);
-    } catch (error) {
-      const message = `The import failed: ${messageOf(cause)} No row is left, but its files could not be removed: ${messageOf(error)}`;
-      throw this.#needsCleanup('import-leftovers', message, cause);
+    } catch (cause) {
+      const message = `${subjectOf(this.#journal)} is committed as ${usersOf(this.#journal)}, but its last step failed: ${clauseOf(cause)}`;
+      await this.#leaveToCleanup('import-unfinished', message, cause);
     }
-    throw cause;
   }
 
-  async #askPatiently(cause: unknown): Promise<boolean> {
-    for (const delay of RECONNECT_DELAYS_MS) {
-      await setTimeout(delay);
-      const committed = await this.#askAnew().catch(() => undefined);
-      if (committed !== undefined) return committed;
-    }
-    throw this.#needsCleanup(
-      'import-outcome-unknown',
-      `It is unknown whether the import was committed: ${messageOf(cause)}`,
-      cause,
-    );
+  /** For what must be done even after a signal. It connects again as needed, and gives up after a while. */
+  #ask<T>(use: (context: Context) => Promise<T>): Promise<T> {
+    return repeatedly(() => withLiveSession(this.#site, this.#context, AbortSignal.timeout(ANSWER_WAIT_MS), use));
   }
 
-  /** Ends our old session and asks in a new one. Undefined while there is no sure answer. */
-  #askAnew(): Promise<boolean | undefined> {
-    return this.#site.withContext(this.journal.contextId, async (context) => {
-      // A replica that has taken over may not have the commit yet.
-      if ((await context.fingerprint()) !== this.journal.installation) return undefined;
-      const lock = importLock(context, this.journal);
-      await lock.endHolder();
-      return (await lock.acquire(SESSION_END_WAIT_SECONDS)) ? wasCommitted(context, this.journal) : undefined;
-    });
+  get #givenUp(): Journal {
+    return { ...this.#journal, pid: 0 };
   }
 
-  #needsCleanup(code: string, message: string, cause: unknown): CleanupNeededError {
+  async #leaveToCleanup(code: string, message: string, cause: unknown): Promise<never> {
+    // A service outlives its imports. If the journal cannot say so, cleanup goes by the heartbeat.
+    await writeJournal(this.#path, this.#givenUp).catch(() => {});
     const next = `Run "usercopy cleanup --state-dir ${stateDirectory(this.#options.stateDir)}" on this target once the cause is gone.`;
-    return new CleanupNeededError(code, `${message.replace(/\.?$/, '.')} ${next}`, { cause });
+    throw new CleanupNeededError(code, `${message}. ${next}`, { cause });
   }
 }

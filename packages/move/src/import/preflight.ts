@@ -1,29 +1,25 @@
 import type { Archive, ReportCase } from '#archive';
 import { FailureError, type Problem } from '#errors';
-import type { Arrival, Target } from '#model';
+import type { Arrival } from '#model';
 import { Report } from '#model';
-import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions } from '#ox';
+import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions, writeAccess } from '#ox';
 import { tablesIn } from '../check/archived-tables.js';
-import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
+import { checkArchive } from '../check/check-archive.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
 import { plannedArrival, reportNewNames } from './arrival.js';
-import { type Destination, destinationsOf, type Shares, shareOutFiles } from './destinations.js';
+import { maintenanceObstacles } from './context-state.js';
+import { type Destination, destinationsOf, shareOutFiles } from './destinations.js';
+import { explainEarlierCopy } from './earlier-copy.js';
 import { CONTEXT_DISABLED, FILESTORE_UNUSED, TABLE_DROPPED } from './findings.js';
-import { type Landing, landingOf, shapeObstacles } from './landing.js';
+import { landingOf, shapeObstacles } from './landing.js';
 import { changingObstacles, obstacleOf, refuseIfAny } from './obstacles.js';
-import { counterChecks } from './reserve-ids.js';
+import type { Plan } from './plan.js';
+import { counterChecks, sequenceTables } from './reserve-ids.js';
+import { TransactionSize } from './transaction-size.js';
 import { ValueFit } from './value-fit.js';
-
-/** An import that nothing stands in the way of. */
-export interface Plan extends Target {
-  readonly checked: CheckedArchive;
-  readonly landings: readonly Landing[];
-  readonly shares: Shares;
-  readonly packet: number;
-  readonly passwords: PasswordPlan;
-}
+import { writeAccessObstacles } from './write-access.js';
 
 function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
   reportNewNames(arrival, report);
@@ -35,17 +31,30 @@ function announce({ context, arrival, report, landings, shares, passwords }: Pla
   if (!context.record.enabled) report.add(CONTEXT_DISABLED, 'context');
 }
 
-async function schemaObstacles({ context, checked, landings }: Plan, choices: ImportChoices): Promise<Problem[]> {
+async function schemaObstacles(
+  { context, checked, landings, shares }: Plan,
+  choices: ImportChoices,
+): Promise<Problem[]> {
   const obstacles = landings.flatMap((landing) => shapeObstacles(landing, choices));
   const loaded = landings.filter(({ rows }) => rows > 0).map(({ table }) => table.name);
-  for (const table of await tablesWithoutTransactions(context.connection, ['filestore_usage', ...loaded])) {
+  for (const table of await tablesWithoutTransactions(context.connection, [
+    'filestore_usage',
+    'contextAttribute',
+    'user_attribute',
+    ...loaded,
+  ])) {
     obstacles.push({
       code: 'table-not-transactional',
       message: `The target's table ${table} cannot be rolled back. Convert it to InnoDB.`,
     });
   }
   for (const check of counterChecks(context, checked, landings)) obstacles.push(...(await obstacleOf(check)));
-  return obstacles;
+  const needs = {
+    tables: landings.filter(({ rows, written }) => rows > 0 && written).map(({ table }) => table.name),
+    sequences: sequenceTables(checked, landings),
+    personalStore: shares.personal !== undefined,
+  };
+  return [...obstacles, ...(await writeAccessObstacles(context, needs))];
 }
 
 /** Returns a store's failure separately: it is no refusal, and must not hide one. */
@@ -85,13 +94,18 @@ export async function preflight(
   const planned = await plannedArrival(archive.manifest, context, landings, options);
 
   const fit = new ValueFit(options, packet, report);
+  const size = new TransactionSize((await writeAccess(context.db)).limits);
   const checked = await checkArchive(archive, {
     ...options,
     step: 'import',
     content: options.dryRun ?? false,
     visitor(archived, facts) {
-      const check = fit.of(landingOf(archived, schema, options), { ...planned, facts });
-      return (row) => check(withoutConvertible(row, archived.table, facts));
+      const landing = landingOf(archived, schema, options);
+      const [check, count] = [fit.of(landing, { ...planned, facts }), size.of(landing)];
+      return (row) => {
+        count(row);
+        return check(withoutConvertible(row, archived.table, facts));
+      };
     },
   });
   const arrival: Arrival = { ...planned, facts: checked.facts };
@@ -107,13 +121,15 @@ export async function preflight(
   };
 
   const stores = await storeObstacles(plan);
-  const obstacles = [
+  const obstacles = await explainEarlierCopy(context, archive.manifest, [
+    ...maintenanceObstacles(context.record, options),
     ...(await changingObstacles(plan, checked.kinds, landings, false)),
     ...stores.obstacles,
     ...(await schemaObstacles(plan, options)),
     ...fit.obstacles,
+    ...size.obstacles,
     ...plan.passwords.obstacles,
-  ];
+  ]);
   if (stores.failure && obstacles.length === 0) throw stores.failure;
   refuseIfAny(
     stores.failure ? [...obstacles, { code: stores.failure.code, message: stores.failure.message }] : obstacles,

@@ -1,11 +1,12 @@
 import { type RawBuilder, sql } from 'kysely';
-import type { Arrival, Renumbered, TableName } from '#model';
+import type { TableName } from '#model';
 import { familyOf } from '#model';
 import { type Context, checkSequence, inconsistency, lastIdExpression, reserveIds, type Sequence } from '#ox';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
-import type { PasswordPlan } from '../secrets/password-plan.js';
+import { openDestinations } from './destinations.js';
 import type { Landing } from './landing.js';
+import type { NumberedPlan, Plan } from './plan.js';
 import { type Numbering, numbering, renumbered } from './renumbering.js';
 
 const USER_IDS: Sequence = { table: 'sequence_principal' };
@@ -30,7 +31,7 @@ export function spacesToNumber({ directory }: CheckedArchive, landings: readonly
     .sort((a, b) => Number(!!a.space.within) - Number(!!b.space.within));
 }
 
-/** Some keys would let a second row have the same ID, and a taken user ID would pass for a commit. */
+/** Some keys would let a second row have the same ID. */
 async function refuseIfInUse(
   context: Context,
   sequence: Sequence,
@@ -49,16 +50,11 @@ async function refuseIfInUse(
 }
 
 /** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
-export async function reserveAllIds(
-  context: Context,
-  checked: CheckedArchive,
-  landings: readonly Landing[],
-  planned: Arrival,
-  passwords: PasswordPlan,
-): Promise<{ arrival: Arrival; references: Renumbered }> {
+export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
+  const { context, checked, landings, passwords } = plan;
   const userId = await reserveIds(context, USER_IDS, 1);
   await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
-  const arrival = { ...planned, userId };
+  const arrival = { ...plan.arrival, userId };
   const numberings = new Map<string, Numbering>();
   const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId));
   for (const declared of spacesToNumber(checked, landings)) {
@@ -75,7 +71,7 @@ export async function reserveAllIds(
       numbering(declared, checked.facts, (rank) => first + rank),
     );
   }
-  return { arrival, references };
+  return { ...plan, arrival, references, destinations: await openDestinations(context, arrival, plan.shares) };
 }
 
 /** Throws unless the counter has `count` more IDs, and no row has one of them. */
@@ -104,4 +100,9 @@ export function counterChecks(
           checkCounter(context, space.sequence(0), ids.size, declaringColumns(landings, familyOf(space))),
     ),
   ];
+}
+
+/** The tables that `reserveAllIds` changes. */
+export function sequenceTables(checked: CheckedArchive, landings: readonly Landing[]): string[] {
+  return [USER_IDS.table, ...spacesToNumber(checked, landings).map(({ space }) => space.sequence(0).table)];
 }

@@ -1,17 +1,12 @@
 import type { Row } from '#archive';
-import type { Content, Filestore } from '#filestore';
-import type { References } from '#model';
-import type { CheckedArchive } from '../check/check-archive.js';
+import type { Content } from '#filestore';
 import type { FileColumn } from '../check/file-uses.js';
+import type { Journal } from '../cleanup/journal-format.js';
 import { concurrently } from '../io/concurrently.js';
 import { meter } from '../io/meter.js';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import type { StepOptions } from '../options.js';
-import type { Destination } from './destinations.js';
-
-export interface OpenDestination extends Destination {
-  readonly filestore: Filestore;
-}
+import type { NumberedPlan } from './plan.js';
 
 /** Puts a file's new location into the row that names its blob. */
 export type PlaceFile = (row: Row, use: FileColumn) => void;
@@ -23,12 +18,11 @@ export function setFileSize(row: Row, { file }: FileColumn, size: number): void 
 
 /** Writes each blob to its store, which checks its hash, and makes them durable. Corrects each destination's `bytes`. */
 export async function writeFiles(
-  { archive, files }: CheckedArchive,
-  destinations: readonly OpenDestination[],
-  seed: Buffer,
-  references: References,
+  { checked: { archive, files }, destinations, references }: NumberedPlan,
+  journal: Journal,
   options: StepOptions,
 ): Promise<PlaceFile> {
+  const seed = Buffer.from(journal.seed, 'hex');
   const advance = meter(
     options,
     'import',

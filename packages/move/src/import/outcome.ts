@@ -1,0 +1,34 @@
+import type { ImportResult, OxCommand } from '../results.js';
+import type { Share } from './destinations.js';
+import type { Loaded } from './load-rows.js';
+import type { NumberedPlan, Plan } from './plan.js';
+
+/** The part of an import's result that the archive alone does not give. */
+export type Outcome = Omit<ImportResult, 'report' | 'source' | 'kinds'>;
+
+function totals({ context, arrival }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
+  return {
+    contextId: context.id,
+    contextName: context.record.name,
+    host: context.host,
+    login: arrival.to.login,
+    rows,
+    files: shares.reduce((sum, share) => sum + (share?.blobs.size ?? 0), 0),
+    fileBytes: shares.reduce((sum, share) => sum + (share?.bytes ?? 0), 0),
+  };
+}
+
+export function foreseenOutcome(plan: Plan): Outcome {
+  const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
+  return { dryRun: true, ...totals(plan, rows, Object.values(plan.shares)), commands: [], changes: plan.report.items };
+}
+
+export function outcomeOf(plan: NumberedPlan, loaded: Loaded, commands: readonly OxCommand[]): Outcome {
+  return {
+    dryRun: false,
+    userId: plan.arrival.userId,
+    ...totals(plan, loaded.rows, plan.destinations),
+    commands,
+    changes: [...plan.report.items, ...loaded.report.items],
+  };
+}
