@@ -2,5 +2,6 @@
 
 export { cleanUp } from './clean-up.js';
 export { dropJournal, journalPath, stateDirectory } from './journal.js';
+export { isAnyFileNamed } from './journal-files.js';
 export { type Journal, type SealedJournal, sealed, sealedJournalSchema } from './journal-format.js';
 export { settleImport } from './settle.js';
