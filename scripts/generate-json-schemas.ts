@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import {
+  absentBlobLineSchema,
   blobLineSchema,
   caseLineSchema,
   FORMAT_VERSION,
@@ -21,6 +22,7 @@ const SCHEMAS = {
   'case-line': caseLineSchema.meta({ title: 'One line of report/cases.ndjson' }),
   row: rowSchema.meta({ title: 'One line of a table' }),
   'blob-line': blobLineSchema.meta({ title: 'One line of blobs/index.ndjson' }),
+  'absent-blob-line': absentBlobLineSchema.meta({ title: 'One line of blobs/index.ndjson whose content is in a base' }),
   'redacted-blob-line': redactedBlobLineSchema.meta({ title: 'One line of blobs/index.ndjson in a redacted archive' }),
 };
 

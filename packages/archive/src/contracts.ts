@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { Problem } from '#errors';
-import type { Manifest, ManifestHead, ReportCase, ReportItem } from './schemas.js';
+import type { Base, Manifest, ManifestHead, ReportCase, ReportItem } from './schemas.js';
 
 export type Value = string | number;
 
@@ -31,6 +31,22 @@ export interface BlobContent {
   open(): AsyncIterable<Buffer>;
 }
 
+/** A file whose content an earlier archive has. */
+export interface AbsentBlob {
+  readonly size: number;
+  readonly sha256: string;
+  readonly origin: string;
+  readonly base: Base;
+}
+
+/** A stored file for a writer: with its content, without it, or in a redacted archive by its size alone. */
+export type NewBlob =
+  | (BlobContent & { readonly name: string; readonly origin?: string | undefined })
+  | AbsentBlob
+  | { readonly size: number };
+
+export type FindContent = (sha256: string, size: number) => BlobContent | undefined;
+
 export interface WriteOptions {
   /** Also gets the archive's bytes, never encrypted. It is not ended. */
   readonly plainCopy?: Writable | undefined;
@@ -49,9 +65,9 @@ export interface ArchiveWriter {
   /**
    * Writes all stored files, numbered from 0 in this order, and their index. `name` helps to decide on compression
    * and to word an error, and is never stored. A source that delivers another size than it announced fails the
-   * archive. In a redacted archive a file is its size alone.
+   * archive.
    */
-  addBlobs(blobs: AsyncIterable<(BlobContent & { readonly name: string }) | { readonly size: number }>): Promise<void>;
+  addBlobs(blobs: AsyncIterable<NewBlob>): Promise<void>;
   /** Writes the cases of the report's items. */
   addCases(cases: AsyncIterable<readonly ReportCase[]>): Promise<void>;
 }
@@ -77,6 +93,9 @@ export interface ArchivedBlob extends BlobContent {
   readonly number: number;
   /** Absent in a redacted archive, where `open` delivers `size` zero bytes. */
   readonly sha256?: string | undefined;
+  readonly origin?: string | undefined;
+  /** The archive that has the content, if this one lacks it. `open` then throws a RefusalError. */
+  readonly base?: Base | undefined;
 }
 
 /** Every method can be called again, and several readings may run at once. Damage is an ArchiveError. */
@@ -101,6 +120,8 @@ export interface Archive {
    * any of them can be opened for as long as the archive is open. Only a reading to the end proves the index right.
    */
   blobs(): AsyncIterable<ArchivedBlob>;
+  /** Reads the index, and returns a way to the content that this archive holds itself. */
+  contentByHash(): Promise<FindContent>;
   /** Reads all file content and returns what is wrong with it instead of throwing, `entryProblems` about it included. */
   checkBlobs(onBytes?: (bytes: number) => void): Promise<readonly Problem[]>;
 }

@@ -11,6 +11,12 @@ const identifier = z.string().regex(IDENTIFIER);
 
 const memberSchema = z.object({ userId: id, login: z.string(), email: z.string(), displayName: z.string() });
 
+const baseSchema = z.object({
+  archiveId: z.uuid(),
+  createdAt: z.iso.datetime(),
+  name: z.string().optional().describe('The name that its file had.'),
+});
+
 export const manifestSchema = z.object({
   format: z.literal(FORMAT),
   formatVersion: z.literal([1, FORMAT_VERSION]),
@@ -27,6 +33,10 @@ export const manifestSchema = z.object({
     ...memberSchema.shape,
   }),
   otherMembers: z.array(memberSchema).optional().describe('The members of a team, beside the one that `source` names.'),
+  bases: z
+    .array(baseSchema.extend({ files: z.object({ count, bytes: count }) }))
+    .optional()
+    .describe('The earlier archives that have the content which this one lacks, and how much of it each has.'),
   kinds: z.record(
     identifier,
     z.object({
@@ -83,11 +93,24 @@ export const caseLineSchema = z.object({
   count: count.optional().describe('How many the case stands for. Default: 1.'),
 });
 
+const origin = z
+  .string()
+  .regex(/^[0-9a-f]{32}$/)
+  .describe('The same in two exports as long as the file has the same place, size and recorded MD5 in the source.');
+
 export const blobLineSchema = z.object({
   size: count,
   sha256,
+  origin: origin.optional(),
   entry: z.string().regex(BLOB_ENTRY).describe('The entry that holds the content.'),
   offset: count.describe('Where the content starts in the unpacked entry.'),
+});
+
+export const absentBlobLineSchema = z.object({
+  size: count,
+  sha256,
+  origin,
+  base: count.describe("The archive that has the content, by its place in the manifest's `bases`, from 0."),
 });
 
 export const redactedBlobLineSchema = z.strictObject({ size: count });
@@ -95,6 +118,7 @@ export const redactedBlobLineSchema = z.strictObject({ size: count });
 export const rowSchema = z.record(z.string(), z.union([z.string(), z.number(), z.null()]));
 
 export type BlobLine = z.infer<typeof blobLineSchema>;
+export type Base = z.infer<typeof baseSchema>;
 export type Manifest = z.infer<typeof manifestSchema>;
 export type EntryDigest = Manifest['entries'][string];
 export type ReportItem = z.infer<typeof reportItemSchema>;

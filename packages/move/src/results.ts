@@ -19,6 +19,8 @@ export interface ArchiveSummary
   readonly kinds: readonly KindSummary[];
   /** The quota that an import needs. Drive counts against a personal filestore if the user has one. */
   readonly quota: { readonly bytes: number; readonly driveBytes: number; readonly contextBytes: number };
+  /** After `export --since`: the earlier archives that have the content which this one lacks. */
+  readonly bases?: Manifest['bases'];
   /** What the export converted or left behind. */
   readonly report: readonly ReportItem[];
 }

@@ -32,6 +32,7 @@ export function summarize(manifest: Manifest, report: readonly ReportItem[]): Ar
     source,
     kinds,
     quota,
+    ...(manifest.bases && { bases: manifest.bases }),
     report: report.map(assessed),
   };
 }

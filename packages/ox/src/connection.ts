@@ -6,6 +6,7 @@ import { FailureError, messageOf } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { DatabaseError, isConflict, isDatabaseError } from './database-error.js';
 import { ResultBatches } from './result-batches.js';
+import { replaceRowParser } from './row-parser-hook.js';
 import { KNOWN_SETTINGS_QUERY, SILENCE_SECONDS, settingsStatement } from './session-settings.js';
 import { createDriver, mayDoWithoutTls } from './tls.js';
 
@@ -116,17 +117,19 @@ export class Connection<Tables> {
   /**
    * Delivers a result in batches of bounded size. A dropped connection is an error, never an early end.
    * Leaving the loop early ends the session, as the rest of the result cannot be skipped.
-   * `decode` takes the place of the driver's row parser, which is private: a driver without it delivers cells.
+   * `decode` takes the place of the driver's row parser, where it can: any row may still come as cells.
    */
-  async *stream<Row = never>(query: Compilable, decode?: (packet: RowPacket) => Row): AsyncGenerator<(Cell[] | Row)[]> {
+  async *stream<Row extends object = never>(
+    query: Compilable,
+    decode?: (packet: RowPacket) => Row | undefined,
+  ): AsyncGenerator<(Cell[] | Row)[]> {
     this.ended.throwIfAborted();
     const { sql, parameters } = query.compile();
     const batches = new ResultBatches<Cell[] | Row>(this.#socket);
-    const parser = { next: decode };
     let delivered = false;
     const send: Send = (done) => {
       const running = this.#driver.query({ sql, values: [...parameters], rowsAsArray: true });
-      if (decode) Object.defineProperty(running, '_rowParser', { get: () => parser, set: () => {} });
+      if (decode) replaceRowParser(running, decode);
       let failed = false;
       running
         .on('result', (row: unknown) => {

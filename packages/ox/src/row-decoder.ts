@@ -68,14 +68,15 @@ const READERS: Partial<Record<Encoding, keyof Cursor>> = { integer: 'integer', f
 
 /**
  * Compiles the decoding of a table's rows, as the driver does for its own. V8 turns an object into a slow dictionary
- * when a loop gives it more than a dozen properties, but not when each is assigned by name.
+ * when a loop gives it more than a dozen properties, but not when each is assigned by name. A packet that
+ * does not end with its last value gives undefined.
  */
-export function packetDecoder(columns: readonly LiveColumn[]): (packet: RowPacket) => SpelledRow {
+export function packetDecoder(columns: readonly LiveColumn[]): (packet: RowPacket) => SpelledRow | undefined {
   const steps = columns.map(
     ({ name, type }) =>
       `if (buffer[cursor.at] === ${NULL_MARK}) cursor.at++; else row[${JSON.stringify(name)}] = cursor.${READERS[type.encoding] ?? 'text'}();`,
   );
-  const body = `cursor.open(packet); const { buffer } = packet; const row = {}; ${steps.join('\n')} return row;`;
+  const body = `cursor.open(packet); const { buffer } = packet; const row = {}; ${steps.join('\n')} return cursor.at === packet.end ? row : undefined;`;
   return new Function('cursor', `return (packet) => { ${body} };`)(new Cursor());
 }
 

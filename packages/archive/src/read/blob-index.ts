@@ -3,15 +3,25 @@ import type { Limits, Row } from '../contracts.js';
 import { damage, type Place } from '../damage.js';
 import { BLOB_ENTRY, INDEX_ENTRY } from '../entry-names.js';
 import { parseRow } from '../json.js';
-import { type BlobLine, blobLineSchema, type Manifest, redactedBlobLineSchema } from '../schemas.js';
+import {
+  absentBlobLineSchema,
+  type Base,
+  type BlobLine,
+  blobLineSchema,
+  type Manifest,
+  redactedBlobLineSchema,
+} from '../schemas.js';
 import { firstIssue, totalFiles } from './documents.js';
 import type { ListedEntries } from './listed-entries.js';
 
 export interface IndexedBlob {
   readonly number: number;
   readonly size: number;
-  /** Absent in a redacted archive. */
-  readonly content: BlobLine | undefined;
+  readonly sha256?: string;
+  readonly origin?: string | undefined;
+  /** Neither is there in a redacted archive. */
+  readonly content?: BlobLine;
+  readonly base?: Base;
 }
 
 /** The stored files in batches. Throws unless they fill their entries exactly and add up to the manifest's totals. */
@@ -22,17 +32,30 @@ export async function* readBlobIndex(
 ): AsyncGenerator<IndexedBlob[]> {
   const expected = totalFiles(manifest);
   const tiling = new Tiling(entries);
+  const absent = (manifest.bases ?? []).map((base) => ({ base, count: 0, bytes: 0 }));
   let count = 0;
   let bytes = 0;
 
-  yield* entries.parse(INDEX_ENTRY, (text): IndexedBlob => {
-    const row = parseRow(text, limits);
-    const content = manifest.redacted ? undefined : conforming(blobLineSchema, row);
-    const { size } = content ?? conforming(redactedBlobLineSchema, row);
-    bytes += size;
-    if (content) tiling.add(content);
-    else if (bytes > expected.bytes) throw invalid('the files are larger than the manifest says');
-    return { number: count++, size, content };
+  const blobOf = (row: Row, number: number): IndexedBlob => {
+    if (manifest.redacted) return { number, ...conforming(redactedBlobLineSchema, row) };
+    if (row.base === undefined || manifest.formatVersion === 1) {
+      const content = conforming(blobLineSchema, row);
+      tiling.add(content);
+      return { number, size: content.size, sha256: content.sha256, origin: content.origin, content };
+    }
+    const line = conforming(absentBlobLineSchema, row);
+    const tally = absent[line.base];
+    if (!tally) throw invalid(`it names base ${line.base}, which the manifest does not list`);
+    tally.count++;
+    tally.bytes += line.size;
+    return { number, ...line, base: tally.base };
+  };
+
+  yield* entries.parse(INDEX_ENTRY, (text) => {
+    const blob = blobOf(parseRow(text, limits), count++);
+    bytes += blob.size;
+    if (!blob.content && bytes > expected.bytes) throw invalid('the files are larger than the manifest says');
+    return blob;
   });
 
   const place = { entry: INDEX_ENTRY };
@@ -41,6 +64,10 @@ export async function* readBlobIndex(
     const fault = `it has ${count} files of ${bytes} bytes, but the manifest says ${expected.count} of ${expected.bytes}`;
     throw invalid(fault, place);
   }
+  const miscounted = absent.find(
+    ({ base: { files }, ...found }) => files.count !== found.count || files.bytes !== found.bytes,
+  );
+  if (miscounted) throw invalid(`it leaves other files to ${miscounted.base.archiveId} than the manifest says`, place);
 }
 
 /** Follows the index through the entries: each is filled by consecutive files, without gap, overlap or rest. */

@@ -1,5 +1,6 @@
 import { createHash, hash } from 'node:crypto';
 import type { Problem } from '#errors';
+import { contentAbsent } from '../absent-content.js';
 import { ByteFile } from '../byte-file.js';
 import { alteredEntry, errorOf } from '../damage.js';
 import { throwIfInterrupted } from '../interruption.js';
@@ -41,9 +42,10 @@ export class BlobReader {
     this.#entries = entries;
   }
 
-  async *open({ number, size, content: line }: IndexedBlob): AsyncGenerator<Buffer> {
+  async *open({ number, size, base, content: line }: IndexedBlob): AsyncGenerator<Buffer> {
     const { zip } = this.#entries;
     throwIfInterrupted(zip.signal);
+    if (base) throw contentAbsent([base]);
     if (!line) return yield* zeros(size, zip.signal);
     const entry = zip.entry(line.entry);
     const problem = this.#entries.sizeProblem(entry);

@@ -11,6 +11,7 @@ import type { Manifest } from '../schemas.js';
 import { readBlobIndex } from './blob-index.js';
 import { BlobReader } from './blob-reader.js';
 import { checkBlobs } from './check-blobs.js';
+import { contentByHash } from './content-by-hash.js';
 import { readCases, readManifest, readReport } from './documents.js';
 import { openInput, plainFormOf } from './input.js';
 import { ListedEntries } from './listed-entries.js';
@@ -110,12 +111,15 @@ function archiveOf(zip: ZipReader, manifest: Manifest, limits: Limits): OpenArch
           yield {
             number: blob.number,
             size: blob.size,
-            sha256: blob.content?.sha256,
+            sha256: blob.sha256,
+            origin: blob.origin,
+            base: blob.base,
             open: () => blobReader.open(blob),
           };
         }
       }
     },
+    contentByHash: () => contentByHash(index(), blobReader),
     checkBlobs: (onBytes) => checkBlobs(entries, index(), onBytes),
     async close() {
       await Promise.all([blobReader.close(), zip.file.close()]);

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, Row } from '../contracts.js';
+import type { AbsentBlob, ArchiveEnding, ArchiveWriter, ColumnTypes, Limits, NewBlob, Row } from '../contracts.js';
 import { CASES_ENTRY, IDENTIFIER, INDEX_ENTRY, MANIFEST_ENTRY, REPORT_ENTRY, tableEntry } from '../entry-names.js';
 import { unlessAborted } from '../interruption.js';
 import { nestsDeeperThan } from '../json.js';
@@ -13,7 +13,6 @@ import { rowEncoder } from './row-encoder.js';
 import type { ZipWriter } from './zip-writer.js';
 
 type Tables = Manifest['kinds'][string]['tables'];
-type Blobs = Parameters<ArchiveWriter['addBlobs']>[0];
 
 /** After a failure or an abort, how long a source gets to wind down before it counts as stalled. */
 const WIND_DOWN_MS = 1000;
@@ -25,6 +24,7 @@ export class ContentWriter implements ArchiveWriter {
   readonly #stop: AbortController;
   readonly #tables = new Map<string, Tables>();
   readonly #blobForms = new Set<'content' | 'size'>();
+  readonly #bases: NonNullable<Manifest['bases']> = [];
   #busy = false;
 
   constructor(zip: ZipWriter, limits: Limits, stop: AbortController) {
@@ -48,17 +48,22 @@ export class ContentWriter implements ArchiveWriter {
     );
   }
 
-  addBlobs(blobs: Blobs): Promise<void> {
+  addBlobs(blobs: AsyncIterable<NewBlob>): Promise<void> {
     return this.#step(async () => {
       const index = await Spool.create();
       try {
         const packer = new BlobPacker(this.#zip);
+        const lineOf = async (blob: NewBlob) => {
+          if ('open' in blob) return { ...(await packer.add(blob)), origin: blob.origin };
+          if ('base' in blob) return this.#absentLine(blob);
+          this.#zip.count(blob.size);
+          return { size: blob.size };
+        };
         for await (const blob of blobs) {
           this.#stop.signal.throwIfAborted();
           if (!Number.isSafeInteger(blob.size) || blob.size < 0) throw new TypeError(`${blob.size} is no file size.`);
-          this.#blobForms.add('open' in blob ? 'content' : 'size');
-          if (!('open' in blob)) this.#zip.count(blob.size);
-          await index.append([JSON.stringify('open' in blob ? await packer.add(blob) : { size: blob.size })]);
+          this.#blobForms.add('open' in blob || 'base' in blob ? 'content' : 'size');
+          await index.append([JSON.stringify(await lineOf(blob))]);
         }
         await packer.closePack();
         await this.#addLines(INDEX_ENTRY, index.read());
@@ -97,6 +102,7 @@ export class ContentWriter implements ArchiveWriter {
         archiveId: randomUUID(),
         createdAt: new Date().toISOString(),
         kinds: Object.fromEntries(kinds),
+        ...(this.#bases.length > 0 && { bases: this.#bases }),
         entries: this.#zip.digests,
       });
       amend?.(manifest);
@@ -104,6 +110,18 @@ export class ContentWriter implements ArchiveWriter {
       await this.#zip.finish();
       return manifest;
     });
+  }
+
+  #absentLine({ size, sha256, origin, base }: AbsentBlob) {
+    const { archiveId, createdAt, name } = base;
+    let listed = this.#bases.find((known) => known.archiveId === archiveId);
+    if (!listed) {
+      listed = { archiveId, createdAt, name, files: { count: 0, bytes: 0 } };
+      this.#bases.push(listed);
+    }
+    listed.files.count++;
+    listed.files.bytes += size;
+    return { size, sha256, origin, base: this.#bases.indexOf(listed) };
   }
 
   #addTable(kind: string, table: string, columns: ColumnTypes, add: (name: string) => Promise<number>): Promise<void> {

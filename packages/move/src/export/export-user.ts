@@ -3,6 +3,8 @@ import type { ArchiveEnding, ArchiveWriter } from '#archive';
 import { codeOf, UsageError } from '#errors';
 import { type Kind, type Report, Scope, type Source } from '#model';
 import type { Context, Site } from '#ox';
+import type { SinceOptions } from '../ahead/options.js';
+import { omissionSince, refuseToReplaceBase } from '../ahead/since.js';
 import { createArchive } from '../io/archive-location.js';
 import { meter } from '../io/meter.js';
 import type { DryExportOptions, ExportOptions } from '../options.js';
@@ -16,20 +18,23 @@ import { canLogIn, describeSource } from './describe-source.js';
 import { ExportCases } from './export-cases.js';
 import { FileQueue } from './file-queue.js';
 import { reportLeftBehind } from './left-behind.js';
+import type { Omission } from './omission.js';
 import { writeRows } from './write-rows.js';
 
-type Options = Omit<ExportOptions, 'output'>;
+type Options = Omit<ExportOptions, 'output'> & SinceOptions;
 
 export interface WrittenUser extends ArchiveEnding {
   readonly state: SourceState;
+  readonly scope: Scope;
 }
 
 /** What the stages of one export share. */
-interface Run {
+export interface Run {
   readonly context: Context;
   readonly writer: ArchiveWriter;
   readonly queue: FileQueue;
   readonly cases: ExportCases;
+  readonly omission: Omission | undefined;
   readonly options: Options;
 }
 
@@ -48,8 +53,9 @@ async function admit(context: Context, report: Report, options: Options) {
 }
 
 /** All that has to see the database at one moment. The snapshot ends before the first file is read. */
-async function readSnapshot({ context, writer, queue, cases, options }: Run) {
+async function readSnapshot({ context, writer, queue, cases, omission, options }: Run) {
   const { source, who } = await admit(context, cases.report, options);
+  await omission?.admit?.(who, context);
   const kinds = await writeRows(writer, source, who, queue, options);
   await reportLeftBehind(source);
   await cases.lookUpNames(source.scope);
@@ -58,7 +64,7 @@ async function readSnapshot({ context, writer, queue, cases, options }: Run) {
 }
 
 async function writeFiles({ writer, queue, options }: Run, content: boolean): Promise<void> {
-  const advance = meter(options, 'export', 'files', 'bytes', queue.bytes);
+  const advance = meter(options, 'export', 'files', 'bytes', content ? queue.contentBytes : queue.bytes);
   await writer.addBlobs(content ? queue.contents(advance, options.signal) : queue.sizes());
 }
 
@@ -68,27 +74,53 @@ async function writeCases({ writer, cases, options }: Run, scope: Scope): Promis
   await deliverCases(cases.report.items, cases.read(), options);
 }
 
-async function write(run: Run, content: boolean): Promise<WrittenUser> {
+export async function write(run: Run, content: boolean): Promise<WrittenUser> {
   const { scope, head, state } = await run.context.inSnapshot(run.options.signal, () => readSnapshot(run));
   await writeFiles(run, content);
   await writeCases(run, scope);
-  return { head: { ...head, toolVersion: toolVersion(), redacted: !content }, report: run.cases.report.items, state };
+  return {
+    head: { ...head, toolVersion: toolVersion(), redacted: !content },
+    report: run.cases.report.items,
+    state,
+    scope,
+  };
 }
 
-/** Fills an archive with a user. Without `content`, files are given by their size alone and never read. */
-export function writeUser(site: Site, writer: ArchiveWriter, options: Options, content = true): Promise<WrittenUser> {
+/** Opens all that an export needs but its writer. The source's stores stay open for as long as `use` runs. */
+export function withRun<T>(
+  site: Site,
+  options: Options,
+  omission: Omission | undefined,
+  use: (run: Omit<Run, 'writer'>) => Promise<T>,
+): Promise<T> {
   const inContext = (context: Context) =>
     ExportCases.use((cases) =>
-      FileQueue.use(cases.report, (queue) => write({ context, writer, queue, cases, options }, content)),
+      FileQueue.use(cases.report, omission, (queue) => use({ context, queue, cases, omission, options })),
     );
   return site.withContext(options.context, inContext, options.signal);
 }
 
-async function exportTo(site: Site, options: ExportOptions, content: boolean): Promise<ExportResult> {
+/** Fills an archive with a user. Without `content`, files are given by their size alone and never read. */
+export async function writeUser(
+  site: Site,
+  writer: ArchiveWriter,
+  options: Options,
+  content = true,
+): Promise<WrittenUser> {
+  return withRun(site, options, await omissionSince(options), (run) => write({ ...run, writer }, content));
+}
+
+async function exportTo(site: Site, options: ExportOptions & SinceOptions, content: boolean): Promise<ExportResult> {
   // A wrong kind is wrong usage, whatever else is.
   chooseKinds(options);
   if (options.map !== undefined && !options.redact)
     throw new UsageError('missing-option', '--map lists the pseudonyms of a redacted archive. Add --redact.');
+  if (options.since !== undefined && options.redact)
+    throw new UsageError(
+      'conflicting-options',
+      'A redacted archive has no content, so --since has nothing to leave out.',
+    );
+  await refuseToReplaceBase(options);
   let written: WrittenUser | undefined;
   const { manifest, bytes } = await createArchive(options, async (writer) => {
     written = await writeUser(site, writer, options, content);

@@ -1,38 +1,55 @@
 import { hash } from 'node:crypto';
-import { type BlobContent, type CaseObject, Spool } from '#archive';
-import type { Filestore } from '#filestore';
+import { type AbsentBlob, type CaseObject, type NewBlob, Spool } from '#archive';
+import type { Filestore, Place } from '#filestore';
 import { caseOf, type Report } from '#model';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import { ThreadedMd5 } from '../io/threaded-md5.js';
 import { MD5_DIFFERS, SIZE_DIFFERS } from './findings.js';
+import { type Omission, originOf, recordedMd5 } from './omission.js';
 import type { FoundFile } from './source-rows.js';
 
 /** Files up to this size are fetched ahead, whole. Larger ones are streamed when their turn comes. */
 const SMALL_FILE = 1 << 20;
 
-type Queued = readonly [
-  filestore: number,
-  location: string,
-  size: number,
-  md5: string,
-  table: string,
-  object: CaseObject,
-  name: string,
-];
+interface Queued {
+  /** A place in `#filestores`. */
+  readonly store: number;
+  readonly location: string;
+  readonly size: number;
+  readonly md5: string;
+  readonly origin: string;
+  readonly table: string;
+  readonly object: CaseObject | undefined;
+  readonly name: string;
+  readonly absent: Pick<AbsentBlob, 'sha256' | 'base'> | undefined;
+}
 
-export type NamedContent = BlobContent & { readonly name: string };
+/** A file in the source's store, whose content an archive has left there. */
+export interface SourceFile extends Place {
+  /** What OX has recorded, or nothing. */
+  readonly md5: string;
+  /** Reports it if the content has another MD5 than the recorded one. */
+  checkMd5(actual: string | undefined): void;
+}
 
 /** The files that the rows name, in blob order. The list waits on disk until all rows are written. */
 export class FileQueue {
   count = 0;
   bytes = 0;
+  /** Of the files that go into the archive. */
+  contentBytes = 0;
   readonly #spool: Spool;
   readonly #report: Report;
+  readonly #omission: Omission | undefined;
   readonly #filestores: Filestore[] = [];
   #md5: ThreadedMd5 | undefined;
 
-  static async use<T>(report: Report, use: (queue: FileQueue) => Promise<T>): Promise<T> {
-    const queue = new FileQueue(await Spool.create(), report);
+  static async use<T>(
+    report: Report,
+    omission: Omission | undefined,
+    use: (queue: FileQueue) => Promise<T>,
+  ): Promise<T> {
+    const queue = new FileQueue(await Spool.create(), report, omission);
     try {
       return await use(queue);
     } finally {
@@ -40,76 +57,109 @@ export class FileQueue {
     }
   }
 
-  private constructor(spool: Spool, report: Report) {
+  private constructor(spool: Spool, report: Report, omission: Omission | undefined) {
     this.#spool = spool;
     this.#report = report;
+    this.#omission = omission;
   }
 
   /** Puts each file's blob number into its row. */
   async add(files: readonly FoundFile[]): Promise<void> {
-    const lines = files.map(({ row, table, column, file, filestore, location, size }) => {
+    const lines = files.map((found) => {
+      const { row, table, column, file, filestore, location, size } = found;
       const { object } = caseOf(table, row);
       const recordedSize = file.size && row[file.size];
       if (recordedSize !== undefined && Number(recordedSize) !== size) {
         this.#report.add(SIZE_DIFFERS, table.name, { object, detail: `${size} bytes instead of ${recordedSize}` });
       }
+      const origin = originOf(found);
+      // Import and verify need the content of a file that has IDs inside.
+      const absent = file.rewrite ? undefined : this.#omission?.of(found, origin);
       row[column] = String(this.count++);
       this.bytes += size;
+      if (!absent) this.contentBytes += size;
       const store = (this.#filestores.indexOf(filestore) + 1 || this.#filestores.push(filestore)) - 1;
-      const md5 = String((file.md5 && row[file.md5]) ?? '').toLowerCase();
       const name = String((table.about.name && row[table.about.name]) ?? location);
-      return JSON.stringify([store, location, size, md5, table.name, object, name] satisfies Queued);
+      const md5 = recordedMd5(found);
+      return JSON.stringify({
+        store,
+        location,
+        size,
+        md5,
+        origin,
+        table: table.name,
+        object,
+        name,
+        absent,
+      } satisfies Queued);
     });
     if (lines.length > 0) await this.#spool.append(lines);
   }
 
   async *sizes(): AsyncGenerator<{ readonly size: number }> {
     for await (const lines of this.#spool.read())
-      for (const line of lines) yield { size: (JSON.parse(line) as Queued)[2] };
+      for (const line of lines) yield { size: (JSON.parse(line) as Queued).size };
+  }
+
+  /** Every file in order, in batches. */
+  async *inSource(): AsyncGenerator<SourceFile[]> {
+    for await (const lines of this.#spool.read()) {
+      yield lines.map((line) => {
+        const file = JSON.parse(line) as Queued;
+        const checkMd5 = (actual: string | undefined) => this.#checkMd5(file, actual);
+        return {
+          filestore: this.#filestores[file.store] as Filestore,
+          location: file.location,
+          md5: file.md5,
+          checkMd5,
+        };
+      });
+    }
   }
 
   /** The files in order, with as many small ones already on their way as their store likes. */
-  async *contents(onBytes: (bytes: number) => void, signal?: AbortSignal): AsyncGenerator<NamedContent> {
-    const ahead: (NamedContent | Promise<NamedContent>)[] = [];
+  async *contents(onBytes: (bytes: number) => void, signal?: AbortSignal): AsyncGenerator<NewBlob> {
+    const ahead: (NewBlob | Promise<NewBlob>)[] = [];
     const window = Math.max(1, ...this.#filestores.map(({ concurrency }) => concurrency));
     for await (const lines of this.#spool.read()) {
       for (const line of lines) {
         const file = JSON.parse(line) as Queued;
-        const [, , size, , , , name] = file;
-        if (size > SMALL_FILE) ahead.push({ name, size, open: () => this.#stream(file, onBytes, signal) });
+        const { size, name, origin, absent } = file;
+        if (absent) ahead.push({ size, origin, ...absent });
+        else if (size > SMALL_FILE) ahead.push({ name, size, origin, open: () => this.#stream(file, onBytes, signal) });
         else {
           const fetched = this.#fetch(file, onBytes, signal);
           // Awaited in its turn, unless an earlier file fails.
           fetched.catch(() => {});
           ahead.push(fetched);
         }
-        if (ahead.length >= window) yield ahead.shift() as Promise<NamedContent>;
+        if (ahead.length >= window) yield ahead.shift() as Promise<NewBlob>;
       }
     }
     for (const file of ahead) yield file;
     await this.#md5?.catchUp();
   }
 
-  async #fetch(file: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal): Promise<NamedContent> {
-    const [store, location, size, md5, table, object, name] = file;
+  async #fetch(file: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal): Promise<NewBlob> {
+    const { store, location, size, md5, name, origin } = file;
     const bytes = await readWhole((this.#filestores[store] as Filestore).read(location, signal));
-    if (md5 && hash('md5', bytes) !== md5) this.#report.add(MD5_DIFFERS, table, { object });
+    if (md5) this.#checkMd5(file, hash('md5', bytes));
     onBytes(bytes.length);
-    return { name, size, bytes, open: contentOf(bytes).open };
+    return { name, size, origin, bytes, open: contentOf(bytes).open };
   }
 
-  async *#stream(
-    [store, location, , md5, table, object]: Queued,
-    onBytes: (bytes: number) => void,
-    signal?: AbortSignal,
-  ) {
-    if (md5) this.#md5 ??= new ThreadedMd5();
-    const digest = md5 ? this.#md5 : undefined;
-    for await (const chunk of (this.#filestores[store] as Filestore).read(location, signal)) {
+  async *#stream(file: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal) {
+    if (file.md5) this.#md5 ??= new ThreadedMd5();
+    const digest = file.md5 ? this.#md5 : undefined;
+    for await (const chunk of (this.#filestores[file.store] as Filestore).read(file.location, signal)) {
       await digest?.update(chunk);
       onBytes(chunk.length);
       yield chunk;
     }
-    digest?.endFile((actual) => actual !== md5 && this.#report.add(MD5_DIFFERS, table, { object }));
+    digest?.endFile((actual) => this.#checkMd5(file, actual));
+  }
+
+  #checkMd5({ md5, table, object }: Queued, actual: string | undefined): void {
+    if (md5 && actual !== md5) this.#report.add(MD5_DIFFERS, table, { object });
   }
 }

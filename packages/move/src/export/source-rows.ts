@@ -1,6 +1,6 @@
 import type { Manifest, Row } from '#archive';
 import type { Problem } from '#errors';
-import type { Filestore } from '#filestore';
+import type { FileState, Filestore } from '#filestore';
 import type { IdSet, Kind, Source } from '#model';
 import {
   caseOf,
@@ -20,11 +20,11 @@ import { type FileColumn, fileColumnsOf } from '../check/file-uses.js';
 import { FILE_MISSING } from './findings.js';
 
 /** A file that a row names, and that is there. */
-export interface FoundFile extends FileColumn {
+export interface FoundFile extends FileColumn, FileState {
   readonly row: Row;
+  readonly store: Store;
   readonly filestore: Filestore;
   readonly location: string;
-  readonly size: number;
 }
 
 export interface SettledBatch {
@@ -41,6 +41,8 @@ export class SourceRows {
   readonly closure: ClosureCheck;
   /** The files that are missing, and that the export may not go on without. */
   readonly missing: Problem[] = [];
+  /** The stores that lack a file. */
+  readonly incomplete = new Set<Store>();
   /** Whether a row so far has had a password under the user's secret. */
   hasStoredPasswords = false;
   readonly #source: Source<Kind>;
@@ -48,7 +50,7 @@ export class SourceRows {
   readonly #signal: AbortSignal | undefined;
   readonly #selected = new Map<string, IdSet>();
   /** The context's is under undefined. */
-  readonly #filestores = new Map<Store | undefined, Filestore>();
+  readonly #filestores = new Map<Store | undefined, Pick<FoundFile, 'store' | 'filestore'>>();
 
   constructor(
     source: Source<Kind>,
@@ -131,11 +133,12 @@ export class SourceRows {
     };
   }
 
-  async #open(store: Store | undefined): Promise<Filestore> {
+  async #open(named: Store | undefined): Promise<Pick<FoundFile, 'store' | 'filestore'>> {
     const { context } = this.#source.scope;
-    const filestore = await context.openStore(store ?? (await contextStore(context)));
-    this.#filestores.set(store, filestore);
-    return filestore;
+    const store = named ?? (await contextStore(context));
+    const opened = { store, filestore: await context.openStore(store) };
+    this.#filestores.set(named, opened);
+    return opened;
   }
 
   /** A missing file changes its row or drops it, so it has to be known before the row is written. */
@@ -145,22 +148,23 @@ export class SourceRows {
     for (let index = 0; index < rows.length; index++) {
       const row = rows[index] as Row;
       for (const { column, file } of fileColumns(row)) {
-        const filestore = this.#filestores.get(stores[index]) ?? (await this.#open(stores[index]));
-        wanted.push({ table, column, file, row, filestore, location: String(row[column]), size: -1 });
+        const { store, filestore } = this.#filestores.get(stores[index]) ?? (await this.#open(stores[index]));
+        wanted.push({ table, column, file, row, store, filestore, location: String(row[column]), size: -1, stamp: 0 });
       }
     }
     if (wanted.length === 0) return { rows, files: wanted };
     for (const filestore of new Set(wanted.map((file) => file.filestore))) {
       const files = wanted.filter((file) => file.filestore === filestore && file.location !== '');
-      const sizes = await filestore.sizes(
+      const states = await filestore.states(
         files.map(({ location }) => location),
         this.#signal,
       );
-      for (const [index, file] of files.entries()) file.size = sizes[index] ?? -1;
+      for (const [index, file] of files.entries()) Object.assign(file, states[index]);
     }
 
     const dropped = new Set<Row>();
-    for (const { row, file, filestore, location } of wanted.filter(({ size }) => size < 0)) {
+    for (const { row, file, store, filestore, location } of wanted.filter(({ size }) => size < 0)) {
+      this.incomplete.add(store);
       const detail = `${location} in ${filestore.name}`;
       if (file.optional || this.#source.choices.skipMissingFiles)
         this.#source.report.add(FILE_MISSING, table.name, { ...caseOf(table, row), detail });

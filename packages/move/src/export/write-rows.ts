@@ -5,6 +5,7 @@ import { ProblemList } from '../check/problem-list.js';
 import { meter } from '../io/meter.js';
 import type { ExportOptions } from '../options.js';
 import { noteSourceSecret } from '../secrets/source-secret.js';
+import { requireFilesAreLost } from '../stores/evidence.js';
 import type { FileQueue } from './file-queue.js';
 import { INCONSISTENT } from './findings.js';
 import { SourceRows } from './source-rows.js';
@@ -62,7 +63,7 @@ function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, fa
     throw new FailureError(
       'file-missing',
       `The filestore is missing ${files} of ${user}, such as ${missing[0]?.message}. ` +
-        'Restore them, check --filestore-path, or go on without them with --skip-missing-files.',
+        'Check that it is mounted, and --filestore-path. Then restore them, or go on without them with --skip-missing-files.',
       { problems: missing },
     );
   }
@@ -80,6 +81,7 @@ export async function writeRows(
   const rows = new SourceRows(source, who, faults.add, options.signal);
   const kinds = await writeTables(writer, source, rows, queue, options);
   refuseIfIncomplete(who, rows, faults, options);
+  for (const store of rows.incomplete) await requireFilesAreLost(source.scope.context, store);
   source.report.add(INCONSISTENT, 'user', undefined, faults.count);
   if (rows.hasStoredPasswords) await noteSourceSecret(options.installation, source.report);
   return kinds;

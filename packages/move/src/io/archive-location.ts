@@ -9,6 +9,8 @@ import {
 } from '#archive';
 import { ArchiveError, UsercopyError } from '#errors';
 import { downloadObject, uploadObject } from '#filestore';
+import { type OpenBase, withContentOf } from '../ahead/bases.js';
+import type { BaseOptions } from '../ahead/options.js';
 import type { ArchiveInputOptions, ArchiveOutputOptions, StepOptions } from '../options.js';
 import { isObjectUrl } from './object-url.js';
 
@@ -25,13 +27,27 @@ function naming(name: string, error: unknown): unknown {
   return error;
 }
 
-/** Opens the archive that the options name: a path, an S3 object or a stream. */
-export function withArchive<T>(options: ArchiveInputOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
+function withOne<T>(options: ArchiveInputOptions, use: (archive: Archive) => Promise<T>): Promise<T> {
   const { archive, signal } = options;
   const input = isObjectUrl(archive) ? Readable.from(downloadObject(archive, signal), { objectMode: false }) : archive;
   return readArchive(input, options, use).catch((error) => {
     throw typeof archive === 'string' ? naming(archive, error) : error;
   });
+}
+
+/** Opens the archive that the options name: a path, an S3 object or a stream. Its bases supply what content it lacks. */
+export function withArchive<T>(
+  options: ArchiveInputOptions & BaseOptions,
+  use: (archive: Archive) => Promise<T>,
+): Promise<T> {
+  const names = [options.base ?? []].flat();
+  if (names.length === 0) return withOne(options, use);
+  const withRest = (bases: readonly OpenBase[]): Promise<T> => {
+    const name = names[bases.length];
+    if (name === undefined) return withOne(options, async (archive) => use(await withContentOf(archive, bases)));
+    return withOne({ ...options, archive: name }, (archive) => withRest([...bases, { name, archive }]));
+  };
+  return withRest([]);
 }
 
 /** Writes an archive to the place that the options name. */
