@@ -11,6 +11,7 @@ export interface Names {
 export interface Existing {
   /** The primary address and the aliases, in lower case. */
   readonly addresses: ReadonlySet<string>;
+  readonly enabled?: boolean | undefined;
   readonly passwordHash?: string | undefined;
 }
 

@@ -59,6 +59,8 @@ export interface NewNames {
 
 /** What an import may change or drop to fit the target. */
 export interface ImportChoices extends NewNames {
+  /** The login, or the ID, of a user who exists in the target and takes the data. */
+  readonly into?: UserName | undefined;
   /** The filestore that gets the user's personal store. Default: the target context's. */
   readonly filestore?: number | undefined;
   /** `table.column`s, and tables, whose data may be dropped because the target lacks them. */

@@ -57,7 +57,13 @@ export interface InspectResult extends ArchiveSummary {
 
 /** A command of OX's provisioning that the copy needs on the target. */
 export interface OxCommand {
-  readonly code: 'address-book-cache' | 'group-cache' | 'mail-account-cache' | 'enable';
+  readonly code:
+    | 'address-book-cache'
+    | 'group-cache'
+    | 'mail-account-cache'
+    | 'close-sessions'
+    | 'user-cache'
+    | 'enable';
   /** Without it, the user cannot work or loses data. The others end a delay of OX's caches. */
   readonly needed: boolean;
   readonly reason: string;
@@ -73,6 +79,8 @@ export interface ImportResult {
   readonly host: string;
   /** Absent after a dry run. */
   readonly userId?: number;
+  /** The data went into a user who existed. */
+  readonly into?: boolean;
   /** The user in the archive, and what the archive holds. */
   readonly source: Manifest['source'];
   readonly kinds: readonly KindSummary[];

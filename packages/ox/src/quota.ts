@@ -29,25 +29,29 @@ export async function storageUsed(context: Context, owner: number): Promise<bigi
 }
 
 function checkRoom(context: Context, store: Store, used: string | undefined, bytes: number): bigint {
-  if (used === undefined) throw inconsistency(`Context ${context.id} has no row in filestore_usage.`);
+  if (used === undefined)
+    throw inconsistency(
+      `${store.owner > 0 ? `User ${store.owner} in context` : 'Context'} ${context.id} has no row in filestore_usage.`,
+    );
   const total = BigInt(used) + BigInt(bytes);
   if (store.quota < 0n || (store.quota > 0n && total <= store.quota)) return total;
   throw new RefusalError(
     'quota-exceeded',
     store.owner === CONTEXT_STORE_OWNER
       ? `The files need ${bytes} bytes, but context ${context.id} uses ${used} of its quota of ${store.quota}. Raise it with changecontext.`
-      : `The Drive files need ${bytes} bytes, but the user's own quota is ${store.quota}. Raise it in the source with changeuser, and export again.`,
+      : store.owner > 0
+        ? `The Drive files need ${bytes} bytes, but user ${store.owner} of context ${context.id} uses ${used} of a quota of ${store.quota}. Raise it with changeuser.`
+        : `The Drive files need ${bytes} bytes, but the user's own quota is ${store.quota}. Raise it in the source with changeuser, and export again.`,
   );
 }
 
-/** Throws unless files of `bytes` fit. A personal store is new, and so empty. */
+/** Throws unless files of `bytes` fit. The store of a user who has no ID yet is empty. */
 export async function checkStorageQuota(context: Context, store: Store, bytes: number): Promise<void> {
-  const row =
-    store.owner === CONTEXT_STORE_OWNER ? await usageOf(context, store.owner).executeTakeFirst() : { used: '0' };
+  const row = store.owner < 0 ? { used: '0' } : await usageOf(context, store.owner).executeTakeFirst();
   checkRoom(context, store, row?.used, bytes);
 }
 
-/** Locks the context's usage row, for which every upload waits: call it last in a transaction. */
+/** Locks the store's usage row, for which every upload waits: call it last in a transaction. */
 export async function chargeContextStore(context: Context, store: Store, bytes: number): Promise<void> {
   const row = await usageOf(context, store.owner).forUpdate().executeTakeFirst();
   await context.db

@@ -85,6 +85,11 @@ export const allowDisabledContextOption: Option = {
 
 export const importChoiceOptions: readonly Option[] = [
   { name: 'dry-run', description: 'Check everything, list every obstacle, and change nothing.' },
+  {
+    name: 'into',
+    value: 'LOGIN',
+    description: 'Put the data into this user, who exists in the target and keeps what they have.',
+  },
   { name: 'login', group: 'copy', value: 'NAME', description: 'Give the copy another login.' },
   { name: 'email', group: 'copy', value: 'ADDRESS', description: 'Give the copy another primary address.' },
   { name: 'display-name', group: 'copy', value: 'NAME', description: 'Give the copy another display name.' },
@@ -114,6 +119,7 @@ export const importChoiceOptions: readonly Option[] = [
 export function readImportChoices(input: Input): ImportChoices {
   return {
     dryRun: input.flag('dry-run'),
+    into: input.text('into'),
     login: input.text('login'),
     email: input.text('email'),
     displayName: input.text('display-name'),

@@ -1,6 +1,8 @@
+import { dirname } from 'node:path';
 import { messageOf, UsercopyError } from '#errors';
 import type { Site } from '#ox';
 import { interruptible } from '../io/interruptible.js';
+import { dropReceipt } from '../merge/receipt.js';
 import type { CleanupOptions } from '../options.js';
 import type { CleanedImport, CleanupResult } from '../results.js';
 import { dropJournal, dropOldDrafts, listJournals, readJournal, stateDirectory } from './journal.js';
@@ -13,6 +15,7 @@ async function cleanUpAfter(site: Site, path: string, options: SettleOptions): P
     if (!journal) return [];
     const settled = await settleImport(site, journal, { ...options, mayBeStarting: mayBeStarting(journal) });
     const isSettled = settled.outcome === 'completed' || settled.outcome === 'rolled-back';
+    if (settled.outcome === 'rolled-back' && !options.dryRun) await dropReceipt(dirname(path), journal.importId);
     if (isSettled && !options.dryRun) await dropJournal(path);
     return [{ journal: path, ...settled }];
   } catch (error) {

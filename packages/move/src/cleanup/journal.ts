@@ -1,12 +1,11 @@
-import { access, constants, mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { access, constants, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { syncDirectory } from '#archive/output';
-import { clauseOf, codeOf, FailureError, messageOf } from '#errors';
+import { codeOf, FailureError, messageOf } from '#errors';
+import { DRAFT_SUFFIX, unwritable, writeStateFile } from '../io/state-file.js';
 import { JOURNAL_VERSION, type Journal, sealed, sealedJournalSchema, storedJournalSchema } from './journal-format.js';
 
 const SUFFIX = '.journal.json';
-const DRAFT_SUFFIX = '.draft';
 /** Writing a journal takes a moment, so a draft of this age has lost its process. */
 const OLD_DRAFT_MS = 600_000;
 
@@ -16,21 +15,6 @@ export function stateDirectory(given: string | undefined): string {
 
 export function journalPath(stateDir: string, { importId }: Pick<Journal, 'importId'>): string {
   return join(stateDir, importId + SUFFIX);
-}
-
-async function writeDurably(path: string, content: string): Promise<void> {
-  const file = await open(path, 'wx', 0o600);
-  try {
-    await file.writeFile(content);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
-}
-
-function unwritable(directory: string, cause: unknown): FailureError {
-  const message = `Cannot write a journal to ${directory}: ${clauseOf(cause)}. Name a writable directory with --state-dir.`;
-  return new FailureError('journal-unwritable', message, { cause });
 }
 
 /** Throws unless the directory, or else the nearest one above it, can be written to. It creates nothing. */
@@ -43,18 +27,8 @@ export async function checkStateDirectory(stateDir: string, nearest = stateDir):
   }
 }
 
-/** The journal appears whole or not at all, and survives a power cut. */
-export async function writeJournal(path: string, journal: Journal): Promise<void> {
-  const draft = path + DRAFT_SUFFIX;
-  try {
-    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    await writeDurably(draft, `${JSON.stringify(sealed(journal), null, 2)}\n`);
-    await rename(draft, path);
-    await syncDirectory(dirname(path));
-  } catch (cause) {
-    await rm(draft, { force: true }).catch(() => {});
-    throw unwritable(dirname(path), cause);
-  }
+export function writeJournal(path: string, journal: Journal): Promise<void> {
+  return writeStateFile(path, sealed(journal));
 }
 
 export async function listJournals(stateDir: string): Promise<string[]> {

@@ -21,6 +21,8 @@ const markerSchema = z.object({
   names: z.object({ login: z.string(), email: z.string(), displayName: z.string() }),
   /** The tables that the import left out, with consent. */
   droppedTables: z.array(z.string()),
+  /** The user existed before, so only the import's receipt tells its rows from the user's own. */
+  into: z.optional(z.literal(true)),
 });
 
 /** A row on a user that proves which import made the user, and from which archive. */

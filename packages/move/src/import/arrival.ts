@@ -2,6 +2,7 @@ import type { Manifest } from '#archive';
 import { UsageError } from '#errors';
 import type { Arrival, Report } from '#model';
 import type { Context } from '#ox';
+import { checkInto, existingUser } from '../merge/existing-user.js';
 import type { ImportChoices, NewNames } from '../options.js';
 import { RENAMED } from './findings.js';
 import type { Landing } from './landing.js';
@@ -24,6 +25,7 @@ export function checkNewNames({ login, email, displayName }: NewNames): void {
 
 export function checkImportChoices(choices: ImportChoices): void {
   checkNewNames(choices);
+  checkInto(choices);
   const malformed = choices.dropColumns?.find((name) => !/^[^.]+\../.test(name));
   if (malformed === undefined) return;
   throw new UsageError('invalid-value', `--drop-column needs TABLE.COLUMN, but got ${JSON.stringify(malformed)}.`);
@@ -37,14 +39,17 @@ export async function plannedArrival(
   choices: ImportChoices,
 ): Promise<Omit<Arrival, 'facts'>> {
   const { login, email, displayName, schemaVersion } = manifest.source;
+  const into = choices.into === undefined ? undefined : await existingUser(context, choices.into);
   return {
     contextId: context.id,
-    userId: 0,
+    userId: into?.userId ?? 0,
+    existing: into?.existing,
     from: { login, email, displayName, schemaVersion },
     to: {
       login: choices.login ?? login,
       email: choices.email ?? email,
       displayName: choices.displayName ?? displayName,
+      ...into?.to,
       schemaVersion: (await context.schema()).version,
     },
     filestoreId: choices.filestore ?? context.record.filestore_id ?? 0,

@@ -3,9 +3,8 @@ import type { Filestore } from '#filestore';
 import { accountRow, hasPersonalStore } from '#kinds';
 import type { Arrival } from '#model';
 import { IdSet } from '#model';
-import { type Context, contextStore, personalStoreName, type Store } from '#ox';
-import type { CheckedArchive } from '../check/check-archive.js';
-import type { Landing } from './landing.js';
+import { CONTEXT_STORE_OWNER, type Context, contextStore, personalStoreName, type Store, storeOfUser } from '#ox';
+import type { Encounter } from '../merge/match.js';
 
 /** The blobs that go to one store, and their size in the archive. */
 export interface Share {
@@ -19,17 +18,22 @@ export interface Shares {
   readonly personal: Share | undefined;
 }
 
-/** Reads the blob index. A file whose table or column is dropped goes nowhere. */
+async function hasOwnDriveStore(context: Context, { existing, userId, facts }: Arrival): Promise<boolean> {
+  if (existing) return (await storeOfUser(context, userId)).owner !== CONTEXT_STORE_OWNER;
+  return hasPersonalStore(facts.get(accountRow).row);
+}
+
+/** Reads the blob index. A file whose table or column is dropped, or whose row is `unwritten`, goes nowhere. */
 export async function shareOutFiles(
-  { archive, files, facts }: CheckedArchive,
-  landings: readonly Landing[],
+  { context: target, arrival, checked: { archive, files }, landings }: Encounter,
+  unwritten?: IdSet,
 ): Promise<Shares> {
   const context = { blobs: new IdSet(), bytes: 0 };
-  const personal = hasPersonalStore(facts.get(accountRow).row) ? { blobs: new IdSet(), bytes: 0 } : undefined;
+  const personal = (await hasOwnDriveStore(target, arrival)) ? { blobs: new IdSet(), bytes: 0 } : undefined;
   const written = new Map(landings.map(({ table, written = [] }) => [table, new Set(written.map(({ name }) => name))]));
   for await (const { number, size } of archive.blobs()) {
     const use = files.of(number);
-    if (!use || !written.get(use.table)?.has(use.column)) continue;
+    if (!use || !written.get(use.table)?.has(use.column) || unwritten?.has(number)) continue;
     const share = (use.file.store === 'drive' && personal) || context;
     share.blobs.add(number);
     share.bytes += size;
@@ -39,6 +43,8 @@ export async function shareOutFiles(
 
 export interface Destination extends Share {
   readonly store: Store;
+  /** The import makes this store, for a new user. */
+  readonly isNew?: boolean;
 }
 
 async function personalStore(context: Context, { filestoreId, userId, facts }: Arrival): Promise<Store> {
@@ -58,7 +64,12 @@ async function personalStore(context: Context, { filestoreId, userId, facts }: A
 export function destinationsOf(context: Context, arrival: Arrival, shares: Shares): (() => Promise<Destination>)[] {
   const { personal } = shares;
   return [
-    ...(personal ? [async () => ({ ...personal, store: await personalStore(context, arrival) })] : []),
+    ...(personal && !arrival.existing
+      ? [async () => ({ ...personal, store: await personalStore(context, arrival), isNew: true })]
+      : []),
+    ...(personal?.blobs.size && arrival.existing
+      ? [async () => ({ ...personal, store: await storeOfUser(context, arrival.userId) })]
+      : []),
     ...(shares.context.blobs.size > 0 ? [async () => ({ ...shares.context, store: await contextStore(context) })] : []),
   ];
 }

@@ -10,6 +10,7 @@ import { deleteClaim, openClaim, redeemClaim } from '../coordination/claim.js';
 import { Heartbeat } from '../coordination/heartbeat.js';
 import { inTransaction, ORPHAN_SECONDS, withLiveSession } from '../coordination/transaction.js';
 import { CleanupNeededError } from '../io/interruptible.js';
+import { dropReceipt } from '../merge/receipt.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 
 const RETRY_DELAYS_MS = [0, 200, 500, 1000, 2000, 4000];
@@ -113,13 +114,14 @@ export class JournalledImport {
   async #takeBack(cause: unknown): Promise<never> {
     const failed = `The import failed: ${clauseOf(cause)}.`;
     await removeAllFiles(this.#context, this.#journal).catch((error) => {
-      const message = `${failed} No user was created, but the files could not be removed: ${clauseOf(error)}`;
+      const message = `${failed} No row was written, but the files could not be removed: ${clauseOf(error)}`;
       return this.#leaveToCleanup('import-leftovers', message, cause);
     });
     await this.#ask((context) => deleteClaim(context, this.#journal.importId)).catch(() => {
-      const message = `${failed} No user was created and the files are removed, but the import's claim may still be in the database`;
+      const message = `${failed} No row was written and the files are removed, but the import's claim may still be in the database`;
       return this.#leaveToCleanup(codeOf(cause) ?? 'import-leftovers', message, cause);
     });
+    await dropReceipt(stateDirectory(this.#options.stateDir), this.#journal.importId);
     await dropJournal(this.#path);
     throw cause;
   }

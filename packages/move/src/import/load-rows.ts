@@ -1,18 +1,14 @@
 import type { Row } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
 import { Report } from '#model';
-import {
-  CONTEXT_STORE_OWNER,
-  type Context,
-  chargeContextStore,
-  insertRows,
-  isDatabaseError,
-  startPersonalUsage,
-} from '#ox';
+import { type Context, chargeContextStore, insertRows, isDatabaseError, startPersonalUsage } from '#ox';
 import { fileColumnsOf } from '../check/file-uses.js';
+import { stateDirectory } from '../cleanup/journal.js';
 import { type Marker, writeMarker } from '../coordination/marker.js';
 import { takeTurn } from '../coordination/turn.js';
 import { meter } from '../io/meter.js';
+import { Merging } from '../merge/merging.js';
+import { writeReceipt } from '../merge/receipt.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import { contextChanges } from './context-state.js';
 import { explainEarlierCopy } from './earlier-copy.js';
@@ -32,7 +28,7 @@ export interface Loaded {
   readonly report: Report;
 }
 
-async function insertAll(load: Load, options: StepOptions): Promise<number> {
+async function insertAll(load: Load, merging: Merging | undefined, options: StepOptions): Promise<number> {
   const { context, checked, landings, references, arrival, report, placeFile, packet } = load;
   const advance = meter(
     options,
@@ -44,7 +40,8 @@ async function insertAll(load: Load, options: StepOptions): Promise<number> {
   let inserted = 0;
   for (const { kind, table, rows, written } of landings) {
     if (!written || rows === 0) continue;
-    const map = arrivalMapper(table, references, arrival, report);
+    const renumber = arrivalMapper(table, references, arrival, report);
+    const map = merging?.around(table, renumber) ?? renumber;
     const fileColumns = fileColumnsOf(table);
     async function* batches() {
       for await (const archived of checked.archive.rows(kind.name, table.name)) {
@@ -91,14 +88,22 @@ function markerOf({ importId, checked, arrival }: Load): Marker {
     source,
     names: arrival.to,
     droppedTables: [...arrival.droppedTables],
+    into: arrival.existing && true,
   };
 }
 
 /** Every upload in the context needs the usage row of its store, which is the last destination. So this comes last. */
 async function chargeStores({ context, destinations }: Load): Promise<void> {
-  for (const { store, bytes } of destinations) {
-    await (store.owner === CONTEXT_STORE_OWNER ? chargeContextStore : startPersonalUsage)(context, store, bytes);
+  for (const { store, bytes, isNew } of destinations) {
+    await (isNew ? startPersonalUsage : chargeContextStore)(context, store, bytes);
   }
+}
+
+/** What a user who exists has decides which rows are written, so such an import takes its turn before the first one. */
+async function beginMerging(load: Load): Promise<Merging | undefined> {
+  if (!load.merge) return undefined;
+  await takeTurn(load.context);
+  return Merging.begin(load, load.merge);
 }
 
 /**
@@ -108,10 +113,13 @@ async function chargeStores({ context, destinations }: Load): Promise<void> {
 export async function loadRows(context: Context, planned: Load, options: ImportChoices & StepOptions): Promise<Loaded> {
   const load = { ...planned, context, report: new Report() };
   try {
-    const rows = await insertAll(load, options);
+    const merging = await beginMerging(load);
+    const rows = await insertAll(load, merging, options);
     await takeTurn(context);
     await refuseNewObstacles(load, true, await contextChanges(planned.context, options));
     for (const kind of load.checked.kinds) await kind.finish?.(load, load.references);
+    if (merging)
+      await writeReceipt(stateDirectory(options.stateDir), await merging.finish(load.importId, load.references));
     await writeMarker(context, markerOf(load));
     await chargeStores(load);
     meter(options, 'import', 'commit', 'rows', rows)(rows);

@@ -1,6 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { CONTEXT_STORE_OWNER } from '#ox';
 import { JOURNAL_FORMAT, JOURNAL_VERSION, type Journal, type JournalStore } from '../cleanup/journal-format.js';
 import { identityOf } from '../coordination/identity.js';
 import type { NumberedPlan } from './plan.js';
@@ -12,7 +11,7 @@ export async function newJournal({ context, checked, arrival, destinations }: Nu
     const { uri, name } = store;
     stores.push({ uri, name, resolved: filestore.name, existed: await filestore.exists(), files: [...blobs.ranges()] });
   }
-  const personal = destinations.find(({ store }) => store.owner !== CONTEXT_STORE_OWNER);
+  const personal = destinations.find(({ isNew }) => isNew);
   return {
     format: JOURNAL_FORMAT,
     version: JOURNAL_VERSION,

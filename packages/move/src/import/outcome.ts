@@ -12,6 +12,7 @@ function totals({ context, arrival }: Plan, rows: number, shares: readonly (Shar
     contextName: context.record.name,
     host: context.host,
     login: arrival.to.login,
+    ...(arrival.existing && { into: true }),
     rows,
     files: shares.reduce((sum, share) => sum + (share?.blobs.size ?? 0), 0),
     fileBytes: shares.reduce((sum, share) => sum + (share?.bytes ?? 0), 0),

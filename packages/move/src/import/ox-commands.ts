@@ -16,10 +16,34 @@ function commandLine(...words: readonly (string | number)[]): string {
  * the user cannot log in while a cache is stale.
  */
 export async function oxCommands(target: Target): Promise<OxCommand[]> {
-  const { contextId, userId, to, facts, redacted } = target.arrival;
+  const { contextId, userId, to, facts, redacted, existing } = target.arrival;
   // Any other login might not survive a terminal, a shell and Java's reading of arguments.
   const who = USUAL_LOGIN.test(to.login) ? ['-u', to.login] : ['-i', userId];
   const changeUser = (...options: string[]) => commandLine('changeuser', '-c', contextId, ...who, ...options);
+  if (existing) {
+    const reason =
+      'An open session shows the old folders and settings. If the user was logged in, also wait six minutes.';
+    const refresh = existing.enabled
+      ? ({
+          code: 'user-cache',
+          reason: "Refresh OX's cache of the user's settings and mail accounts.",
+          command: changeUser(),
+        } as const)
+      : ({
+          code: 'enable',
+          reason: "The user is disabled. Enabling them also refreshes OX's caches.",
+          command: changeUser('--mailenabled', 'true'),
+        } as const);
+    return [
+      {
+        code: 'close-sessions',
+        needed: true,
+        reason,
+        command: commandLine('closesessions', '-c', contextId, '-u', userId),
+      },
+      { ...refresh, needed: true },
+    ];
+  }
   const commands: OxCommand[] = [];
 
   const granted = await isGrantedAddressBook(target);

@@ -1,10 +1,13 @@
 import type { Archive, ReportCase } from '#archive';
 import { FailureError, type Problem } from '#errors';
+import { accountRow } from '#kinds';
 import type { Arrival } from '#model';
 import { Report } from '#model';
 import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions, writeAccess } from '#ox';
 import { tablesIn } from '../check/archived-tables.js';
 import { checkArchive } from '../check/check-archive.js';
+import { intoObstacles } from '../merge/existing-user.js';
+import { planMerge } from '../merge/plan-merge.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
@@ -24,6 +27,8 @@ import { writeAccessObstacles } from './write-access.js';
 function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
   reportNewNames(arrival, report);
   passwords.announce(report);
+  if (arrival.existing && arrival.existing.passwordHash !== arrival.facts.get(accountRow).row?.userPassword)
+    passwords.announceOtherLogin(report);
   for (const { table, rows, written } of landings)
     if (!written)
       report.add(TABLE_DROPPED, table.name, { object: { noun: table.about.noun }, table: table.name }, rows);
@@ -109,19 +114,20 @@ export async function preflight(
     },
   });
   const arrival: Arrival = { ...planned, facts: checked.facts };
+  const encounter = { context, arrival, checked, landings };
+  const merge = arrival.existing && (await planMerge(encounter, report, options.signal));
   const plan: Plan = {
-    context,
-    arrival,
+    ...encounter,
     report,
-    checked,
-    landings,
     packet,
-    shares: await shareOutFiles(checked, landings),
+    merge,
+    shares: await shareOutFiles(encounter, merge?.unwritten),
     passwords: await PasswordPlan.make(checked, landings, context, options),
   };
 
   const stores = await storeObstacles(plan);
   const obstacles = await explainEarlierCopy(context, archive.manifest, [
+    ...(merge ? await intoObstacles(context, arrival.userId, archive.manifest) : []),
     ...maintenanceObstacles(context.record, options),
     ...(await changingObstacles(plan, checked.kinds, landings, false)),
     ...stores.obstacles,

@@ -3,6 +3,7 @@ import type { Arrival, Facts, IdSpace, Renumbered, Report, Table } from '#model'
 import { derivedUuid, rowMapper } from '#model';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
+import type { Pins } from '../merge/pins.js';
 
 /** The new IDs of one space. */
 export interface Numbering {
@@ -27,6 +28,7 @@ export function renumbered(
   arrival: Arrival,
   numberings: ReadonlyMap<string, Numbering>,
   secret: Renumbered['secret'],
+  pins?: Pins,
 ): Renumbered {
   const { contextId, userId } = arrival;
   return {
@@ -36,6 +38,8 @@ export function renumbered(
     facts,
     id(space: IdSpace, id: number) {
       if (id === space.constant) return id;
+      const pin = pins?.of(space, id);
+      if (pin) return pin.onto;
       const numbers = numberings.get(space.name);
       const rank = numbers?.rankOf(id) ?? -1;
       return rank < 0 ? undefined : numbers?.idAt(rank);

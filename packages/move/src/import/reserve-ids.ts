@@ -49,14 +49,19 @@ async function refuseIfInUse(
     );
 }
 
+async function reserveUserId(context: Context): Promise<number> {
+  const userId = await reserveIds(context, USER_IDS, 1);
+  await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
+  return userId;
+}
+
 /** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
 export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
   const { context, checked, landings, passwords } = plan;
-  const userId = await reserveIds(context, USER_IDS, 1);
-  await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
+  const userId = plan.arrival.existing ? plan.arrival.userId : await reserveUserId(context);
   const arrival = { ...plan.arrival, userId };
   const numberings = new Map<string, Numbering>();
-  const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId));
+  const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId), plan.merge?.pins);
   for (const declared of spacesToNumber(checked, landings)) {
     const { space, ids } = declared;
     const owner = space.within ? references.id(space.within.space, space.within.id) : 0;

@@ -4,6 +4,7 @@ import { type Finding, ROLE_FINDINGS, textsOf } from '#model';
 import * as ofExport from '../export/findings.js';
 import { NOT_CHOSEN } from '../export/kinds-not-chosen.js';
 import * as ofImport from '../import/findings.js';
+import * as ofMerge from '../merge/findings.js';
 import * as ofSecrets from '../secrets/findings.js';
 import * as ofVerify from '../verify/findings.js';
 
@@ -12,6 +13,7 @@ const DECLARED = [
   ...KINDS.map(({ findings = {} }) => findings),
   ofExport,
   ofImport,
+  ofMerge,
   ofSecrets,
   ofVerify,
 ];

@@ -68,3 +68,12 @@ export const OWN_SECRET = note('source-has-own-secret', {
   message: "The source encrypts stored passwords under a secret other than OX's default.",
   action: "Give the import the source's configuration directory with --source-ox-config.",
 });
+export const OTHER_LOGIN = note('password-of-other-login', {
+  impact: 'redo',
+  counted: PASSWORDS,
+  message:
+    "A stored password is encrypted under the original's login password. It works only if the user in the target " +
+    'logs in with the same one, which usercopy cannot tell from the hashes.',
+  action: `If the passwords differ: ${AGAIN}`,
+  mostExamples: MANY_EXAMPLES,
+});

@@ -10,7 +10,7 @@ import type { Landing } from '../import/landing.js';
 import type { StepOptions } from '../options.js';
 import { readConfigurations, type SecretOptions } from './configurations.js';
 import { type Fate, fateOf, type Route } from './fate.js';
-import { RE_ENCRYPTED, TOO_LONG, UNDECRYPTABLE } from './findings.js';
+import { OTHER_LOGIN, RE_ENCRYPTED, TOO_LONG, UNCHECKED, UNDECRYPTABLE } from './findings.js';
 import { hasOwnSecret } from './source-secret.js';
 import { passwordName, type StoredPassword, storedPasswords } from './stored-passwords.js';
 
@@ -118,6 +118,22 @@ export class PasswordPlan {
         named.add(`${finding.code} ${account}`);
         report.add(finding, SUBJECT, { object: { name: account } });
       }
+    }
+  }
+
+  /** For a user who exists, and may have another login password. It names the accounts that `announce` does not. */
+  announceOtherLogin(report: Report): void {
+    const { source, target } = this.#route;
+    if ((source?.user ?? target.user)?.[0]?.needsSession === false) return;
+    const atRisk = this.#passwords.filter(
+      (password) =>
+        password.key === 'user' &&
+        !isToken(password) &&
+        !password.decrypted &&
+        (password.finding ?? UNCHECKED) === UNCHECKED,
+    );
+    for (const name of new Set(atRisk.flatMap(({ uses }) => uses.map(({ account }) => account)))) {
+      report.add(OTHER_LOGIN, SUBJECT, { object: { name } });
     }
   }
 
