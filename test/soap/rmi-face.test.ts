@@ -19,8 +19,8 @@ beforeAll(async () => {
   rmiPort = Number(new URL(rmiUrl).port);
 });
 
-function open(message: Buffer) {
-  const socket = connect(rmiPort, '127.0.0.1');
+function open(message: Buffer, port = rmiPort) {
+  const socket = connect(port, '127.0.0.1');
   onCleanup(() => void socket.destroy());
   socket.write(message);
   return socket.resume();
@@ -63,6 +63,20 @@ test('an RMI call waits behind a SOAP copy, and is dropped if its client hangs u
   expect((await loginsOf(installation, 2)).map(([, login]) => login)).toEqual(['oxadmin', 'carl', 'ben', 'anna']);
   callByRmi('dora');
   expect(await eventually(() => calls('copied')[1])).toMatchObject({ face: 'rmi', client: '127.0.0.1', newUserId: 6 });
+});
+
+test('1,000 RMI connections leave none for SOAP, until one closes', async () => {
+  const crowded = await startService(installation, '--rmi-port', '0');
+  const port = Number(new URL((await crowded.logged('listening')).rmiUrl).port);
+  const sockets = [];
+  while (sockets.length < 1000) {
+    const more = Array.from({ length: 250 }, () => open(GREETING, port));
+    await Promise.all(more.map((socket) => once(socket, 'data')));
+    sockets.push(...more);
+  }
+  await expect(crowded.health()).rejects.toThrow('fetch failed');
+  sockets[0].destroy();
+  expect(await eventually(() => crowded.health().catch(() => false))).toMatchObject({ ok: true });
 });
 
 test('a taken RMI port ends the service, and even --quiet warns that RMI is not encrypted', async () => {
