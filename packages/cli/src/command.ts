@@ -1,6 +1,7 @@
 import type { StepOptions } from '#move';
 import type { Input } from './input.js';
 import type { Option } from './option.js';
+import type { Line } from './output/line.js';
 import type { Terminal } from './output/terminal.js';
 
 export type { Option };
@@ -29,7 +30,7 @@ export interface Outcome {
   /** The fields of the `--json` object, beside `ok`. */
   readonly data: object;
   /** The same for people. Lines may hold any text: the terminal makes them harmless. */
-  readonly lines: Iterable<string>;
+  readonly lines: Iterable<Line>;
   /** Set when there is a result to show although the command did not succeed. It decides the exit code. */
   readonly error?: Error | undefined;
 }

@@ -28,6 +28,14 @@ export class Input {
     return this.#values.has(this.#option(name).name);
   }
 
+  /** The options that are on the command line, each with its values. */
+  typed(): (readonly [option: Option, values: readonly string[]])[] {
+    return this.#options.flatMap((option) => {
+      const values = this.#values.get(option.name);
+      return values ? [[option, values] as const] : [];
+    });
+  }
+
   /** Every value of a repeatable option. */
   all(name: string): readonly string[] {
     const { env } = this.#option(name);

@@ -2,6 +2,7 @@ import type { Command } from '../command.js';
 import { archiveOutputOptions, encryptionParagraph, readArchiveOutput, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, readExportChoices, readUser, userOptions } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
+import { reportOptions } from '../options/report.js';
 import { mapOption } from './redact.js';
 
 export const exportCommand: Command = {
@@ -9,15 +10,18 @@ export const exportCommand: Command = {
   summary: 'Write a user, with their private data and files, to an archive.',
   usage: '--context CTX (--user LOGIN | --user-id ID) --output FILE',
   paragraphs: [
-    'Reads the user in one consistent snapshot and changes nothing. The result lists what was converted or left ' +
-      'behind. The archive holds credentials: only its owner can read it, and it appears only when it is complete.',
+    'Reads the user in one consistent snapshot and changes nothing. The result says what is not carried or must be ' +
+      'redone. The archive holds credentials: only its owner can read it, and it appears only when it is complete.',
     encryptionParagraph,
   ],
   options: [
     contextOption('context', "The user's context"),
     ...userOptions,
-    ...archiveOutputOptions,
+    // A dry run needs no output.
+    ...archiveOutputOptions.map((option) => ({ ...option, required: false })),
     ...exportChoiceOptions,
+    { name: 'dry-run', description: 'Show the result without reading file content or writing an archive.' },
+    ...reportOptions,
     {
       name: 'redact',
       description: "Write a redacted archive, as the redact command does, without reading any file's content.",
@@ -27,6 +31,7 @@ export const exportCommand: Command = {
   ],
   examples: [
     { description: 'Export a user on an OX host', command: 'usercopy export --context 1 --user anna -o anna.zip' },
+    { description: 'See what a move would lose', command: 'usercopy export -c 1 -u anna --include all --dry-run' },
     {
       description: 'Take everything, encrypted',
       command: 'usercopy export --context 1 --user anna --include all --passphrase-file key.txt -o anna.zip.age',
@@ -51,15 +56,19 @@ export const exportCommand: Command = {
       ...readExportChoices(input),
       redact: input.flag('redact'),
       map: input.text('map'),
-      ...(await readArchiveOutput(invocation)),
     };
+    const target = input.flag('dry-run') ? ({ dryRun: true } as const) : await readArchiveOutput(invocation);
+    const encryption = 'encryption' in target ? target.encryption : undefined;
     const { exportUser } = await import('#api');
-    const { exportLines } = await import('../views/archive.js');
-    const result = await exportUser(options);
-    const output = input.required('output');
-    return {
-      data: { ...result, output, encrypted: options.encryption !== undefined },
-      lines: exportLines(result, output, options.encryption),
-    };
+    const { showSummary } = await import('../show-summary.js');
+    const { exportSummary } = await import('../views/export.js');
+    return showSummary(invocation, async (cases) => {
+      const result = await exportUser({ ...options, ...target, ...cases });
+      const output = result.dryRun ? undefined : input.text('output');
+      return {
+        data: { ...result, output, encrypted: encryption !== undefined },
+        summary: exportSummary(result, input, encryption),
+      };
+    });
   },
 };

@@ -2,6 +2,7 @@ import type { Command } from '../command.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
 import { contextOption, importChoiceOptions, readImportChoices } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
+import { reportOptions } from '../options/report.js';
 
 export const importCommand: Command = {
   name: 'import',
@@ -16,6 +17,7 @@ export const importCommand: Command = {
   options: [
     contextOption('context', 'The target context'),
     ...importChoiceOptions,
+    ...reportOptions,
     {
       name: 'source-ox-config',
       value: 'DIR',
@@ -48,8 +50,11 @@ export const importCommand: Command = {
       ...(await readArchiveInput(invocation)),
     };
     const { importUser } = await import('#api');
-    const { importLines } = await import('../views/target.js');
-    const result = await importUser(options);
-    return { data: result, lines: importLines(result) };
+    const { showSummary } = await import('../show-summary.js');
+    const { importSummary } = await import('../views/import.js');
+    return showSummary(invocation, async (cases) => {
+      const result = await importUser({ ...options, ...cases });
+      return { data: result, summary: importSummary(result, input) };
+    });
   },
 };

@@ -2,6 +2,7 @@ import { UsageError } from '#errors';
 import type { ArchiveInputOptions } from '#move';
 import type { Command, Invocation, Outcome } from '../command.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
+import { reportOptions } from '../options/report.js';
 
 export const inspectCommand: Command = {
   name: 'inspect',
@@ -9,7 +10,7 @@ export const inspectCommand: Command = {
   usage: 'FILE [--list KIND | --html OUT]',
   paragraphs: [
     'Shows who was exported, from where and when, counts and sizes per kind, the folder tree, the quota needed, and ' +
-      'what was converted or left behind. It needs no database and reads no file content, so it is no check: ' +
+      'what is not carried or must be redone. It needs no database and reads no file content, so it is no check: ' +
       'that is what validate is for.',
     'The list and the page show the names of items, and never a password or key.',
   ],
@@ -21,11 +22,13 @@ export const inspectCommand: Command = {
       value: 'OUT',
       description: 'Write one page with charts and searchable items, which needs no network. Use - for stdout.',
     },
+    ...reportOptions,
     { name: 'force', description: 'Replace the page if it exists.' },
     ...archiveInputOptions,
   ],
   examples: [
     { description: 'Look into an archive', command: 'usercopy inspect anna.zip' },
+    { description: 'List the work after the move', command: 'usercopy inspect anna.zip --todo anna.todo.csv' },
     { description: 'Open an encrypted one', command: 'usercopy inspect anna.zip.age --identity key.txt' },
     { description: 'Find a file', command: 'usercopy inspect anna.zip --list drive | grep -i budget' },
     { description: 'Browse it', command: 'usercopy inspect anna.zip --html anna.html' },
@@ -37,13 +40,20 @@ export const inspectCommand: Command = {
     if (kind !== undefined && page !== undefined) {
       throw new UsageError('conflicting-options', 'Give --list or --html, not both. The page lists every kind.');
     }
+    const other = ['details', 'todo'].find((name) => input.flag(name));
+    if (other && (kind ?? page) !== undefined) {
+      throw new UsageError('conflicting-options', `Give --${other} without --list and --html, in a call of its own.`);
+    }
     const options = await readArchiveInput(invocation);
     if (kind !== undefined) return listItems(kind, options, invocation);
     if (page !== undefined) return makePage(page, options, invocation);
     const { inspectArchive } = await import('#api');
-    const { inspectLines } = await import('../views/archive.js');
-    const result = await inspectArchive(options);
-    return { data: result, lines: inspectLines(result) };
+    const { showSummary } = await import('../show-summary.js');
+    const { inspectSummary } = await import('../views/archive.js');
+    return showSummary(invocation, async (cases) => {
+      const result = await inspectArchive({ ...options, ...cases });
+      return { data: result, summary: inspectSummary(result) };
+    });
   },
 };
 

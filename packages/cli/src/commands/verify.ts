@@ -2,6 +2,7 @@ import type { Command } from '../command.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
 import { contextOption, readUser, userOptions } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
+import { detailsOption } from '../options/report.js';
 
 export const verifyCommand: Command = {
   name: 'verify',
@@ -20,6 +21,7 @@ export const verifyCommand: Command = {
     { name: 'display-name', value: 'NAME', description: 'The --display-name that the import was given.' },
     { name: 'drop-table', value: 'TABLE', repeatable: true, description: 'A --drop-table that the import was given.' },
     { name: 'source-ox-config', value: 'DIR', description: 'The --source-ox-config that the import was given.' },
+    detailsOption,
     ...archiveInputOptions,
     ...installationOptions,
   ],
@@ -43,8 +45,11 @@ export const verifyCommand: Command = {
       ...(await readArchiveInput(invocation)),
     };
     const { verifyUser } = await import('#api');
-    const { differencesError, verifyLines } = await import('../views/target.js');
-    const result = await verifyUser(options);
-    return { data: result, lines: verifyLines(result), error: differencesError(result) };
+    const { showSummary } = await import('../show-summary.js');
+    const { differencesError, verifySummary } = await import('../views/verify.js');
+    return showSummary(invocation, async () => {
+      const result = await verifyUser(options);
+      return { data: result, summary: verifySummary(result), error: differencesError(result) };
+    });
   },
 };

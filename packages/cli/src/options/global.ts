@@ -26,7 +26,12 @@ export const globalOptions: readonly Option[] = [
     description: 'Where imports keep their journals. Default: usercopy in $XDG_STATE_HOME or ~/.local/state.',
   },
   { name: 'json', group: 'global', description: 'Print the result, or the error, as one JSON object.' },
-  { name: 'quiet', group: 'global', short: 'q', description: 'Show no progress and no remarks.' },
+  {
+    name: 'quiet',
+    group: 'global',
+    short: 'q',
+    description: 'Show no progress and no remarks, and the result of a move in one line.',
+  },
   {
     name: 'verbose',
     group: 'global',

@@ -1,11 +1,12 @@
 import { clauseOf, type Problem, UsercopyError } from '#errors';
+import type { Line } from './line.js';
 import type { Terminal } from './terminal.js';
 
 /** `data` is what the command found before it failed; it joins the `--json` object. */
 export function showFailure(terminal: Terminal, error: unknown, data: object = {}): void {
   const { code, message, problems } = error instanceof UsercopyError ? error : unexpected(error);
   if (terminal.json) terminal.record({ ok: false, error: { code, message, problems }, ...data });
-  else terminal.errorLines([`usercopy: ${message}`, ...problemLines(message, problems)]);
+  else terminal.errorLines([{ lead: 'usercopy: ', tone: 'bad', text: message }, ...problemLines(message, problems)]);
   if (terminal.verbose) terminal.errorLines(stackLines(error));
 }
 
@@ -14,14 +15,14 @@ function unexpected(error: unknown) {
   return { code: 'unexpected', message, problems: [] };
 }
 
-function problemLines(headline: string, problems: readonly Problem[]): string[] {
+function problemLines(headline: string, problems: readonly Problem[]): Line[] {
   return problems
     .map(({ message, entry, line }) => {
       if (entry === undefined || message.includes(entry)) return message;
       return `${entry}${line === undefined ? '' : `, line ${line}`}: ${message}`;
     })
     .filter((text) => !headline.includes(text))
-    .map((text) => `  - ${text}`);
+    .map((text) => ({ lead: '  - ', text }));
 }
 
 /** Stacks only: the other properties of a driver's error can hold SQL with the user's data, or credentials. */

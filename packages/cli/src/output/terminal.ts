@@ -1,10 +1,13 @@
 import type { Writable } from 'node:stream';
+import { type Line, layOut, PLAIN, type Screen } from './line.js';
 
 export interface OutputMode {
   readonly json: boolean;
   readonly quiet: boolean;
   readonly verbose: boolean;
 }
+
+export const USUAL_COLUMNS = 80;
 
 // C0 and C1 controls, line and paragraph separators, and the marks that reorder text.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is being removed
@@ -13,6 +16,12 @@ const HARMFUL = /[\u0000-\u001f\u007f-\u009f\u061c\u200e\u200f\u2028-\u202e\u206
 /** Spells out what a terminal would obey. The escapes are JSON's, so JSON text keeps its meaning. */
 export function harmless(text: string): string {
   return text.replace(HARMFUL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** Only a terminal gets wrapping and colour. */
+function screenOf({ isTTY, columns }: NodeJS.WriteStream): Screen {
+  if (!isTTY) return PLAIN;
+  return { columns: columns || USUAL_COLUMNS, colour: !process.env.NO_COLOR && process.env.TERM !== 'dumb' };
 }
 
 /** All output goes through here, where it is made harmless and cleared of the passwords in URLs. */
@@ -44,7 +53,7 @@ export class Terminal implements OutputMode {
   }
 
   /** Prints `data` with `--json`, and otherwise `lines`. */
-  result(data: object, lines: Iterable<string>): void {
+  result(data: object, lines: Iterable<Line>): void {
     if (this.json) this.record(data);
     else this.#writeLines(this.#results, lines);
   }
@@ -64,15 +73,20 @@ export class Terminal implements OutputMode {
     if (!this.quiet) this.errorLines([line]);
   }
 
-  errorLines(lines: Iterable<string>): void {
+  errorLines(lines: Iterable<Line>): void {
     this.#writeLines(process.stderr, lines);
   }
 
   /** Shows a line on stderr, which must be a terminal, until the next output replaces it. */
   status(line: string): void {
-    const width = (process.stderr.columns || 80) - 1;
+    const width = (process.stderr.columns || USUAL_COLUMNS) - 1;
     process.stderr.write(`\r${harmless(line).slice(0, width)}\u001b[K`);
     this.#statusShown = true;
+  }
+
+  /** Resolves when what was printed has left, so that a long listing need not pile up in memory. */
+  async drained(): Promise<void> {
+    await this.#written;
   }
 
   /** Waits until all output has left, and returns the exit code. A reader that has stopped reading is no failure. */
@@ -92,8 +106,10 @@ export class Terminal implements OutputMode {
     return this.#secrets.reduce((hidden, [secret, shown]) => hidden.replaceAll(secret, shown), text);
   }
 
-  #writeLines(stream: NodeJS.WriteStream, lines: Iterable<string>): void {
-    this.#write(stream, Array.from(lines, (line) => `${harmless(this.#hide(line))}\n`).join(''));
+  #writeLines(stream: NodeJS.WriteStream, lines: Iterable<Line>): void {
+    const screen = screenOf(stream);
+    const rows = Array.from(lines).flatMap((line) => layOut(line, screen, (text) => harmless(this.#hide(text))));
+    this.#write(stream, rows.map((row) => `${row}\n`).join(''));
   }
 
   #write(stream: NodeJS.WriteStream, text: string): void {
@@ -110,6 +126,8 @@ export class Terminal implements OutputMode {
     this.#written = this.#written.then(() => written);
   }
 }
+
+export const holdsPassword = (word: string): boolean => urlSecrets(word).length > 0;
 
 /** A password is matched with the punctuation around it, so that a password such as `1` garbles nothing else. */
 function urlSecrets(word: string): (readonly [string, string])[] {

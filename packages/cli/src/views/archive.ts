@@ -1,37 +1,22 @@
-import type { ArchiveOutputOptions, ArchiveSummary, ExportResult, InspectResult, KindSummary } from '#move';
-import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
-import { briefReportLines, reportLines, section } from './report.js';
+import type { ArchiveSummary, InspectResult, KindSummary } from '#move';
+import { formatBytes, formatNumber, formatTable } from '../output/format.js';
+import { heading, type Line, success } from '../output/line.js';
+import { contentsLine, placeOf } from './contents.js';
+import type { Summary } from './summary.js';
+import { kindsLeftOut } from './warnings.js';
 
 /** Deeper folders are not indented further, so that no archive can make the output grow with the square of its size. */
 const MAX_INDENT = 32;
 
-export function exportLines(
-  result: ExportResult,
-  output: string,
-  encryption: ArchiveOutputOptions['encryption'],
-): string[] {
-  const { login, userId, contextId } = result.source;
-  const key = encryption && ('recipients' in encryption ? 'to the given recipients' : 'with the passphrase');
-  const traits = [formatBytes(result.bytes), result.redacted && 'redacted', key ? `encrypted ${key}` : 'not encrypted'];
-  const place = `${output === '-' ? 'stdout' : output} (${traits.filter(Boolean).join(', ')})`;
+export function validateLines({ source, kinds, redacted }: ArchiveSummary): Line[] {
+  const place = placeOf(redacted ? undefined : source.contextName, source.contextId);
   return [
-    'Contents',
-    ...kindLines(result.kinds),
-    ...briefReportLines(result.report),
-    '',
-    `Exported ${login} (user ${userId} in context ${contextId}) to ${place}.`,
+    success(`The ${redacted ? 'redacted ' : ''}archive of ${source.login} from ${place} is valid`),
+    contentsLine(kinds),
   ];
 }
 
-export function validateLines({ source, kinds, redacted }: ArchiveSummary): string[] {
-  const { rows, files, fileBytes } = total(kinds);
-  const archive = `The ${redacted ? 'redacted ' : ''}archive of ${source.login} (context ${source.contextId})`;
-  return [
-    `${archive} is valid: ${formatCount(rows, 'row')}, ${formatCount(files, 'file')} (${formatBytes(fileBytes)}).`,
-  ];
-}
-
-export function inspectLines(result: InspectResult): string[] {
+export function inspectSummary(result: InspectResult): Summary {
   const { source, quota } = result;
   const split = `${formatBytes(quota.driveBytes)} in a personal filestore, ${formatBytes(quota.contextBytes)} in the context's`;
   const facts = [
@@ -47,13 +32,22 @@ export function inspectLines(result: InspectResult): string[] {
   const folders = result.folders.map(({ depth, name, module }) => {
     return `${'  '.repeat(1 + Math.min(depth, MAX_INDENT))}${name}${depth === 0 ? ` (${module})` : ''}`;
   });
-  return [
-    `${source.displayName} <${source.email}>`,
-    ...formatTable(facts),
-    ...section('Contents', kindLines(result.kinds)),
-    ...section('Folders', folders),
-    ...reportLines(result.report),
-  ];
+  const titled = (title: string, lines: readonly string[]) => (lines.length > 0 ? ['', heading(title), ...lines] : []);
+  return {
+    user: source.login,
+    headline: heading(`${source.displayName} <${source.email}>`),
+    facts: [
+      contentsLine(result.kinds),
+      '',
+      ...formatTable(facts),
+      ...titled('Contents', kindLines(result.kinds)),
+      ...titled('Folders', folders),
+    ],
+    warnings: kindsLeftOut(result.report, 'An export with --include all carries them.'),
+    findings: result.report,
+    next: [],
+    isListing: true,
+  };
 }
 
 function total(kinds: readonly KindSummary[]): Omit<KindSummary, 'tables'> {

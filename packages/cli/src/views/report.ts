@@ -1,4 +1,6 @@
+// Findings by outcome, with their examples: the layout of the old command line, `extract` and `redact`.
 import type { ReportItem } from '#archive';
+import type { ImportResult } from '#move';
 import { formatNumber } from '../output/format.js';
 
 const COUNT_WIDTH = 5;
@@ -20,7 +22,7 @@ export function itemLines(items: readonly ReportItem[], maxExamples = Number.POS
     group.all.push(item);
     groups.set(key, group);
   }
-  return [...groups.values()].flatMap(({ first: { message, flag }, all }) => {
+  return [...groups.values()].flatMap(({ first: { message, action, flag }, all }) => {
     const count = all.reduce((sum, item) => sum + item.count, 0);
     const examples = [...new Set(all.flatMap((item) => item.examples))];
     const shown = examples.slice(0, maxExamples);
@@ -28,7 +30,7 @@ export function itemLines(items: readonly ReportItem[], maxExamples = Number.POS
     const subjects = `in ${all.map((item) => item.subject).join(', ')}`;
     const details = examples.length === 0 ? [subjects] : [...shown, ...(incomplete && shown.length > 0 ? ['…'] : [])];
     return [
-      `  ${formatNumber(count).padStart(COUNT_WIDTH)}  ${message}`,
+      `  ${formatNumber(count).padStart(COUNT_WIDTH)}  ${message}${action && !flag ? ` ${action}` : ''}`,
       ...details.map((detail) => `${INDENT}- ${detail}`),
       ...(flag ? [`${INDENT}Carried with ${flag}`] : []),
     ];
@@ -36,17 +38,20 @@ export function itemLines(items: readonly ReportItem[], maxExamples = Number.POS
 }
 
 /** What an export converted or left behind. */
-export function reportLines(report: readonly ReportItem[], maxExamples = Number.POSITIVE_INFINITY): string[] {
+export function reportLines(report: readonly ReportItem[]): string[] {
   if (report.length === 0) return ['', 'Nothing was converted or left behind.'];
   const of = (outcome: ReportItem['outcome']) => report.filter((item) => item.outcome === outcome);
   return [
-    ...section('Converted', itemLines(of('converted'), Math.min(maxExamples, CONVERTED_EXAMPLES))),
-    ...section('Left behind', itemLines(of('left-behind'), maxExamples)),
+    ...section('Converted', itemLines(of('converted'), CONVERTED_EXAMPLES)),
+    ...section('Left behind', itemLines(of('left-behind'))),
     ...section('Notes', itemLines(of('note'))),
   ];
 }
 
-/** The report in short, for a command whose archive can be inspected afterwards. */
-export function briefReportLines(report: readonly ReportItem[]): string[] {
-  return [...reportLines(report, 0), ...(report.length > 0 ? ['', '"usercopy inspect" names the items.'] : [])];
+export function changeLines({ dryRun, changes }: ImportResult): string[] {
+  const routine = changes.filter(({ outcome }) => outcome === 'converted');
+  return [
+    ...section(dryRun ? 'Would change in the target' : 'In the target', itemLines(routine)),
+    ...section('Needs your attention', itemLines(changes.filter((change) => !routine.includes(change)))),
+  ];
 }

@@ -17,6 +17,7 @@ type Part = Pick<RowFacts, 'noun' | 'name' | 'namesItem' | 'version' | 'folder' 
 
 export interface Contents {
   readonly summary: InspectResult;
+  readonly cases: Archive['cases'];
   /** The items of a kind, or of `all`, in batches. Throws at once if the archive holds no such kind. */
   items(kind: string): AsyncIterable<readonly Item[]>;
 }
@@ -27,7 +28,7 @@ export function browseArchive<T>(options: ArchiveInputOptions, use: (contents: C
     withArchive(options, async (archive) => {
       const summary = await describeArchive(archive);
       const held = kindsIn(archive.manifest);
-      return use({ summary, items: (kind) => itemsOf(archive, held, chooseKinds(held, kind)) });
+      return use({ summary, cases: archive.cases, items: (kind) => itemsOf(archive, held, chooseKinds(held, kind)) });
     }),
   );
 }

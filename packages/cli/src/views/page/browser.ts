@@ -10,12 +10,14 @@ export interface PageElement {
   id: string;
   value: string;
   hidden: boolean;
+  open: boolean;
   className: string;
   textContent: string;
   scrollTop: number;
   readonly clientHeight: number;
   readonly tagName: string;
   readonly parentElement: PageElement;
+  readonly firstElementChild: PageElement;
   readonly dataset: Readonly<Record<string, string | undefined>>;
   readonly style: { height: string; transform: string };
   addEventListener(type: string, listener: (event: PageEvent) => void): void;

@@ -1,40 +1,60 @@
-import type { ReportItem } from '#archive';
+import type { ReportCase, ReportItem } from '#archive';
 import { formatNumber } from '../../output/format.js';
+import { harmless } from '../../output/terminal.js';
+import { caseParts, groupName } from '../details.js';
+import { type FindingGroup, groupsOf, IMPACTS } from '../impacts.js';
 import { html, type Markup } from './markup.js';
+import type { PageCase } from './page-data.js';
 
-const SECTIONS = [
-  ['left-behind', 'Left behind', 'Not in this archive. It stays in the source.', 'Nothing was left behind.'],
-  ['converted', 'Converted', 'In this archive, in a form that needs nothing from the source.', undefined],
-  ['note', 'Notes', '', undefined],
-] as const;
+/** As in the script, which finds the others. */
+const SHOWN_CASES = 50;
 
-const totalOf = (items: readonly ReportItem[]) => items.reduce((sum, { count }) => sum + count, 0);
+const EXPLANATIONS = {
+  lost: ['Not in this archive. It stays in the source, and goes with the source user.', 'Nothing is lost.'],
+  redo: ['Someone has to act. usercopy inspect --todo writes these as a CSV file.', 'Nothing is to redo.'],
+  harmless: ['Nobody needs to act.', 'Nothing was adjusted.'],
+} as const;
 
-/** What an option would carry comes first, because something can be done about it. */
-function byWeight(a: readonly ReportItem[], b: readonly ReportItem[]): number {
-  return Number(!a[0]?.flag) - Number(!b[0]?.flag) || totalOf(b) - totalOf(a);
-}
+/** The report's sections of the page. Show it every case first: it keeps the first few of each finding. */
+export class PageFindings {
+  readonly #groups: readonly FindingGroup[];
+  readonly #indexes = new Map<string, number>();
+  readonly #cases: { first: string[]; count: number }[];
 
-/** Items that say the same of several tables. */
-function finding(items: readonly ReportItem[]): Markup {
-  const { message, flag } = items[0] as ReportItem;
-  const places = items.map(
-    ({ subject, count, examples }) => html`<ul class="examples"><li><b>${subject} (${formatNumber(count)})</b></li>
-${examples.map((example) => html`<li>${example}</li>`)}${examples.length > 0 && count > examples.length && html`<li>…</li>`}</ul>`,
-  );
-  return html`<details class="finding"><summary><span class="badge">${formatNumber(totalOf(items))}</span>
-<span class="message">${message}</span>${flag && html`<span class="quiet">Carried with <code>${flag}</code></span>`}</summary>${places}</details>`;
-}
-
-export function findings(report: readonly ReportItem[]): Markup[] {
-  return SECTIONS.flatMap(([outcome, title, explanation, ifEmpty]) => {
-    const groups = new Map<string, ReportItem[]>();
-    for (const item of report.filter((other) => other.outcome === outcome)) {
-      const key = `${item.message} ${item.flag}`;
-      if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  constructor(report: readonly ReportItem[]) {
+    this.#groups = IMPACTS.flatMap(({ impact }) => groupsOf(report, impact));
+    this.#cases = this.#groups.map(() => ({ first: [], count: 0 }));
+    for (const [index, { items }] of this.#groups.entries()) {
+      for (const item of items) this.#indexes.set(groupName(item), index);
     }
-    if (groups.size === 0 && !ifEmpty) return [];
-    return html`<section class="card padded ${outcome}" id="${outcome}">
-<div class="heading"><h2>${title}</h2><p class="quiet">${groups.size > 0 ? explanation : ifEmpty}</p></div>${[...groups.values()].sort(byWeight).map(finding)}</section>`;
-  });
+  }
+
+  /** Returns the cases as the script searches them. */
+  add(cases: readonly ReportCase[]): PageCase[] {
+    return cases.flatMap((found) => {
+      const index = this.#indexes.get(groupName(found)) ?? -1;
+      const kept = this.#cases[index];
+      if (!kept) return [];
+      const text = harmless(caseParts(found).join('  ·  '));
+      if (kept.count++ < SHOWN_CASES) kept.first.push(text);
+      return [[index, text] as const];
+    });
+  }
+
+  get sections(): Markup[] {
+    return IMPACTS.map(({ impact, title }) => {
+      const findings = this.#groups.flatMap((group, index) => (group.impact === impact ? this.#finding(group, index) : []));
+      return html`<section class="card padded ${impact}" id="${impact}">
+<div class="heading"><h2>${title}</h2><p class="quiet">${EXPLANATIONS[impact][findings.length > 0 ? 0 : 1]}</p></div>${findings}</section>`;
+    });
+  }
+
+  #finding({ code, count, message, action, items }: FindingGroup, index: number): Markup {
+    const { first = [], count: listed = 0 } = this.#cases[index] ?? {};
+    const more = listed > first.length && html`<li>… and ${formatNumber(listed - first.length)} more</li>`;
+    return html`<details class="finding" id="finding-${index}"><summary><span class="badge">${formatNumber(count)}</span>
+<span class="words"><span class="message">${message}</span> ${action && html`<span class="action">${action}</span>`}</span> <code>${code}</code></summary>
+<ul class="cases" id="cases-${index}">${first.map((text) => html`<li>${text}</li>`)}${more}</ul>
+<p class="cases">In ${items.map(({ subject }) => subject).join(', ')}</p></details>`;
+  }
 }

@@ -58,9 +58,9 @@ export function itemBrowser(folders: readonly FolderSummary[], tallies: Tallies)
 </nav>
 <div class="results">
 <div class="tools" role="search">
-<input id="search" type="search" aria-label="Search the items" aria-keyshortcuts="/" placeholder="Search names, folders, addresses and dates  ( / )" autocomplete="off" spellcheck="false">
+<input id="search" type="search" aria-label="Search the items and findings" aria-keyshortcuts="/" placeholder="Search items and findings by name, folder, address or date  ( / )" autocomplete="off" spellcheck="false">
 <select id="type" aria-label="Type of item" autocomplete="off"><option value="">All types</option>${groups}</select>
-<span id="count" role="status"></span>
+<a id="found" href="#lost" hidden></a><span id="count" role="status"></span>
 </div>
 <div class="columns"><button data-sort="name">Name</button><button class="type" data-sort="type">Type</button><button class="date" data-sort="date">Date (UTC)</button><button class="size" data-sort="size">Size</button></div>
 <noscript><p class="padded quiet">The list needs JavaScript. So does opening a folder. Try usercopy inspect --list all.</p></noscript>

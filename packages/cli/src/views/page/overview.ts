@@ -1,3 +1,4 @@
+import { groupsOf, IMPACTS, totalOf } from '../impacts.js';
 import type { InspectResult } from '#move';
 import { formatBytes, formatNumber } from '../../output/format.js';
 import { folderPaths, plural } from '../items.js';
@@ -36,11 +37,14 @@ export function tiles({ quota, report, kinds, personalFilestore }: InspectResult
     const exported = kinds.some((other) => other.kind === kind);
     return html`<div class="card tile">${exported ? content('0', label) : content('–', `${label}: not exported`)}</div>`;
   });
-  const left = report.reduce((sum, { outcome, count }) => sum + (outcome === 'left-behind' ? count : 0), 0);
+  const followUps = IMPACTS.filter(({ impact }) => impact !== 'harmless').map(({ impact, title }) => {
+    const count = totalOf(groupsOf(report, impact));
+    return html`<a class="card tile ${count > 0 && impact}" href="#${impact}">${content(formatNumber(count), title)}</a>`;
+  });
   const personal = personalFilestore ? `, ${formatBytes(quota.driveBytes)} of it in a personal filestore` : '';
   return html`<section class="tiles" aria-label="Summary">
 <div class="card tile">${content(formatBytes(quota.bytes), `Quota needed${personal}`)}</div>${counts}
-<a class="card tile ${left > 0 && 'warning'}" href="#left-behind">${content(formatNumber(left), 'Left behind')}</a>
+${followUps}
 </section>`;
 }
 

@@ -17,3 +17,6 @@ export interface PageIndex {
   readonly types: readonly string[];
   readonly folders: readonly (readonly [id: number, parent: number, path: string])[];
 }
+
+/** A case of the finding with that index. */
+export type PageCase = readonly [finding: number, text: string];

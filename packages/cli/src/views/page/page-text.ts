@@ -5,7 +5,7 @@ import { readOwnFile } from '#runtime';
 import type { Contents } from '#view';
 import { harmless } from '../../output/terminal.js';
 import { folderPaths } from '../items.js';
-import { findings } from './findings.js';
+import { PageFindings } from './findings.js';
 import { itemBrowser } from './item-browser.js';
 import { dataBlock, html } from './markup.js';
 import { charts, header, MAIN_ITEMS, tiles } from './overview.js';
@@ -13,9 +13,10 @@ import type { PageIndex } from './page-data.js';
 import { STYLE } from './style.js';
 import { Tallies } from './tallies.js';
 
-/** The whole page, in pieces. The items wait in a spool, because their totals come before them. */
-export async function* pageText({ summary, items }: Contents): AsyncGenerator<string> {
+/** The whole page, in pieces. The items and cases wait in a spool, because their totals come before them. */
+export async function* pageText({ summary, items, cases }: Contents): AsyncGenerator<string> {
   const tallies = new Tallies();
+  const findings = new PageFindings(summary.report);
   const spool = await Spool.create();
   try {
     // What people look for comes first. Folders have the tree.
@@ -29,8 +30,9 @@ export async function* pageText({ summary, items }: Contents): AsyncGenerator<st
           ),
         ]);
     }
+    for await (const batch of cases()) await spool.append([dataBlock('cases', findings.add(batch))]);
     const script = readOwnFile(new URL('./script.js', import.meta.url));
-    yield `${head(summary, script)}<style>${STYLE}</style></head>\n${body(summary, tallies)}\n`;
+    yield `${head(summary, script)}<style>${STYLE}</style></head>\n${body(summary, tallies, findings)}\n`;
     for await (const blocks of spool.read()) yield `${blocks.join('\n')}\n`;
     yield `${dataBlock('index', indexOf(summary, tallies))}\n<script type="module">${script}</script></body></html>\n`;
   } finally {
@@ -57,10 +59,10 @@ function head({ source }: InspectResult, script: string): string {
 <title>${source.displayName || source.login} · usercopy archive</title>`.text;
 }
 
-function body(summary: InspectResult, tallies: Tallies): string {
-  const { archiveId, formatVersion, toolVersion, folders, report } = summary;
+function body(summary: InspectResult, tallies: Tallies, findings: PageFindings): string {
+  const { archiveId, formatVersion, toolVersion, folders } = summary;
   return html`<body>${header(summary)}
-<main>${tiles(summary, tallies)}${charts(summary, tallies)}${itemBrowser(folders, tallies)}${findings(report)}</main>
+<main>${tiles(summary, tallies)}${charts(summary, tallies)}${itemBrowser(folders, tallies)}${findings.sections}</main>
 <footer>Archive ${archiveId}, format ${formatVersion}, written by usercopy ${toolVersion}.
 This page holds names and addresses, but no password and no file content.</footer>`.text;
 }

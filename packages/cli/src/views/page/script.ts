@@ -1,6 +1,6 @@
 // Runs in the browser. Its compiled form is put into the page as it is, so it can import types only.
 import type { PageDocument, PageElement } from './browser.js';
-import type { PageIndex, PageItem } from './page-data.js';
+import type { PageCase, PageIndex, PageItem } from './page-data.js';
 
 declare const document: PageDocument;
 declare const window: Pick<PageElement, 'addEventListener'>;
@@ -10,6 +10,8 @@ const ROW_HEIGHT = 52;
 /** Browsers limit the height of an element. A longer list scrolls faster than its scroll bar. */
 const TALLEST_LIST = 8_000_000;
 const ALL = '';
+/** As in the findings' markup. */
+const SHOWN_CASES = 50;
 
 const byId = (id: string) => document.getElementById(id);
 const all = (selector: string) => [...document.querySelectorAll(selector)];
@@ -42,6 +44,15 @@ function searchText(item: PageItem): string {
   searchTexts.set(item, text);
   return text;
 }
+
+/** Each finding of the report, with its own words and all its cases. */
+const findings = all('.finding').map((box) => ({
+  box,
+  words: fold(box.firstElementChild.textContent),
+  cases: [] as string[],
+}));
+for (const [finding, text] of readData<PageCase[]>('cases').flat()) findings[finding]?.cases.push(text);
+const foldedCases = new Map<string, string>();
 
 /** What each column sorts by. Padding puts `Draft 9` before `Draft 10`, at a fraction of a collator's cost. */
 const SORT_KEYS: Record<string, (item: PageItem) => string | number> = {
@@ -108,8 +119,39 @@ function choose(position: number): void {
   draw();
 }
 
+const searchWords = () => fold(search.value).split(/\s+/).filter(Boolean);
+
+function listItem(text: string): PageElement {
+  const made = document.createElement('li');
+  made.append(text);
+  return made;
+}
+
+/** Shows the findings whose words or cases match, with those cases, and links to the first from the search box. */
+function filterFindings(): void {
+  const wanted = searchWords();
+  for (const [index, { box, words, cases }] of findings.entries()) {
+    const lacking = wanted.filter((word) => !words.includes(word));
+    const matches = (text: string) => {
+      const folded = foldedCases.get(text) ?? fold(text);
+      foldedCases.set(text, folded);
+      return lacking.every((word) => folded.includes(word));
+    };
+    const found = lacking.length === 0 ? cases : cases.filter(matches);
+    const more = found.length > SHOWN_CASES ? [`… and ${(found.length - SHOWN_CASES).toLocaleString('en')} more`] : [];
+    byId(`cases-${index}`).replaceChildren(...[...found.slice(0, SHOWN_CASES), ...more].map(listItem));
+    box.hidden = lacking.length > 0 && found.length === 0;
+    box.open = wanted.length > 0;
+  }
+  const shownFindings = findings.filter(({ box }) => !box.hidden);
+  const link = byId('found');
+  link.hidden = wanted.length === 0 || shownFindings.length === 0;
+  link.textContent = `${shownFindings.length} ${shownFindings.length === 1 ? 'finding' : 'findings'} ↓`;
+  link.setAttribute('href', `#${shownFindings[0]?.box.id}`);
+}
+
 function filter(): void {
-  const words = fold(search.value).split(/\s+/).filter(Boolean);
+  const words = searchWords();
   const type = typeFilter.value === ALL ? undefined : Number(typeFilter.value);
   shown = sorted.filter(
     (item) =>
@@ -153,6 +195,7 @@ function reset(folder: string, type: string): void {
   search.value = '';
   typeFilter.value = type;
   showFolder(folder);
+  filterFindings();
 }
 
 document.addEventListener('click', ({ target }) => {
@@ -206,6 +249,7 @@ list.addEventListener('keydown', (event) => {
 });
 
 search.addEventListener('input', filter);
+search.addEventListener('input', filterFindings);
 typeFilter.addEventListener('change', filter);
 list.addEventListener('scroll', draw);
 window.addEventListener('resize', draw);

@@ -4,13 +4,13 @@ export const STYLE = `
   color-scheme: light dark;
   --page: #f5f6f8; --card: #fff; --line: #e2e5ea; --text: #1a1f29; --quiet: #5b6474; --hover: #f2f4f8;
   --accent: #2459d6; --accent-wash: #e9f0ff; --rows: #9db7f0;
-  --warn: #94500a; --warn-wash: #fdf0dc; --good: #17694a; --good-wash: #e1f4ec;
+  --bad: #b3261e; --bad-wash: #fde8e6; --warn: #94500a; --warn-wash: #fdf0dc; --good: #17694a; --good-wash: #e1f4ec;
 }
 @media (prefers-color-scheme: dark) {
   :root {
     --page: #0f1218; --card: #181c24; --line: #2a303c; --text: #e7eaf0; --quiet: #9aa4b5; --hover: #1f2530;
     --accent: #82aaff; --accent-wash: #1e2c4a; --rows: #43598c;
-    --warn: #f2b866; --warn-wash: #382a14; --good: #73d6ac; --good-wash: #153228;
+    --bad: #ff9a91; --bad-wash: #3d1d1b; --warn: #f2b866; --warn-wash: #382a14; --good: #73d6ac; --good-wash: #153228;
   }
 }
 * { box-sizing: border-box; }
@@ -33,19 +33,21 @@ footer { margin-top: 20px; color: var(--quiet); font-size: 12px; text-align: cen
 .padded { padding: 16px 20px; }
 .heading { display: flex; flex-wrap: wrap; align-items: baseline; justify-content: space-between; gap: 4px 12px; margin-bottom: 10px; }
 .badge { padding: 1px 9px; border-radius: 99px; background: var(--accent-wash); color: var(--accent); font-size: 12px; font-weight: 600; white-space: nowrap; }
-.left-behind .badge { background: var(--warn-wash); color: var(--warn); }
-.converted .badge { background: var(--good-wash); color: var(--good); }
+.lost .badge { background: var(--bad-wash); color: var(--bad); }
+.redo .badge { background: var(--warn-wash); color: var(--warn); }
+.harmless .badge { background: var(--good-wash); color: var(--good); }
 
 header { display: flex; flex-wrap: wrap; align-items: end; justify-content: space-between; gap: 16px 40px; margin-bottom: 22px; }
 .brand { margin-bottom: 4px; color: var(--accent); font-size: 12px; font-weight: 650; letter-spacing: 0.06em; text-transform: uppercase; }
 .facts { display: flex; flex-wrap: wrap; gap: 8px 32px; }
 .facts dt { font-size: 12px; }
 
-.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); gap: 12px; }
+.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(130px, 1fr)); gap: 12px; }
 .tile { display: block; padding: 12px 18px; color: inherit; text-decoration: none; }
 .tile b { display: block; font-size: 23px; font-weight: 650; letter-spacing: -0.02em; }
 a.tile:hover, button.tile:hover { border-color: var(--accent); }
-.tile.warning b { color: var(--warn); }
+.tile.lost b { color: var(--bad); }
+.tile.redo b { color: var(--warn); }
 
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(380px, 100%), 1fr)); gap: 16px; }
 .chart { width: 100%; border-spacing: 0; table-layout: fixed; }
@@ -105,9 +107,11 @@ a.tile:hover, button.tile:hover { border-color: var(--accent); }
 .finding { border-top: 1px solid var(--line); }
 .finding summary { display: flex; align-items: baseline; gap: 10px; padding: 8px 2px; cursor: pointer; list-style: none; }
 .finding .badge { min-width: 38px; text-align: center; }
-.message { flex: 1; }
-.examples { margin: 0 0 10px 70px; color: var(--quiet); font-size: 13px; }
-.examples b { color: var(--text); font-weight: 550; }
+.words { flex: 1; }
+.action { display: block; color: var(--quiet); }
+.cases { margin: 0 0 10px 70px; font-size: 13px; white-space-collapse: preserve; }
+p.cases { color: var(--quiet); font-size: 12px; }
+#found { color: var(--accent); }
 
 @media (max-width: 820px) {
   body { padding: 20px 12px; }
@@ -116,6 +120,7 @@ a.tile:hover, button.tile:hover { border-color: var(--accent); }
   .columns, .row { grid-template-columns: minmax(0, 1fr) 80px; }
   .type, .date { display: none; }
   .finding summary { flex-wrap: wrap; }
-  .message { min-width: 60%; }
+  .words { min-width: 60%; }
+  .cases { margin-left: 12px; }
 }
 `;

@@ -1,0 +1,52 @@
+import type { ArchiveOutputOptions, ExportResult } from '#move';
+import type { Input } from '../input.js';
+import { formatBytes } from '../output/format.js';
+import { type Line, success, warning } from '../output/line.js';
+import { contentsLine, placeOf } from './contents.js';
+import { fileWord, nextCommand, realRun } from './next-command.js';
+import type { Summary } from './summary.js';
+import { kindsLeftOut, stillEnabled } from './warnings.js';
+
+type Encryption = ArchiveOutputOptions['encryption'];
+
+const NOT_ENCRYPTED = warning(
+  "The archive is not encrypted, and holds the user's data and password hash. --encrypt-to or --passphrase-file encrypts it.",
+);
+
+function nextSteps({ dryRun, redacted, source }: ExportResult, input: Input, encryption: Encryption): Line[] {
+  const output = input.text('output');
+  if (dryRun)
+    return realRun(
+      ['export', ...(output ? [] : [`-o ${fileWord(`${source.login.replaceAll('/', '_')}.zip`)}`])],
+      input,
+    );
+  if (output === undefined || output === '-') return [];
+  const file = [fileWord(output), ...(encryption && 'recipients' in encryption ? ['--identity KEY-FILE'] : [])];
+  const opens = ({ name }: { name: string }) => name === 'passphrase-file' || name === 'limit';
+  const inspect = nextCommand(['inspect', ...file], input, opens);
+  const load = nextCommand(['import', ...file, '-c CONTEXT', '--dry-run'], input, opens, 'Then, on the target: ');
+  return redacted ? inspect : [...inspect, ...load];
+}
+
+export function exportSummary(result: ExportResult, input: Input, encryption: Encryption): Summary {
+  const { source, sourceHost, sourceEnabled, dryRun, redacted, report } = result;
+  const place = placeOf(redacted && !dryRun ? undefined : source.contextName, source.contextId, sourceHost);
+  const output = input.text('output');
+  const traits = [formatBytes(result.bytes), redacted && 'redacted', encryption && 'encrypted'].filter(Boolean);
+  const headline = dryRun
+    ? `Dry run: ${source.login} can be exported from ${place}. Nothing was written.`
+    : `Exported ${source.login} from ${place} to ${output === '-' ? 'stdout' : output} (${traits.join(', ')})`;
+  const risk = 'Later changes are not in the archive. Disable the user before the last export:';
+  return {
+    user: source.login,
+    headline: success(headline),
+    facts: [contentsLine(result.kinds)],
+    warnings: [
+      ...(sourceEnabled && !redacted ? [stillEnabled(source, risk)] : []),
+      ...kindsLeftOut(report, 'Add --include all to carry them.'),
+      ...(encryption || redacted || dryRun ? [] : [[NOT_ENCRYPTED]]),
+    ],
+    findings: report,
+    next: nextSteps(result, input, encryption),
+  };
+}

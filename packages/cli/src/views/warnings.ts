@@ -1,0 +1,45 @@
+import type { Manifest, ReportItem } from '#archive';
+import { indented, type Line, warning } from '../output/line.js';
+import { type FindingGroup, groupsOf } from './impacts.js';
+import { commandLine, optionWords } from './next-command.js';
+
+type Warnings = Line[][];
+
+const NAMED_EXAMPLES = 3;
+
+export const listed = (names: readonly string[]): string => new Intl.ListFormat('en-GB').format(names);
+
+/** `risk` says what follows from it for this command. */
+export function stillEnabled({ login, contextId }: Manifest['source'], risk: string): Line[] {
+  const command = [
+    'changeuser',
+    `-c ${contextId}`,
+    optionWords(login.startsWith('-') ? '--username' : '-u', login),
+    '--mailenabled false',
+  ];
+  return [warning(`${login} can still log in to the source. ${risk}`), commandLine('    ', command)];
+}
+
+/** `advice` says how to get the kinds that are carried on request. */
+export function kindsLeftOut(report: readonly ReportItem[], advice: string): Warnings {
+  const kindsWith = (code: string) => report.filter((item) => item.code === code).map(({ subject }) => subject);
+  const [onRequest, excluded] = [kindsWith('kind-not-included'), kindsWith('kind-excluded')];
+  return [
+    ...(onRequest.length > 0 ? [[warning(`The user's ${listed(onRequest)} stay behind. ${advice}`)]] : []),
+    ...(excluded.length > 0 ? [[warning(`Left out with --exclude: ${listed(excluded)}.`)]] : []),
+  ];
+}
+
+function spelledOut({ message, action, items }: FindingGroup): Line[] {
+  const examples = items.flatMap((item) => item.examples);
+  const named = [...examples.slice(0, NAMED_EXAMPLES), ...(examples.length > NAMED_EXAMPLES ? ['…'] : [])];
+  return [
+    warning([message, action].filter(Boolean).join(' ')),
+    ...(named.length > 0 ? [indented(named.join(', '), 4)] : []),
+  ];
+}
+
+/** Findings that the export could not foresee, so that they are news and get more than a count. */
+export function needingAttention(items: readonly ReportItem[]): Warnings {
+  return [...groupsOf(items, 'redo'), ...groupsOf(items, 'lost')].map(spelledOut);
+}
