@@ -13,15 +13,12 @@ import { fillSource, fillTarget } from './installation/sample.js';
 import { startMariadb } from './servers/mariadb.js';
 
 const CLI = fileURLToPath(new URL('../dist/command/usercopy.js', import.meta.url));
-const SOURCE = '--ox-config source/etc --context source.example';
-const TARGET = '--ox-config target/etc --context target.example';
+const SOURCE = '--ox-config source/etc -c source.example';
+const TARGET = '--ox-config target/etc -c target.example';
 const STEPS = [
-  ['Export Anna from the source, an OX 7.10.6', `export ${SOURCE} --user anna --include all --output anna.zip`],
-  ['See what the archive holds, and what was left behind', 'inspect anna.zip'],
-  ['Check that it is whole', 'validate anna.zip'],
-  ['Ask whether the target, an OX 8.19, would take her', `import anna.zip ${TARGET} --dry-run`],
-  ['Import her', `import anna.zip ${TARGET}`],
-  ['Prove that the copy equals the archive', `verify anna.zip ${TARGET} --user anna`],
+  ['Export Anna from the source, an OX 7.10.6', `export ${SOURCE} -u anna --include all -o anna.zip`],
+  ['Import her into the target, an OX 8.19', `import anna.zip ${TARGET}`],
+  ['Prove that the copy equals the archive', `verify anna.zip ${TARGET} -u anna`],
 ] as const;
 
 const { keep } = parseArgs({ options: { keep: { type: 'boolean' } } }).values;
@@ -83,6 +80,7 @@ async function stayUp(source: Installation, target: Installation): Promise<void>
   console.log(`cd '${directory}'
 export USERCOPY_STATE_DIR="$PWD/state"
 usercopy() { node '${CLI}' "$@"; }
+usercopy inspect anna.zip --details
 usercopy copy --ox-config source/etc --from-context source.example --user petra --to-ox-config target/etc --to-context target.example
 
 The source also has bob, carla, 007, frank, uma and dora; samples/README.md says what is special about each.

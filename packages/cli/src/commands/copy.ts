@@ -15,6 +15,7 @@ import {
   readTargetInstallation,
   targetInstallationOptions,
 } from '../options/installation.js';
+import { reportOptions } from '../options/report.js';
 
 export const copyCommand: Command = {
   name: 'copy',
@@ -31,6 +32,7 @@ export const copyCommand: Command = {
     ...userOptions,
     ...exportChoiceOptions,
     ...importChoiceOptions,
+    ...reportOptions,
     limitOption,
     ...installationOptions,
     ...targetInstallationOptions,
@@ -56,9 +58,13 @@ export const copyCommand: Command = {
       ...readImportChoices(input),
     };
     const { copyUser } = await import('#api');
-    const { copyLines, differencesError } = await import('../views/target.js');
-    const result = await copyUser(options);
-    const error = result.verification && differencesError(result.verification);
-    return { data: result, lines: copyLines(result), error };
+    const { showSummary } = await import('../show-summary.js');
+    const { copySummary } = await import('../views/import.js');
+    const { differencesError } = await import('../views/verify.js');
+    return showSummary(invocation, async (cases) => {
+      const result = await copyUser({ ...options, ...cases });
+      const error = result.verification && differencesError(result.verification);
+      return { data: result, summary: copySummary(result, input), error };
+    });
   },
 };

@@ -43,7 +43,9 @@ export class PageFindings {
 
   get sections(): Markup[] {
     return IMPACTS.map(({ impact, title }) => {
-      const findings = this.#groups.flatMap((group, index) => (group.impact === impact ? this.#finding(group, index) : []));
+      const findings = this.#groups.flatMap((group, index) =>
+        group.impact === impact ? this.#finding(group, index) : [],
+      );
       return html`<section class="card padded ${impact}" id="${impact}">
 <div class="heading"><h2>${title}</h2><p class="quiet">${EXPLANATIONS[impact][findings.length > 0 ? 0 : 1]}</p></div>${findings}</section>`;
     });

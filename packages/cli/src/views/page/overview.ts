@@ -1,6 +1,6 @@
-import { groupsOf, IMPACTS, totalOf } from '../impacts.js';
 import type { InspectResult } from '#move';
 import { formatBytes, formatNumber } from '../../output/format.js';
+import { groupsOf, IMPACTS, totalOf } from '../impacts.js';
 import { folderPaths, plural } from '../items.js';
 import { html, type Markup } from './markup.js';
 import type { Tallies } from './tallies.js';
