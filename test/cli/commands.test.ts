@@ -28,15 +28,15 @@ describe('with one archive', () => {
     const fname = 'a\u001b[2J\u009b\u202e\nb';
     await addFolder(source, source.user('anna'), { fname, parent: 1, module: MODULE.tasks });
     archive = tempPath('anna.zip');
-    exported = await runCli([...EXPORT, '-o', archive, '--quiet'], { on });
+    exported = await runCli([...EXPORT, '-o', archive], { on });
   });
 
   test('export says what it wrote and what it left behind', () => {
-    expect([exported.code, exported.stderr]).toEqual([0, '']);
+    expect(exported.code).toBe(0);
     expect(exported.stdout).toMatch(
-      /\nExported anna \(user 3 in context 1\) to .*anna\.zip \(.*, not encrypted\)\.\n$/,
+      /^✓ Exported anna from old\.example \(1\) on 127\.0\.0\.1 to .*anna\.zip \(.*\)\n.*\n! The archive is not encrypted/s,
     );
-    expect(exported.stdout).toMatch(/\nLeft behind\n.* 1 {2}Shared with a colleague/s);
+    expect(exported.stdout).toMatch(/\nTo redo +1 share /);
   });
 
   test('an output is replaced only with --force', async () => {
@@ -51,7 +51,7 @@ describe('with one archive', () => {
     const { code, stdout } = await runCli(['inspect', archive]);
     expect(code).toBe(0);
     expect(stdout).toMatch(
-      /^Anna Example <anna@old\.example>\n +Login +anna \(user 3\)\n +Context +old\.example \(1\)/,
+      /^Anna Example <anna@old\.example>\n.* 1 file \(11 B\) .*\n\n +Login +anna \(user 3\)\n +Context +old\.example \(1\)/,
     );
     expect(stdout).toMatch(/Quota needed +11 B\n/);
     expect(stdout).toMatch(/\n {2}drive .* 1 +11 B\n/);
@@ -66,7 +66,9 @@ describe('with one archive', () => {
   });
 
   test('validate exits with 0 for an archive and 3 for anything else', async () => {
-    expect((await runCli(['validate', archive])).stdout).toMatch(/^The archive of anna \(context 1\) is valid: /);
+    expect((await runCli(['validate', archive])).stdout).toMatch(
+      /^✓ The archive of anna from old\.example \(1\) is valid\n/,
+    );
     expect((await runCli(['validate', '-'], { input: 'not a zip' })).code).toBe(3);
     expect((await runCli(['validate', archive, '--limit', 'entries=2'])).code).toBe(3);
   });
@@ -89,7 +91,7 @@ describe('with one archive', () => {
     const imported = await runCli(args, { on, env, input: piped.stdoutBytes });
     expect(imported.json()).toMatchObject({ ok: true, userId: 5, contextId: 2, login: '007' });
     const verified = await runCli(['verify', archive, '--context', 2, '--user', '007', ...names.slice(2)], { on });
-    expect(verified.stdout).toMatch(/^Verified: 007 \(user 5 in context 2\) matches the archive/);
+    expect(verified.stdout).toMatch(/^✓ Verified: 007 \(user 5\) in .*\b2\b.* matches the archive/);
   });
 
   test('an export into a closed pipe fails in one line', async () => {
@@ -102,12 +104,14 @@ describe('with one archive', () => {
 test('copy reaches another installation through the --to- options', async () => {
   const [on, other] = [await twoContexts(), await twoContexts()];
   const dry = await runCli([...COPY, '--to-configdb', other.configdbUrl, '--dry-run'], { on });
-  expect(dry.stdout).toMatch(/\nDry run: anna can be copied from context 1 to context 2 .* Nothing was changed\.\n/);
+  expect(dry.stdout).toMatch(
+    /^✓ Dry run: anna can be copied from old\.example \(1\) .* to new\.example \(2\) .* Nothing was changed\.\n/,
+  );
 
-  const { code, stdout } = await runCli([...COPY, '--to-ox-config', other.oxConfig], { on });
+  const { code, stdout } = await runCli([...COPY, '--to-ox-config', other.oxConfig, '--details'], { on });
   expect([code, stdout]).toEqual([
     0,
-    expect.stringMatching(/Left behind.*Suppliers.*\nCopied anna .* \(user 5\).*\nVerified: anna/s),
+    expect.stringMatching(/^✓ Copied and verified anna .* as user 5\n.*\nTo redo\n.*Suppliers/s),
   ]);
   expect(await loginsOf(other, 2)).toContainEqual([5, 'anna']);
   expect(await loginsOf(on, 2)).toHaveLength(3);

@@ -28,12 +28,13 @@ async function moved(user, ...flags) {
 
 test('an export without --include says what it left, and which flag carries it', async () => {
   const { stdout } = await runCli(
-    ['export', '--context', SOURCE_CONTEXT, '--user', 'anna', '--output', tempPath('anna.zip')],
+    ['export', '--context', SOURCE_CONTEXT, '--user', 'anna', '--output', tempPath('anna.zip'), '--details'],
     { on: source },
   );
-  expect(stdout).toMatch(/ 7 .*"ui-settings".*\s+Carried with --include ui-settings/);
-  expect(stdout).toMatch(/ 7 .*"signatures".*\s+Carried with --include signatures/);
-  expect(stdout).toMatch(/ 16 .*"external-accounts".*\s+Carried with --include external-accounts/);
+  expect(stdout).toContain("! The user's external-accounts, signatures and ui-settings stay behind. Add --include all");
+  expect(stdout).toMatch(/kind-not-included \(7\)\n.*"ui-settings".*\n.*--include ui-settings/);
+  expect(stdout).toMatch(/kind-not-included \(7\)\n.*"signatures".*\n.*--include signatures/);
+  expect(stdout).toMatch(/kind-not-included \(16\)\n.*"external-accounts".*\n.*--include external-accounts/);
 });
 
 test('UI settings alone lose the default signature and the cloud folder, and say so', async () => {

@@ -54,8 +54,40 @@ test('the page is one private file with the summary, the charts, the tree and th
   expect(await texts('#kinds th')).toEqual(expect.arrayContaining(['drive', 'calendar', 'contacts']));
   expect([(await texts('#largest th'))[0], (await texts('#largest .amount'))[0]]).toEqual(['My files', '256 B']);
   expect(await texts('#branch-7405 .cut')).toEqual(['Années passées', 'From Carla']);
-  expect((await texts('#left-behind .message')).join()).toContain('A room or other resource');
+  expect(await texts('#lost h2, #redo h2, #harmless h2')).toEqual(['Not carried', 'To redo', 'Harmless']);
+  expect(await texts('#lost code')).toContain('meeting-in-public-calendar');
+  expect((await texts('#redo .message')).join()).toContain('a room or other resource');
+  expect(await texts('#harmless code')).toContain('author-replaced');
   expect(trouble).toEqual([]);
+});
+
+test('the search finds findings by their words and by any of their cases, also beyond those that are shown', async () => {
+  const booking = (room) => ({
+    code: 'resource-attendee',
+    subject: 'calendar_attendee',
+    object: { noun: 'event', name: 'Standup' },
+    party: { noun: 'resource', address: `hall${room}@source.example` },
+  });
+  const many = await edited(archive, (edit) => {
+    const added = Array.from({ length: 300 }, (_, room) => JSON.stringify(booking(room)));
+    edit.setLines('report/cases.ndjson', [...edit.lines('report/cases.ndjson'), ...added]);
+  });
+  const { page, texts, trouble } = await open(await pageOf(many));
+  await page.fill('#search', 'HALL299');
+  expect([await texts('#found'), await texts('.finding:visible li:visible')]).toEqual([
+    ['1 finding ↓'],
+    ['event "Standup"  ·  hall299@source.example'],
+  ]);
+  await page.fill('#search', 'guest projects');
+  expect(await texts('.finding:visible code')).toEqual(['share-with-guest']);
+  await page.fill('#search', 'room booking');
+  expect((await texts('.finding:visible li')).at(-1)).toBe('… and 251 more');
+  await page.fill('#search', '');
+  expect([(await texts('.finding:visible')).length > 20, await texts('#found:visible'), trouble]).toEqual([
+    true,
+    [],
+    [],
+  ]);
 });
 
 test('items are found by words without case or accents, by folder and by type, and can be sorted', async () => {

@@ -12,7 +12,7 @@ beforeAll(async () => {
 
 describe('inspect, with no database', () => {
   test('shows who and from where, the kinds, the folder tree, the quota and what was left behind', async () => {
-    const { code, stdout } = await runCli(['inspect', archive]);
+    const { code, stdout } = await runCli(['inspect', archive, '--details']);
     expect(code).toBe(0);
     for (const text of [
       'Anna Example',
@@ -20,7 +20,7 @@ describe('inspect, with no database', () => {
       '7001',
       'mail-accounts',
       '723 B',
-      'Left behind',
+      'Not carried',
       'share link',
     ])
       expect(stdout).toContain(text);

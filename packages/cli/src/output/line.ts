@@ -48,17 +48,25 @@ function widthOf(text: string): number {
 /** The rows that a line takes on a screen. `clean` sees each text before it is cut up or coloured. */
 export function layOut(line: Line, { columns, colour }: Screen, clean = (text: string) => text): string[] {
   if (typeof line === 'string') return [clean(line)];
-  const paint = (text: string, tone?: Tone) => (colour && tone ? `\u001b[${COLOURS[tone]}m${text}\u001b[0m` : text);
+  const paint = (text: string, tone?: Tone) =>
+    colour && tone && text.trim() ? `\u001b[${COLOURS[tone]}m${text}\u001b[0m` : text;
   const lead = clean(line.lead);
   const room = columns - widthOf(lead);
-  const { within, atBreak } = JOINTS[line.form ?? 'prose'];
-  const pieces = typeof line.text === 'string' ? clean(line.text).split(' ') : line.text.map(clean);
+  const joint = JOINTS[line.form ?? 'prose'];
+  // A command's piece is never divided, since a space in it may be a quoted one.
+  const isWhole = (piece: string) => line.form === 'command' || widthOf(piece + joint.atBreak) <= room;
+  const parts = [line.text]
+    .flat()
+    .map(clean)
+    .flatMap((piece) =>
+      (isWhole(piece) ? [piece] : piece.split(' ')).map((text, index) => ({ text, ...(index > 0 ? JOINTS.prose : joint) })),
+    );
 
-  const rows = [pieces[0] ?? ''];
+  const rows = [parts[0]?.text ?? ''];
   const fits = (more: string) => widthOf(`${rows.at(-1)}${more}`) <= room;
-  for (const piece of pieces.slice(1)) {
-    if (room === Number.POSITIVE_INFINITY || fits(within + piece + atBreak)) rows.push(rows.pop() + within + piece);
-    else rows.push(rows.pop() + atBreak, piece);
+  for (const { text, within, atBreak } of parts.slice(1)) {
+    if (fits(within + text + joint.atBreak)) rows.push(rows.pop() + within + text);
+    else rows.push(rows.pop() + atBreak, text);
   }
   if (line.aside) {
     const aside = clean(line.aside);

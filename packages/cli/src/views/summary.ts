@@ -30,7 +30,8 @@ const rowsOf = (lines: readonly Line[]) =>
   lines.flatMap((line) => layOut(line, { columns: USUAL_COLUMNS, colour: false })).length;
 
 export function quietLine({ headline, findings }: Summary): string {
-  return [`${headline.lead}${headline.text}`, impactPhrase(findings)].filter(Boolean).join('; ');
+  const impacts = impactPhrase(findings);
+  return `${headline.lead}${headline.text}${impacts && ` (${impacts})`}`;
 }
 
 /** The whole summary. Warnings that do not fit on one screen are counted, and left to `--details`. */

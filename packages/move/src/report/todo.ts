@@ -27,7 +27,7 @@ export function itemOf(found: ReportCase): string {
   const unnamed = [noun, id].filter((part) => part !== undefined).join(' ');
   const titled = path && findingOf(found)?.confidential ? `${unnamed} in ${path.join('/')}` : path?.join('/');
   const what = titled || name || unnamed;
-  if (what || detail) return what && detail ? `${what} (${detail})` : what || (detail ?? '');
+  if (what || detail) return what && detail && !path ? `${what} (${detail})` : what || (detail ?? '');
   if (party) return '';
   return count === undefined ? subject : `${count} in ${subject}, not listed one by one`;
 }

@@ -10,7 +10,7 @@ import type { PageCase } from './page-data.js';
 const SHOWN_CASES = 50;
 
 const EXPLANATIONS = {
-  lost: ['Not in this archive. It stays in the source, and goes with the source user.', 'Nothing is lost.'],
+  lost: ['Not in this archive. It stays in the source.', 'Nothing is lost.'],
   redo: ['Someone has to act. usercopy inspect --todo writes these as a CSV file.', 'Nothing is to redo.'],
   harmless: ['Nobody needs to act.', 'Nothing was adjusted.'],
 } as const;
