@@ -59,7 +59,10 @@ export function layOut(line: Line, { columns, colour }: Screen, clean = (text: s
     .flat()
     .map(clean)
     .flatMap((piece) =>
-      (isWhole(piece) ? [piece] : piece.split(' ')).map((text, index) => ({ text, ...(index > 0 ? JOINTS.prose : joint) })),
+      (isWhole(piece) ? [piece] : piece.split(' ')).map((text, index) => ({
+        text,
+        ...(index > 0 ? JOINTS.prose : joint),
+      })),
     );
 
   const rows = [parts[0]?.text ?? ''];

@@ -1,12 +1,12 @@
 import type { CopyResult, ImportResult } from '#move';
 import type { Input } from '../input.js';
 import type { Option } from '../option.js';
-import { failure, type Line, success } from '../output/line.js';
+import { failure, heading, type Line, success } from '../output/line.js';
 import { contentsLine, placeOf } from './contents.js';
 import { fileWord, nextCommand, optionWords, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
 import { differenceLines } from './verify.js';
-import { kindsLeftOut, needingAttention, stillEnabled } from './warnings.js';
+import { kindsLeftOut, needingAttention, oxCommands, stillEnabled } from './warnings.js';
 
 /** What verify must be told again of an import's options, beside the connection and the key. */
 const FOR_VERIFY = ['email', 'display-name', 'drop-table', 'source-ox-config', 'limit', 'trust-filestore'];
@@ -16,9 +16,17 @@ const matters = ({ name, group }: Option) =>
   group === 'connection' || group === 'encryption' || FOR_VERIFY.includes(name);
 
 /** Such as `target.example (42) on db2 as user 9101`. */
-function arrivalOf({ contextName, contextId, host, source, login, userId }: ImportResult): string {
-  const names = [login !== source.login && login, userId !== undefined && `user ${userId}`].filter(Boolean);
+function arrivalOf({ contextName, contextId, host, source, login, userId, into }: ImportResult): string {
+  const names = [
+    into ? `the existing ${login}` : login !== source.login && login,
+    userId !== undefined && `user ${userId}`,
+  ].filter(Boolean);
   return `${placeOf(contextName, contextId, host)}${names.length > 0 ? ` as ${names.join(', ')}` : ''}`;
+}
+
+function optionalCommands({ commands }: ImportResult): Line[] {
+  const lines = oxCommands(commands, false).flat();
+  return lines.length > 0 ? [heading('If you do not want to wait for OX'), ...lines] : [];
 }
 
 function nextAfterImport({ dryRun, contextId, login }: ImportResult, input: Input): Line[] {
@@ -39,7 +47,12 @@ export function importSummary(result: ImportResult, input: Input): Summary {
     user: source.login,
     headline: success(headline),
     facts: [contentsLine(result.kinds)],
-    warnings: [...kindsLeftOut(report, 'An export with --include all carries them.'), ...needingAttention(changes)],
+    details: optionalCommands(result),
+    warnings: [
+      ...oxCommands(result.commands, true),
+      ...kindsLeftOut(report, 'An export with --include all carries them.'),
+      ...needingAttention(changes),
+    ],
     findings: [...report, ...changes],
     next: nextAfterImport(result, input),
   };
@@ -64,11 +77,13 @@ export function copySummary(result: CopyResult, input: Input): Summary {
     headline: copyHeadline(result),
     facts: [contentsLine(result.kinds), ...(verification ? differenceLines(verification, most) : [])],
     warnings: [
+      ...(verification?.equal ? oxCommands(result.commands, true) : []),
       ...(sourceEnabled ? [stillEnabled(source, risk)] : []),
       ...kindsLeftOut(report, dryRun ? 'Add --include all to carry them.' : 'A copy with --include all carries them.'),
       ...needingAttention(changes),
     ],
     findings: [...report, ...changes],
+    details: optionalCommands(result),
     next: dryRun ? realRun(['copy'], input) : [],
   };
 }

@@ -1,4 +1,5 @@
 import type { Manifest, ReportItem } from '#archive';
+import type { OxCommand } from '#move';
 import { indented, type Line, warning } from '../output/line.js';
 import { type FindingGroup, groupsOf } from './impacts.js';
 import { commandLine, optionWords } from './next-command.js';
@@ -28,6 +29,20 @@ export function kindsLeftOut(report: readonly ReportItem[], advice: string): War
     ...(onRequest.length > 0 ? [[warning(`The user's ${listed(onRequest)} stay behind. ${advice}`)]] : []),
     ...(excluded.length > 0 ? [[warning(`Left out with --exclude: ${listed(excluded)}.`)]] : []),
   ];
+}
+
+/** A word of a shell command, which may have quoted spaces, with the value that follows if it is an option. */
+const WORD = String.raw`(?:'[^']*'|\\.|[^\s'\\])+`;
+const PIECE = new RegExp(`-${WORD} (?!-)${WORD}|${WORD}`, 'g');
+
+/** The commands that the copy needs, or else those that only end a delay. */
+export function oxCommands(commands: readonly OxCommand[], needed: boolean): Warnings {
+  return commands
+    .filter((command) => command.needed === needed)
+    .map(({ reason, command }) => [
+      needed ? warning(reason) : indented(reason),
+      commandLine('    ', command.match(PIECE) ?? []),
+    ]);
 }
 
 function spelledOut({ message, action, items }: FindingGroup): Line[] {
