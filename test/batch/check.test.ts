@@ -35,7 +35,10 @@ test('the sample list moves its users, under their new names, and says what each
     '4 petra moved',
     '5 dora moved',
   ]);
-  expect(rows[0].left_behind).toContain('guest-account in user (2)');
+  expect(rows[0]).toMatchObject({
+    left_behind: expect.stringMatching(/\d+ items in other people's folders/),
+    to_redo: expect.stringMatching(/\d+ shares/),
+  });
 });
 
 test('a dry run names every bad row and changes nothing, and a real run fails the same rows alone', async () => {
@@ -82,7 +85,7 @@ test('a dry run names every bad row and changes nothing, and a real run fails th
   expect([dry.code, codes(dry)]).toEqual([1, expected]);
   expect(dry.json().failures[10].message).toContain('Import under another with the column login.');
   expect(await snapshot(m.target)).toEqual(before);
-  expect(readdirSync(m.directory)).toEqual(['users.csv']);
+  expect(readdirSync(m.directory)).toEqual(['users.csv', 'users.result.csv', 'users.todo.csv']);
 
   const real = await m.batch('--json');
 
@@ -109,6 +112,8 @@ test('quota is summed per target: rows that fill it exactly pass, and the next i
     expect.stringMatching(
       /^ {2}Line 5, cy: The files need 30 bytes.* 10 are this user's and 20 those of earlier rows\.$/,
     ),
+    '',
+    expect.stringContaining(m.resultFile),
     '',
   ]);
   await m.batch();

@@ -1,124 +1,164 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { FailureError, messageOf, RefusalError } from '#errors';
-import type { CleanedImport, CopyResult } from '#move';
+import type { CleanedImport, VerifyResult } from '#move';
 import { interruptible } from '#move';
 import { dropJournal, type Journal, journalPath, sealed, settleImport, stateDirectory } from '#move/cleanup';
-import { copyUser, verifyCopy, withExport } from '#move/copy';
-import { fileTotals } from '#move/validate';
-import { type Context, NamedLock } from '#ox';
+import { identityOf } from '#move/coordination';
+import { type ComparedCopy, compareAnew, copyUser } from '#move/copy';
+import type { Context } from '#ox';
+import { findForeignCopy, hasMarker, isSameOriginal, isUnmarked, mayHaveArrived } from './arrival.js';
+import { ContentsCollector } from './contents.js';
 import type { Host } from './host.js';
 import { type Attempt, type Attempts, copyOptionsOf, failureOf, type Move, type RowOutcome } from './move.js';
 
 const LISTED_DIFFERENCES = 3;
+const RUNNING_POLL_MS = 250;
+const MOVE_ANEW = 'To move the user anew, delete the copy and run the batch again.';
 
-type Copied = Pick<CopyResult, 'verification' | 'fileBytes' | 'report' | 'changes'>;
+interface Job {
+  readonly move: Move;
+  readonly attempts: Attempts;
+  readonly host: Host;
+}
 
 /** Finishes or undoes an import whose process may have died. */
-export async function settle(journal: Journal, host: Host): Promise<CleanedImport['outcome']> {
-  const { outcome } = await settleImport(host.sites.target, journal);
-  if (outcome === 'completed' || outcome === 'rolled-back') {
+export async function settle(journal: Journal, host: Host): Promise<Omit<CleanedImport, 'journal'>> {
+  const settled = await settleImport(host.sites.target, journal, { signal: host.signal });
+  if (settled.outcome === 'completed' || settled.outcome === 'rolled-back') {
     await dropJournal(journalPath(stateDirectory(host.stateDir), journal));
   }
-  return outcome;
-}
-
-/** Whether an earlier attempt has put this very user into the target, and the copy is still there. */
-async function hasArrived(target: Context, move: Move, attempt: Attempt, host: Host): Promise<boolean> {
-  while (!attempt.verified && (await settle(attempt.journal, host)) === 'running') {
-    host.signal?.throwIfAborted();
-  }
-  const isSame = attempt.source.fingerprint === move.source.fingerprint && attempt.source.userId === move.source.userId;
-  return isSame && (await target.findUser(attempt.journal.users[0].userId)) !== undefined;
-}
-
-/** The archive of that attempt went with its process, so the original is exported once more, with the same choices. */
-async function verifyLate(move: Move, { choices, journal }: Attempt, host: Host): Promise<Copied> {
-  const options = copyOptionsOf({ ...move, choices }, host);
-  try {
-    return await withExport(host.sites.source, options, async (archive) => {
-      const verification = await verifyCopy(host.sites.target, archive, options, journal.users[0].userId);
-      const fileBytes = fileTotals(archive.manifest).bytes;
-      return { verification, fileBytes, report: await archive.report(), changes: verification.accepted };
-    });
-  } catch (cause) {
-    const message = `The copy is user ${journal.users[0].userId} of context ${journal.contextId}, but it cannot be verified: ${messageOf(cause)}`;
-    throw new FailureError('copy-unverified', message, { cause });
-  }
-}
-
-async function conclude(move: Move, attempt: Attempt, copied: Copied, attempts: Attempts): Promise<RowOutcome> {
-  const { verification, fileBytes, report, changes } = copied;
-  const {
-    users: [{ userId }],
-    contextId,
-  } = attempt.journal;
-  if (!verification?.equal) {
-    const listed = verification?.differences.slice(0, LISTED_DIFFERENCES).map(({ message }) => message);
-    const message = `The copy, user ${userId} of context ${contextId}, differs from the original: ${listed?.join('; ')}. Keep the original. To move the user anew, delete the copy and run the batch again.`;
-    return { status: 'failed', userId, code: 'differences', message };
-  }
-  const { rows, files } = verification;
-  const verified = { at: new Date().toISOString(), rows, files, fileBytes, report: [...report, ...changes] };
-  await attempts.record(move.key, { ...attempt, verified });
-  return { status: 'moved', userId, verified };
-}
-
-async function moveInto(target: Context, move: Move, attempts: Attempts, host: Host): Promise<RowOutcome> {
-  // A worker that was given up for dead can still be at work. Whoever comes second must see the first one's attempt.
-  const turn = new NamedLock(target, `move/${move.key}`);
-  while (!(await turn.acquire(1))) host.signal?.throwIfAborted();
-
-  let attempt = await attempts.find(move.key);
-  if (attempt && (await hasArrived(target, move, attempt, host))) {
-    const { verified, journal } = attempt;
-    if (verified) return { status: 'moved', userId: journal.users[0].userId, verified };
-    return conclude(move, attempt, await verifyLate(move, attempt, host), attempts);
-  }
-  const copied = await copyUser(host.sites, {
-    ...copyOptionsOf(move, host),
-    onJournal(journal) {
-      attempt = { source: move.source, choices: move.choices, journal: sealed(journal) };
-      return attempts.record(move.key, attempt);
-    },
-  });
-  return conclude(move, attempt as Attempt, copied, attempts);
+  return settled;
 }
 
 /** Opens a context of the move, unless that ID means another context here than where the list was checked. */
-async function withPlace<T>(
-  role: 'source' | 'target',
-  move: Move,
-  { sites, signal }: Host,
-  use: (context: Context) => Promise<T>,
-): Promise<T> {
-  const { contextId, fingerprint } = move[role];
-  const elsewhere = new RefusalError(
-    'other-installation',
-    `The row was checked against another ${role} installation, or its context ${contextId} is gone. Give the batch and its workers the same installations.`,
-  );
-  return sites[role]
-    .withContext(
-      contextId,
-      async (context) => {
-        if ((await context.fingerprint()) !== fingerprint) throw elsewhere;
-        return use(context);
-      },
-      signal,
-    )
-    .catch((error) => {
-      throw error instanceof RefusalError && error.code === 'no-such-context' ? elsewhere : error;
-    });
+async function withPlace<T>(role: 'source' | 'target', job: Job, use: (context: Context) => Promise<T>): Promise<T> {
+  const { contextId, installation } = job.move[role];
+  const { sites, signal } = job.host;
+  const elsewhere = () =>
+    new RefusalError(
+      'other-installation',
+      `The row was checked against another ${role} installation, or its context ${contextId} is gone. Give the batch and its workers the same installations.`,
+    );
+  const useIfSame = async (context: Context) => {
+    if ((await identityOf(context)) !== installation) throw elsewhere();
+    return use(context);
+  };
+  return sites[role].withContext(contextId, useIfSame, signal).catch((error) => {
+    throw error instanceof RefusalError && error.code === 'no-such-context' ? elsewhere() : error;
+  });
+}
+
+/** The attempt whose copy is in the target. One that is still running is waited for. */
+async function findArrival(target: Context, { move, attempts, host }: Job): Promise<Attempt | undefined> {
+  const attempt = await attempts.find(move.key);
+  if (attempt) {
+    const { journal, verified, source } = attempt;
+    while (journal && !verified && (await settle(journal, host)).outcome === 'running') {
+      await sleep(RUNNING_POLL_MS, undefined, { signal: host.signal });
+    }
+    const isThere = isUnmarked(attempt)
+      ? await mayHaveArrived(target, attempt)
+      : isSameOriginal(source, move.source) && (await hasMarker(target, attempt));
+    if (isThere) return attempt;
+  }
+  return findForeignCopy(target, move);
+}
+
+function listed({ differences }: VerifyResult): string {
+  return differences
+    .slice(0, LISTED_DIFFERENCES)
+    .map(({ message }) => message.replace(/\.$/, ''))
+    .join('; ');
+}
+
+/** Why the original must not be deleted, if it must not. */
+function faultOf({ move }: Job, attempt: Attempt, { verification, sourceVerification }: ComparedCopy) {
+  const place = `user ${attempt.userId} of context ${move.target.contextId}`;
+  const sourceChanged = (result: VerifyResult) => ({
+    code: 'source-changed',
+    message: `The original has changed since its export, and the copy, ${place}, lacks that: ${listed(result)}. Keep the original, and disable it. ${MOVE_ANEW}`,
+  });
+  if (verification.equal) return sourceVerification.equal ? undefined : sourceChanged(sourceVerification);
+  if (attempt.sourceChanged) return sourceChanged(verification);
+  const message = isUnmarked(attempt)
+    ? `Version 0.1 moved this user, and left no marker on the copy. Now ${place} differs from the original: ${listed(verification)}. If that is the copy, and it has been in use since, remove the row. Otherwise keep the original.`
+    : `The copy, ${place}, differs from the original: ${listed(verification)}. Keep the original. ${MOVE_ANEW}`;
+  return { code: 'differences', message };
+}
+
+async function conclude(
+  job: Job,
+  attempt: Attempt,
+  copy: ComparedCopy,
+  collector: ContentsCollector,
+): Promise<RowOutcome> {
+  const { move, attempts } = job;
+  const { userId } = attempt;
+  const fault = faultOf(job, attempt, copy);
+  if (fault?.code === 'source-changed') await attempts.record(move.key, { ...attempt, sourceChanged: true });
+  if (fault) return { status: 'failed', userId, ...fault };
+  const { rows, files } = copy.verification;
+  const verified = { at: new Date().toISOString(), ...collector.contentsOf({ ...copy, rows, files }) };
+  await attempts.record(move.key, { ...attempt, verified });
+  return { status: attempt.verified ? 'skipped' : 'moved', userId, verified };
+}
+
+/** The archive of that attempt went with its process, so the original is exported once more, with the same choices. */
+async function finishArrival(job: Job, attempt: Attempt): Promise<RowOutcome> {
+  const { move, host } = job;
+  const { userId, choices, verified } = attempt;
+  if (verified && !isUnmarked(attempt)) return { status: 'moved', userId, verified };
+  const collector = new ContentsCollector(move.row.user);
+  const options = { ...copyOptionsOf({ ...move, choices }, host), onCases: collector.onCases };
+  const copy = await compareAnew(host.sites, options, userId).catch((cause) => {
+    const message = `The copy is user ${userId} of context ${move.target.contextId}, but it cannot be verified: ${messageOf(cause)}`;
+    throw new FailureError('copy-unverified', message, { cause });
+  });
+  return conclude(job, attempt, copy, collector);
+}
+
+async function copyAnew(job: Job): Promise<RowOutcome> {
+  const { move, attempts, host } = job;
+  const collector = new ContentsCollector(move.row.user);
+  let attempt: Attempt | undefined;
+  const onJournal = (journal: Journal) => {
+    const { importId, users } = journal;
+    attempt = {
+      source: move.source,
+      choices: move.choices,
+      userId: users[0].userId,
+      importId,
+      journal: sealed(journal),
+    };
+    return attempts.record(move.key, attempt);
+  };
+  const copy = await copyUser(host.sites, { ...copyOptionsOf(move, host), onCases: collector.onCases, onJournal });
+  // Only a dry run has neither journal nor comparisons.
+  return conclude(job, attempt as Attempt, copy as ComparedCopy, collector);
+}
+
+async function perform(job: Job): Promise<RowOutcome> {
+  await withPlace('source', job, async () => {});
+  const arrival = await withPlace('target', job, (target) => findArrival(target, job));
+  if (arrival) return finishArrival(job, arrival);
+  return copyAnew(job).catch(async (error) => {
+    // A worker that was given up for dead can still be at work, and be the one who has taken the login.
+    const winner =
+      error instanceof RefusalError && (await withPlace('target', job, (target) => findForeignCopy(target, job.move)));
+    if (!winner) throw error;
+    return finishArrival(job, winner);
+  });
 }
 
 /** Takes a user from wherever an earlier attempt stopped to a verified copy. It can be repeated, and never throws. */
 export async function moveUser(move: Move, attempts: Attempts, host: Host): Promise<RowOutcome> {
   const start = performance.now();
-  const outcome = await interruptible(host.signal, async () => {
-    await withPlace('source', move, host, async () => {});
-    return withPlace('target', move, host, (target) => moveInto(target, move, attempts, host));
-  }).catch((error): RowOutcome => {
-    const failure = failureOf(error);
-    if (failure.code !== 'interrupted') return failure;
-    return { status: 'pending', code: 'interrupted', message: 'Interrupted. The next run finishes this row.' };
-  });
+  const outcome = await interruptible(host.signal, () => perform({ move, attempts, host })).catch(
+    (error): RowOutcome => {
+      const failure = failureOf(error);
+      if (failure.code !== 'interrupted') return failure;
+      return { status: 'pending', code: 'interrupted', message: 'Interrupted. The next run finishes this row.' };
+    },
+  );
   return { ...outcome, seconds: Math.round(performance.now() - start) / 1000 };
 }

@@ -3,6 +3,7 @@ import type { ReportItem } from '#archive';
 import { messageOf, messageWithProblems, UsercopyError } from '#errors';
 import type { CopyOptions } from '#move';
 import { sealedJournalSchema } from '#move/cleanup';
+import type { Wording } from '#move/copy';
 import type { Host } from './host.js';
 
 const text = z.optional(z.string());
@@ -16,6 +17,7 @@ export const choicesSchema = z.object({
   skipMissingFiles: flag,
   allowForeignFilestore: flag,
   allowUnifiedQuota: flag,
+  allowDisabledContext: flag,
   filestore: z.optional(z.int()),
   dropColumns: names,
   dropTables: names,
@@ -35,7 +37,8 @@ const rowSchema = z.object({
   fault: text,
 });
 
-const placeSchema = z.object({ fingerprint: z.string(), contextId: z.int() });
+/** `installation` is the context's identity, which tells it from a context with that ID elsewhere. */
+const placeSchema = z.object({ installation: z.string(), contextId: z.int() });
 const originSchema = z.extend(placeSchema, { userId: z.int(), contextName: z.string() });
 
 /** A row that has passed the check. */
@@ -48,26 +51,56 @@ export const moveSchema = z.object({
   choices: choicesSchema,
 });
 
-/** An import that has begun. Only the target knows whether it was committed. */
-export const attemptSchema = z.object({
+/** What a user brings along, and what stays behind. */
+const contentsSchema = z.object({
+  rows: z.number(),
+  files: z.number(),
+  fileBytes: z.number(),
+  report: z.array(z.custom<ReportItem>()),
+  /** The user's lines of the to-do list. */
+  todo: text,
+  /** The commands of OX that the copy needs. */
+  commands: names,
+});
+
+const verifiedSchema = z.optional(z.extend(contentsSchema, { at: z.string() }));
+
+const presentAttemptSchema = z.object({
   source: originSchema,
   choices: choicesSchema,
-  journal: sealedJournalSchema,
-  verified: z.optional(
-    z.object({
-      at: z.string(),
-      rows: z.number(),
-      files: z.number(),
-      fileBytes: z.number(),
-      report: z.array(z.custom<ReportItem>()),
-    }),
-  ),
+  /** The copy, and the import that its marker must name. */
+  userId: z.int(),
+  importId: z.uuid(),
+  /** Absent where the batch has found a copy that it did not make. */
+  journal: z.optional(sealedJournalSchema),
+  /** The original had changed by the time that the copy was verified. */
+  sourceChanged: flag,
+  verified: verifiedSchema,
 });
+
+/** An import that has begun. Only the target knows whether it was committed, and whether the copy is still there. */
+export type Attempt = z.infer<typeof presentAttemptSchema>;
+
+/** As version 0.1 wrote it. */
+const releasedAttemptSchema = z.pipe(
+  z.object({
+    source: z.extend(z.omit(originSchema, { installation: true }), { fingerprint: z.string() }),
+    choices: choicesSchema,
+    journal: sealedJournalSchema,
+    verified: verifiedSchema,
+  }),
+  z.transform(({ source: { fingerprint, ...source }, ...attempt }): Attempt => {
+    const { importId, users } = attempt.journal;
+    return { ...attempt, source: { ...source, installation: fingerprint }, userId: users[0].userId, importId };
+  }),
+);
+
+export const attemptSchema = z.union([presentAttemptSchema, releasedAttemptSchema]);
 
 export type Choices = z.infer<typeof choicesSchema>;
 export type ListRow = z.infer<typeof rowSchema>;
 export type Move = z.infer<typeof moveSchema>;
-export type Attempt = z.infer<typeof attemptSchema>;
+export type Contents = z.infer<typeof contentsSchema>;
 
 /** Keeps the latest attempt of each move where it outlives the process. */
 export interface Attempts {
@@ -76,22 +109,40 @@ export interface Attempts {
 }
 
 export interface RowOutcome {
-  /** `skipped`: an earlier run has moved and verified the user. `pending`: this run ended first. */
-  readonly status: 'moved' | 'skipped' | 'failed' | 'pending';
+  /**
+   * `skipped`: an earlier run has moved and verified the user. `pending`: this run ended first. `ready`: a dry run has
+   * found no obstacle.
+   */
+  readonly status: 'moved' | 'skipped' | 'failed' | 'pending' | 'ready';
   /** The copy, if there is one. A row that failed verification has one too. */
   readonly userId?: number | undefined;
   readonly verified?: Attempt['verified'];
+  /** What a dry run foresees. */
+  readonly planned?: Contents;
   readonly seconds?: number;
   readonly code?: string;
   readonly message?: string;
 }
 
+/** A move, and the place of its row in the list. */
+export interface Task {
+  readonly index: number;
+  readonly move: Move;
+}
+
+/** Gets the tasks done, here or elsewhere. It returns or throws only when none of them is running any more. */
+export type Mover = (
+  tasks: AsyncIterable<Task>,
+  done: (task: Task, outcome: RowOutcome) => Promise<void>,
+) => Promise<void>;
+
+/** A list has columns where `copy` has options. */
+export const listWording: Wording = (advice) =>
+  advice.replace(/--(login|email|display-name)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
+
 export function failureOf(error: unknown): RowOutcome {
   if (!(error instanceof UsercopyError)) return { status: 'failed', code: 'unexpected', message: messageOf(error) };
-  const message = messageWithProblems(error)
-    // A list has columns where `copy` has options.
-    .replace(/--(login|email|display-name)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
-  return { status: 'failed', code: error.code, message };
+  return { status: 'failed', code: error.code, message: listWording(messageWithProblems(error)) };
 }
 
 export function copyOptionsOf({ row, source, target, choices }: Move, { sites: _, ...host }: Host): CopyOptions {

@@ -1,19 +1,29 @@
 import { setMaxListeners } from 'node:events';
 import { existsSync } from 'node:fs';
 import { Spool } from '#archive';
-import { InterruptedError, RefusalError, UsercopyError } from '#errors';
+import { codeOf, InterruptedError, messageOf, RefusalError, UsercopyError } from '#errors';
 import { concurrently, interruptible } from '#move';
 import { chooseKinds } from '#move/export';
+import type { Context } from '#ox';
+import { hasMarker, isUnmarked, mayHaveArrived } from './arrival.js';
 import type { TargetTotal } from './check/bookings.js';
 import { checkList } from './check/check-list.js';
 import { type Host, type HostOptions, withHost } from './host.js';
 import { type ListReading, type ListShape, readList } from './list/read-list.js';
-import { type Choices, choicesSchema, type ListRow, type Move, type RowOutcome } from './move.js';
+import {
+  type Choices,
+  choicesSchema,
+  failureOf,
+  type ListRow,
+  type Mover,
+  type RowOutcome,
+  type Task,
+} from './move.js';
 import { moveUser, settle } from './move-user.js';
 import { AttemptLog } from './records/attempt-log.js';
 import { withListLock } from './records/list-lock.js';
 import { type ListPaths, pathsBeside } from './records/list-paths.js';
-import { ResultFile } from './records/result-file.js';
+import { Outputs } from './records/outputs.js';
 import { type BatchProgress, type ReportTotal, type RowFailure, Tally } from './tally.js';
 
 const DEFAULT_JOBS = 4;
@@ -46,22 +56,12 @@ export interface BatchResult {
   readonly targets: readonly TargetTotal[];
   readonly failures: readonly RowFailure[];
   readonly report: readonly ReportTotal[];
+  /** Absent only if a dry run could not write them. */
   readonly resultFile?: string | undefined;
+  readonly todoFile?: string | undefined;
   /** What ended the run early. */
   readonly stoppedBy?: Error | undefined;
 }
-
-/** A move, and the place of its row in the list. */
-export interface Task {
-  readonly index: number;
-  readonly move: Move;
-}
-
-/** Gets the tasks done, here or elsewhere. It returns or throws only when none of them is running any more. */
-export type Mover = (
-  tasks: AsyncIterable<Task>,
-  done: (task: Task, outcome: RowOutcome) => Promise<void>,
-) => Promise<void>;
 
 interface Run {
   readonly options: BatchOptions;
@@ -91,25 +91,61 @@ async function settleEarlierRuns({ attempts, host, options }: Run): Promise<void
     host.signal?.throwIfAborted();
     const journal = (await attempts.find(key))?.journal;
     try {
-      if (journal && (await settle(journal, host)) === 'rolled-back') await attempts.record(key, undefined);
+      const settled = journal && (await settle(journal, host));
+      if (settled?.outcome === 'rolled-back') await attempts.record(key, undefined);
+      if (settled?.outcome === 'failed') options.onNote?.(settled.message);
     } catch (error) {
-      if (!(error instanceof UsercopyError)) throw error;
+      if (!(error instanceof UsercopyError) || host.signal?.aborted) throw error;
       options.onNote?.(`The earlier import of "${journal?.users[0].login}" cannot be cleaned up yet: ${error.message}`);
     }
   }
 }
 
+/** A dry run is of use even where it may not write beside the list. */
+async function openOutputs({ paths, shape, options }: Run, dryRun: boolean): Promise<Outputs | undefined> {
+  return Outputs.create(paths, shape.rows, { delimiter: shape.delimiter, dryRun }).catch((error) => {
+    if (!dryRun || codeOf(error) !== 'batch-unwritable') throw error;
+    options.onNote?.(`This dry run leaves no result file, and a real run could not start. ${messageOf(error)}`);
+    return undefined;
+  });
+}
+
+/** A worker can have been given a clone of the target, which it cannot tell from the real one. */
+async function confirmed({ host, attempts }: Run, { move }: Task, outcome: RowOutcome): Promise<RowOutcome> {
+  const attempt = outcome.verified && (await attempts.find(move.key));
+  if (!attempt) return outcome;
+  const isThere = (target: Context) => (isUnmarked(attempt) ? mayHaveArrived : hasMarker)(target, attempt);
+  const message =
+    'A worker has moved the user, but the copy is not in the target that this batch sees. Give the batch and its workers the same installations.';
+  return host.sites.target
+    .withContext(move.target.contextId, isThere)
+    .then(
+      (found): RowOutcome => (found ? outcome : { status: 'failed', code: 'other-installation', message }),
+      failureOf,
+    );
+}
+
+const ARRIVED: RowOutcome = { status: 'ready', message: 'The copy is in the target already. A real run verifies it.' };
+
 /** Without a mover it is a dry run. */
 async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
-  const { options, host, paths, shape } = run;
+  const outputs = await openOutputs(run, !mover);
+  return checkAndMoveInto(run, outputs, mover).finally(() => outputs?.close());
+}
+
+async function checkAndMoveInto(
+  run: Run,
+  outputs: Outputs | undefined,
+  mover: Mover | undefined,
+): Promise<BatchResult> {
+  const { options, host, shape } = run;
   const tally = new Tally(mover ? LISTED_FAILURES : Number.POSITIVE_INFINITY);
-  const results = mover && (await ResultFile.create(paths.result, paths.directory, shape.rows, shape.delimiter));
   const show = (stage: BatchProgress['stage'], done: number, total: number) =>
     options.onProgress?.({ stage, done, total, failed: tally.counts.failed, bytes: tally.bytes });
   const conclude = async (index: number, row: ListRow, outcome: RowOutcome) => {
     const failure = tally.add(row, outcome);
     if (failure && mover) options.onFailure?.(failure);
-    await results?.add(index, row, outcome);
+    await outputs?.add(index, row, outcome);
   };
 
   let targets: TargetTotal[] = [];
@@ -125,9 +161,9 @@ async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
       rehearsing: !mover,
       async onRow(index, row, verdict) {
         if (verdict.outcome) await conclude(index, row, verdict.outcome);
+        else if (!mover) await conclude(index, row, verdict.rehearsed ?? ARRIVED);
         else {
           await run.tasks.append([JSON.stringify({ index, move: verdict.move } satisfies Task)]);
-          tally.addReport(verdict.report ?? []);
           total++;
         }
         show('checking', index + 1, shape.rows);
@@ -143,13 +179,13 @@ async function checkAndMove(run: Run, mover?: Mover): Promise<BatchResult> {
     const interrupted = new InterruptedError('interrupted', 'Interrupted. Run the same command again to go on.');
     stoppedBy = host.signal?.aborted ? interrupted : error;
   }
-  await results?.finish(parsed<ListRow>(run.rows));
+  const written = await outputs?.finish(parsed<ListRow>(run.rows));
 
   const { moved, skipped, failed } = tally.counts;
   const counts = { rows: shape.rows, moved, skipped, failed, pending: shape.rows - moved - skipped - failed };
   const failures = tally.failures.sort((one, other) => one.line - other.line);
   const details = { bytes: tally.bytes, targets, failures, report: tally.report };
-  return { dryRun: !mover, ...counts, ...details, resultFile: results && paths.result, stoppedBy };
+  return { dryRun: !mover, ...counts, ...details, resultFile: written?.result, todoFile: written?.todo, stoppedBy };
 }
 
 async function start(run: Run): Promise<BatchResult> {
@@ -162,7 +198,9 @@ async function start(run: Run): Promise<BatchResult> {
   if (options.queue !== undefined) {
     const { withQueue } = await import('./queue/hand-out.js');
     return withQueue({ ...options, url: options.queue, marker: paths.queued, attempts }, (mover) =>
-      checkAndMove(run, mover),
+      checkAndMove(run, (tasks, done) =>
+        mover(tasks, async (task, outcome) => done(task, await confirmed(run, task, outcome))),
+      ),
     );
   }
   if (existsSync(paths.queued)) {

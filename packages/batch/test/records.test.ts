@@ -1,12 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Readable } from 'node:stream';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { inert } from '#move';
-import { tempDirectory } from '../../../test/support/temp-directory.js';
+import { inert, withoutGuards } from '#move';
 import { NEEDS_SESSION, RE_ENCRYPTED } from '../../move/src/secrets/findings.js';
-import { ResultFile } from '../src/records/result-file.js';
+import { resultHeader, resultLine } from '../src/records/result-line.js';
 
 test.each([
   ['=1+1', "'=1+1"],
@@ -18,20 +14,22 @@ test.each([
   expect(inert(text)).toBe(cell);
 });
 
-test('the result file names the accounts whose passwords must be entered again', async () => {
-  const directory = tempDirectory();
-  const path = join(directory, 'users.result.csv');
+test.each(['=1+1', '+4912345', 'a;=b, -c', "o'hara", "'quoted'"])('the cell %j is read back as it was', (text) => {
+  expect(withoutGuards(inert(text))).toBe(text);
+});
+
+test('the result file names the accounts whose passwords must be entered again', () => {
   const row = { line: 2, user: 'anna', fromContext: '1', toContext: '2' };
   const item = (finding, account) => ({ ...finding, subject: 'user_mail_account', count: 1, examples: [account] });
   const report = [item(NEEDS_SESSION, 'Club mail'), item(RE_ENCRYPTED, 'Home mail')];
-  const results = await ResultFile.create(path, directory, 1, ',');
-  await results.add(0, row, { status: 'moved', verified: { report } });
-  await results.finish(Readable.from([row]));
+  const format = { delimiter: ',', dryRun: false };
+  const text = resultHeader(format) + resultLine(row, { status: 'moved', verified: { report } }, format);
 
-  expect(parse(readFileSync(path), { bom: true, columns: true })).toMatchObject([
+  expect(parse(text, { bom: true, columns: true })).toMatchObject([
     {
-      left_behind: 'password-needs-login-password in user_mail_account (1)',
-      notes: expect.stringMatching(/authorize it again: Club mail$/),
+      left_behind: '',
+      to_redo: '1 stored password',
+      notes: expect.stringMatching(/^A stored password will not work: .* \(Club mail\)\. The user must .* again\.$/),
     },
   ]);
 });

@@ -117,7 +117,14 @@ export interface VerifyOptions
   readonly user: UserName;
 }
 
-export interface CopyOptions extends StepOptions, CaseOptions, ExportChoices, ImportChoices {
+export interface CopyOptions
+  extends StepOptions,
+    CaseOptions,
+    ExportChoices,
+    ImportChoices,
+    Omit<ArchiveOutputOptions, 'output'> {
+  /** A path or `s3://bucket/key` where the archive stays. `force` and `encryption` apply to it. A dry run writes none. */
+  readonly keepArchive?: string | undefined;
   readonly installation?: InstallationOptions | undefined;
   /** Default: the same installation. */
   readonly toInstallation?: InstallationOptions | undefined;

@@ -127,6 +127,10 @@ export interface VerifyResult {
 export interface CopyResult extends ImportResult, SourceState {
   /** Absent after a dry run. Check `equal`: a copy that differs stays in the target. */
   readonly verification?: VerifyResult;
+  /** The original, compared with the archive after the copy was. Unless `equal`, the copy lacks its latest changes. */
+  readonly sourceVerification?: VerifyResult;
+  /** Where the archive stays. */
+  readonly keptArchive?: string;
 }
 
 export interface CleanedImport {

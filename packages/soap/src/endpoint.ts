@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InterruptedError, messageOf, UsercopyError } from '#errors';
+import type { VerifyResult } from '#move';
 import { MAX_WAITING_COPIES } from './limits.js';
 import { LoginThrottle } from './login-throttle.js';
 import { authenticate, type CallOptions, type OxCall, runOxCall } from './ox-call.js';
@@ -99,7 +100,7 @@ export class Endpoint {
     let call: OxCall = {};
     try {
       call = await read(giveUp);
-      const { userId, rows, files, fileBytes, changes, report } = await runOxCall(call, {
+      const { userId, rows, files, fileBytes, changes, report, sourceVerification } = await runOxCall(call, {
         ...options,
         signal: this.#rollBack.signal,
         authenticate: async (auth) => {
@@ -111,7 +112,7 @@ export class Endpoint {
       // The examples are the user's own text, which does not belong in a log.
       const items = [...changes, ...report].map(({ examples: _, ...item }) => item);
       const facts = { ...callFacts(call), outcome: 'copied', newUserId: userId, rows, files, fileBytes, report: items };
-      return { outcome: { userId }, facts };
+      return { outcome: { userId }, facts: { ...facts, ...sourceFacts(sourceVerification) } };
     } catch (error) {
       return { outcome: { error }, facts: { ...callFacts(call), ...failureFacts(error) } };
     }
@@ -120,6 +121,15 @@ export class Endpoint {
 
 function callFacts({ user, src, dest }: OxCall): object {
   return { userId: user?.id, userName: user?.name?.slice(0, 256), fromContext: src?.id, toContext: dest?.id };
+}
+
+/** Counts the changes by kind, since their messages quote the user's own text. */
+function sourceFacts(comparison: VerifyResult | undefined): object {
+  if (!comparison || comparison.equal) return {};
+  const sourceChanges: Record<string, number> = {};
+  for (const { kind } of comparison.differences) sourceChanges[kind] = (sourceChanges[kind] ?? 0) + 1;
+  const message = 'The original has changed during the copy, and the copy lacks those changes. Keep the original.';
+  return { warning: 'source-changed', message, sourceChanges };
 }
 
 function failureFacts(error: unknown): object {

@@ -2,8 +2,12 @@ import { codeOf, FailureError, InterruptedError, messageOf, UsercopyError } from
 import { type CopyOptions, type CopyResult, interruptible } from '#move';
 import type { Site } from '#ox';
 import { type Credentials, isMaster } from '#ox/master-credentials';
+import { callWording } from './advice.js';
 import { OxException } from './ox-exception.js';
 import { storageException } from './storage-exception.js';
+
+/** OX's own tool copies most of these accounts, and its callers delete the original at once. */
+const ALWAYS_CARRIED = ['external-accounts'];
 
 /** The four parameters of OX's `copyUser`, as far as they have an effect. A client can leave out any of it. */
 export interface OxCall {
@@ -44,9 +48,10 @@ export async function runOxCall({ user, src, dest, auth }: OxCall, options: Call
     try {
       const copy = async () => {
         const userId = await checkInstallation(user, fromContext, toContext, options);
-        const { copyUser } = await import('#move/copy');
-        const request = { ...copyOptions, installation: site.options, fromContext, toContext, user: userId };
-        return copyUser({ source: site, target: site }, request);
+        const { copyUser, rewordResult } = await import('#move/copy');
+        const include = [...ALWAYS_CARRIED, ...(options.include ?? [])];
+        const request = { ...copyOptions, include, installation: site.options, fromContext, toContext, user: userId };
+        return rewordResult(await copyUser({ source: site, target: site }, request), callWording);
       };
       return verified(await interruptible(options.signal, copy));
     } catch (error) {

@@ -1,10 +1,8 @@
 import { messageWithProblems, type Problem, UsercopyError } from '#errors';
+import { callWording } from './advice.js';
 import { nextExceptionId, OxException } from './ox-exception.js';
 
 const UNKNOWN_PROBLEM = 'UCP-0003 Categories=ERROR';
-
-/** Advice that neither a SOAP client nor the old command line can follow. */
-const OPTION_OF_COPY = / --(?:login|email|display-name|allow-|skip-|drop-|redact)/;
 
 /** OX's error codes by ours, in the order in which OX would come upon them. */
 const UCP_CODES: readonly (readonly [ours: RegExp, theirs: string])[] = [
@@ -23,11 +21,10 @@ export function storageException(error: unknown): OxException {
   const codes = [code, ...problems.map((problem: Problem) => problem.code)];
   const ucp = UCP_CODES.find(([pattern]) => codes.some((each) => pattern.test(each)))?.[1] ?? UNKNOWN_PROBLEM;
   const id = nextExceptionId();
-  const text = messageWithProblems(error);
-  const message = OPTION_OF_COPY.test(text) ? `${text} (Such options belong to "usercopy copy".)` : text;
+  const message = callWording(messageWithProblems(error));
   return new OxException('StorageException', `${ucp} Message='${message}' exceptionID=${id}`, {
     id,
     cause: error,
-    problems,
+    problems: problems.map((problem: Problem) => ({ ...problem, message: callWording(problem.message) })),
   });
 }

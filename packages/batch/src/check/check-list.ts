@@ -1,8 +1,8 @@
 import { pMapIterable } from 'p-map';
-import type { ReportItem } from '#archive';
 import type { Site } from '#ox';
 import type { Host } from '../host.js';
-import { type Attempts, type Choices, failureOf, type ListRow } from '../move.js';
+import { type Choices, failureOf, type ListRow, type RowOutcome } from '../move.js';
+import type { AttemptLog } from '../records/attempt-log.js';
 import { Bookings, type TargetTotal } from './bookings.js';
 import { checkRow, type Sessions, type Verdict } from './check-row.js';
 import { OpenContexts } from './open-contexts.js';
@@ -11,13 +11,13 @@ import { rehearse } from './rehearse.js';
 /** How far the lanes may run ahead of a slow row. */
 const ROWS_AHEAD = 256;
 
-/** After a rehearsal, with what the move would report. */
-type Judged = Verdict & { readonly report?: readonly ReportItem[] };
+/** After a rehearsal, with what it foresees. */
+type Judged = Verdict & { readonly rehearsed?: RowOutcome };
 
 export interface ListCheck {
   readonly host: Host;
   readonly choices: Choices;
-  readonly attempts: Attempts;
+  readonly attempts: AttemptLog;
   readonly lanes: number;
   readonly rehearsing: boolean;
   /** Called in the order of the list, with what there is to do or with why there is nothing. */
@@ -40,8 +40,9 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
     try {
       host.signal?.throwIfAborted();
       const verdict = await checkRow(row, check.choices, check.attempts, sessions);
-      if (check.rehearsing && verdict.demand) return { ...verdict, report: await rehearse(verdict.move, host) };
-      return verdict;
+      if (!check.rehearsing || !verdict.demand) return verdict;
+      const rehearsed = await rehearse(verdict.move, host);
+      return rehearsed.status === 'ready' ? { ...verdict, rehearsed } : { outcome: rehearsed };
     } catch (error) {
       return { outcome: failureOf(error) };
     } finally {

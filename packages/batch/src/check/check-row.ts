@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Manifest } from '#archive';
-import { RefusalError, UsageError } from '#errors';
+import { FailureError, RefusalError, UsageError } from '#errors';
 import { accountRow, hasPersonalStore, user as userKind } from '#kinds';
 import type { Kind, Names, Source } from '#model';
 import { Facts, IdSet, Report, Scope, storedRows } from '#model';
@@ -10,13 +10,16 @@ import {
   changingObstacles,
   checkNewNames,
   destinationsOf,
+  maintenanceObstacles,
   obstacleOf,
   plannedArrival,
   refuseIfAny,
 } from '#move/import';
 import { type Context, checkStorageQuota } from '#ox';
-import type { Attempt, Attempts, Choices, ListRow, Move, RowOutcome } from '../move.js';
-import type { OpenContext, OpenContexts } from './open-contexts.js';
+import { findForeignCopy, hasItsFiles, hasMarker, isUnmarked, mayHaveArrived } from '../arrival.js';
+import type { Attempt, Choices, ListRow, Move, RowOutcome } from '../move.js';
+import type { AttemptLog } from '../records/attempt-log.js';
+import type { OpenContexts } from './open-contexts.js';
 import { sizeOf, type UserSize } from './user-size.js';
 
 /** What a user will take of the target context. */
@@ -42,14 +45,26 @@ export function digestOf(...parts: readonly unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest().toString('base64url', 0, 15);
 }
 
-/** The original may be gone, context and all. But someone else who now has that login has not been moved. */
-async function isOriginal({ source }: Attempt, row: ListRow, { sources }: Sessions): Promise<boolean> {
+/** Who has the row's login in the source now. Undefined if the user or the context is gone. */
+async function findOriginal(row: ListRow, { sources }: Sessions): Promise<Move['source'] | undefined> {
   const open = await sources.get(row.fromContext).catch((error) => {
     if (!(error instanceof RefusalError && error.code === 'no-such-context')) throw error;
   });
-  if (!open) return [source.contextName, String(source.contextId)].includes(row.fromContext);
-  const user = await open.context.findUser(row.user);
-  return open.fingerprint === source.fingerprint && (!user || user.id === source.userId);
+  const user = await open?.context.findUser(row.user);
+  if (!open || !user) return undefined;
+  return { installation: open.installation, contextId: open.context.id, contextName: row.fromContext, userId: user.id };
+}
+
+/** The original may be gone, context and all. But someone else who now has that login has not been moved. */
+async function isAbout(attempt: Attempt, row: ListRow, original: Move['source'] | undefined, { sources }: Sessions) {
+  const { installation, contextId, contextName, userId } = attempt.source;
+  const open = await sources.get(row.fromContext).catch((error) => {
+    if (!(error instanceof RefusalError && error.code === 'no-such-context')) throw error;
+  });
+  if (!open) return [contextName, String(contextId)].includes(row.fromContext);
+  // Version 0.1 named the server instead of the context's data. The comparison that follows makes up for that.
+  const isSameContext = isUnmarked(attempt) ? open.context.id === contextId : open.installation === installation;
+  return isSameContext && (original?.userId ?? userId) === userId;
 }
 
 /** What the account's own tables tell the checks of an import. */
@@ -79,7 +94,10 @@ async function demandOf(
   const facts = await accountFacts(source, who);
   const planned = await plannedArrival({ source: who, redacted: false } as Manifest, context, [], choices);
   const arrival = { ...planned, facts, droppedTables: new Set(choices.dropTables) };
-  const obstacles = await changingObstacles({ context, arrival, report }, scope.kinds, [], false);
+  const obstacles = [
+    ...maintenanceObstacles(context.record, choices),
+    ...(await changingObstacles({ context, arrival, report }, scope.kinds, [], false)),
+  ];
 
   const { bytes, objects } = await sizeOf(scope);
   const isPersonal = hasPersonalStore(facts.get(accountRow).row);
@@ -98,42 +116,68 @@ async function demandOf(
   return { names: arrival.to, contextBytes, personalBytes: personal?.bytes ?? 0, objects } satisfies Demand;
 }
 
-async function checkNewMove(row: ListRow, from: OpenContext, to: Context, choices: Choices) {
-  const { context, fingerprint } = from;
+/** Undefined if the attempt has left no copy in the target. */
+async function judgeAttempt(
+  target: Context,
+  move: Move,
+  attempt: Attempt,
+  isOriginalGone: boolean,
+): Promise<Verdict | undefined> {
+  const { userId, verified } = attempt;
+  const skipped = { move, outcome: { status: 'skipped', userId, verified } } as const;
+  if (!isUnmarked(attempt)) {
+    if (!(await hasMarker(target, attempt))) return undefined;
+    return verified ? skipped : { move };
+  }
+  if (!(await mayHaveArrived(target, attempt))) return undefined;
+  if (!isOriginalGone) return { move };
+  if (verified && (await hasItsFiles(target, attempt))) return skipped;
+  throw new FailureError(
+    'copy-unverified',
+    `Version 0.1 moved this user, and left no marker on the copy. The original is gone, so nothing can prove that user ${userId} of context ${target.id} is that copy. Look at that user, and remove the row.`,
+  );
+}
+
+async function checkNewMove(row: ListRow, context: Context, to: Context, choices: Choices): Promise<Demand> {
   await refuseDuringSchemaUpdate(context);
   const user = await requireUser(context, row.user);
   const scope = new Scope(context, await context.schema(), user.id, chooseKinds(choices));
   const source: Source<Kind> = { scope, report: new Report(), choices };
   for (const kind of scope.kinds) await kind.admit?.(source);
-  const demand = await demandOf(source, await describeSource(scope, user.login), to, { ...choices, ...row });
-  return { demand, source: { fingerprint, contextId: context.id, contextName: row.fromContext, userId: user.id } };
+  return demandOf(source, await describeSource(scope, user.login), to, { ...choices, ...row });
 }
 
 /** Judges a row on its own, without reading a file or writing anything. Throws what stands in its way. */
 export async function checkRow(
   row: ListRow,
   choices: Choices,
-  attempts: Attempts,
+  attempts: AttemptLog,
   sessions: Sessions,
 ): Promise<Verdict> {
   if (row.fault) throw new UsageError('row-invalid', row.fault);
   checkNewNames(row);
-  const { context, fingerprint } = await sessions.targets.get(row.toContext);
-  const key = digestOf(fingerprint, row.user, row.login ?? row.user, row.email, row.displayName);
-  const move = { key, row, choices, target: { fingerprint, contextId: context.id } };
+  const { context, installation } = await sessions.targets.get(row.toContext);
+  const login = row.login ?? row.user;
+  const key = digestOf(installation, row.user, login, row.email, row.displayName);
+  const request = { key, row, choices, target: { installation, contextId: context.id } };
+  const original = await findOriginal(row, sessions);
 
-  const attempt = await attempts.find(key);
-  if (
-    attempt &&
-    (await context.findUser(attempt.journal.users[0].userId)) &&
-    (await isOriginal(attempt, row, sessions))
-  ) {
-    const { verified, journal, source } = attempt;
-    const arrived = { move: { ...move, source } };
-    return verified
-      ? { ...arrived, outcome: { status: 'skipped', userId: journal.users[0].userId, verified } }
-      : arrived;
+  for (const recorded of [key, ...attempts.unmarkedKeys(context.id, login)]) {
+    const attempt = await attempts.find(recorded);
+    if (!attempt || !(await isAbout(attempt, row, original, sessions))) continue;
+    const verdict = await judgeAttempt(
+      context,
+      { ...request, key: recorded, source: original ?? attempt.source },
+      attempt,
+      !original,
+    );
+    if (verdict) return verdict;
   }
-  const { source, demand } = await checkNewMove(row, await sessions.sources.get(row.fromContext), context, choices);
-  return { move: { ...move, source }, demand };
+  const move = original && { ...request, source: original };
+  if (move && (await findForeignCopy(context, move))) return { move };
+  const from = await sessions.sources.get(row.fromContext);
+  const demand = await checkNewMove(row, from.context, context, choices);
+  if (!move)
+    throw new RefusalError('no-such-user', `The user "${row.user}" was created during the check. Run the batch again.`);
+  return { move, demand };
 }

@@ -1,10 +1,11 @@
+import { identityOf } from '#move/coordination';
 import type { Context, Site } from '#ox';
 
 const KEPT_SESSIONS = 2;
 
 export interface OpenContext {
   readonly context: Context;
-  readonly fingerprint: string;
+  readonly installation: string;
 }
 
 /** Keeps the sessions that were used last, since neighbouring rows mostly name the same contexts. For one row at a time. */
@@ -39,8 +40,8 @@ export class OpenContexts {
   #connect(name: string): Promise<OpenContext & { release(): void }> {
     return new Promise((resolve, reject) => {
       const hold = async (context: Context) => {
-        const fingerprint = await context.fingerprint();
-        await new Promise<void>((release) => resolve({ context, fingerprint, release }));
+        const installation = await identityOf(context);
+        await new Promise<void>((release) => resolve({ context, installation, release }));
       };
       this.#site.withContext(name, hold, this.#signal).catch(reject);
     });

@@ -83,13 +83,13 @@ async function readRows(
   const known = await encodingOf(path, options.encoding);
   const encoding = known ?? GUESSED_ENCODING;
   let guessNoted = false;
-  const checkDecoding = ({ line, ...row }: ListRow) => {
+  const checkDecoding = ({ line, ...row }: ListRow, record: readonly string[]) => {
     // The contexts may come from the command line, which has its own encoding.
     const values = Object.values(row).filter((value) => value !== options.fromContext && value !== options.toContext);
     for (const value of values) {
       if (!value || !/[^\t-~]/.test(value)) continue;
       const sample = `as ${encoding}, line ${line} says ${JSON.stringify(value)}`;
-      if (value.includes('\ufffd') || (!known && !looksWestern(value) && !looksWestern(values.join(' ')))) {
+      if (value.includes('\ufffd') || (!known && !looksWestern(value) && !looksWestern(record.join(' ')))) {
         const next = 'Save it as UTF-8, or name its encoding with --encoding, such as windows-1250 or macintosh.';
         throw new UsageError(
           'list-encoding-unclear',
@@ -140,7 +140,7 @@ async function readRows(
     for await (const [first, ...record] of parser as AsyncIterable<string[]>) {
       const row = rowOf(record, Number(first), header, options);
       if (!row) continue;
-      checkDecoding(row);
+      checkDecoding(row, record);
       await visit(row);
       rows++;
     }

@@ -6,9 +6,8 @@ import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { syncDirectory } from '#archive/output';
 import { RefusalError } from '#errors';
-import { type Attempts, attemptSchema, type RowOutcome } from '../move.js';
+import { type Attempts, attemptSchema, type Mover, type RowOutcome, type Task } from '../move.js';
 import { AppendFile } from '../records/append-file.js';
-import type { Mover, Task } from '../run-batch.js';
 import { JOB_VERSION, type JobData, jobIdOf, keysOf, QUEUE_NAME } from './job.js';
 import { queueFailure, redisAddress, withRedis } from './redis.js';
 

@@ -2,9 +2,9 @@ import * as z from 'zod/mini';
 import { attemptSchema, moveSchema } from '../move.js';
 
 export const QUEUE_NAME = 'usercopy';
-export const JOB_VERSION = 1;
+export const JOB_VERSION = 2;
 
-/** It names no host, path or credential: contexts are known by their fingerprints. */
+/** It names no host, path or credential: contexts are known by their identities. */
 export const jobSchema = z.object({
   version: z.literal(JOB_VERSION),
   /** Tells this run of a list from every other. */

@@ -2,6 +2,7 @@ import { createReadStream, existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { syncDirectory } from '#archive/output';
 import { FailureError } from '#errors';
+import { isUnmarked } from '../arrival.js';
 import { type Attempt, type Attempts, attemptSchema } from '../move.js';
 import { AppendFile, type Span } from './append-file.js';
 
@@ -23,6 +24,8 @@ async function* wholeLines(path: string): AsyncGenerator<Buffer> {
 export class AttemptLog implements Attempts {
   readonly #spans = new Map<string, Span>();
   readonly #unverified = new Set<string>();
+  /** The keys of version 0.1 depend on the database server, so they are found by the copy's context and login. */
+  readonly #unmarked = new Map<string, Set<string>>();
   #file: AppendFile | undefined;
 
   static async open(directory: string, writable: boolean): Promise<AttemptLog> {
@@ -51,9 +54,14 @@ export class AttemptLog implements Attempts {
     return [...this.#unverified];
   }
 
+  /** The attempts of version 0.1 that gave a copy this login. They can be from runs against other installations. */
+  unmarkedKeys(contextId: number, login: string): string[] {
+    return [...(this.#unmarked.get(`${contextId}/${login}`) ?? [])].reverse();
+  }
+
   async find(key: string): Promise<Attempt | undefined> {
     const span = this.#spans.get(key);
-    return span && JSON.parse(await (this.#file as AppendFile).read(span)).attempt;
+    return span && attemptSchema.parse(JSON.parse(await (this.#file as AppendFile).read(span)).attempt);
   }
 
   /** On disk when it returns. Without an attempt, the key is forgotten. */
@@ -72,5 +80,8 @@ export class AttemptLog implements Attempts {
     else this.#spans.delete(key);
     if (attempt && !attempt.verified) this.#unverified.add(key);
     else this.#unverified.delete(key);
+    if (!attempt?.journal || !isUnmarked(attempt)) return;
+    const copy = `${attempt.journal.contextId}/${attempt.journal.users[0].login}`;
+    this.#unmarked.set(copy, (this.#unmarked.get(copy) ?? new Set<string>()).add(key));
   }
 }

@@ -3,7 +3,7 @@ import { limitOption, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
 import { hostOptions, queueOption, readHost } from '../options/queue.js';
 
-const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table'];
+const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table', 'allow-disabled-context'];
 
 export const batchCommand: Command = {
   name: 'batch',
@@ -12,8 +12,11 @@ export const batchCommand: Command = {
   paragraphs: [
     'Checks the whole list, and then copies and verifies each user in a transaction of their own. A bad row fails ' +
       'alone, and makes the exit code 1. The originals are never changed.',
-    'For users.csv, the outcome of each row goes to users.result.csv, and the directory users.progress records who ' +
-      'has been moved. Run again, also after a crash, it skips those users and only those.',
+    'For users.csv, the outcome of each row goes to users.result.csv, and what has to be redone to users.todo.csv. ' +
+      'The directory users.progress records who has been moved. Run again, also after a crash, it skips those users ' +
+      'whose copy is still in the target, and only those.',
+    'A dry run writes the same two files. If a real run has begun, it names them users.dry-run.result.csv and ' +
+      'users.dry-run.todo.csv.',
   ],
   arguments: [
     {
@@ -68,6 +71,7 @@ export const batchCommand: Command = {
         filestore: input.integer('filestore'),
         dropColumns: input.list('drop-column'),
         dropTables: input.list('drop-table'),
+        allowDisabledContext: input.flag('allow-disabled-context'),
         limits: readLimits(input),
       },
       dryRun: input.flag('dry-run'),

@@ -1,6 +1,6 @@
 import type { Limits } from '#archive';
 import { UsageError } from '#errors';
-import type { ArchiveInputOptions, ArchiveOutputOptions } from '#move';
+import type { ArchiveInputOptions, ArchiveOutputOptions, CopyOptions } from '#move';
 import type { Argument, Invocation, Option } from '../command.js';
 import type { Input } from '../input.js';
 
@@ -124,6 +124,11 @@ export async function readArchiveOutput({ input, terminal }: Invocation): Promis
   if (file === '-' && process.stdout.isTTY) {
     throw new UsageError('terminal-output', 'An archive cannot be written to a terminal. Pipe it on, or name a file.');
   }
+  const keys = await readOutputKeys(input, file);
+  return { output: file === '-' ? terminal.reserveStdout() : file, ...keys };
+}
+
+async function readOutputKeys(input: Input, file: string): Promise<Omit<ArchiveOutputOptions, 'output'>> {
   const encryption = await (await import('./key-files.js')).readEncryption(input);
   if (!encryption && /\.age$/i.test(file)) {
     throw new UsageError(
@@ -131,5 +136,37 @@ export async function readArchiveOutput({ input, terminal }: Invocation): Promis
       `${file} is named like an encrypted file, but no key is given. Add --encrypt-to, --recipients-file or --passphrase-file, or choose another name.`,
     );
   }
-  return { output: file === '-' ? terminal.reserveStdout() : file, force: input.flag('force'), encryption };
+  return { force: input.flag('force'), encryption };
+}
+
+const KEEPING: readonly Option[] = archiveOutputOptions
+  .filter((option) => option.name !== 'output' && option !== limitOption)
+  .map((option) =>
+    option.name === 'force'
+      ? { ...option, group: 'rare', description: 'Replace the kept archive if it exists.' }
+      : option,
+  );
+
+export const keepArchiveOptions: readonly Option[] = [
+  { name: 'keep-archive', value: 'FILE', description: 'Keep the archive, at a path or s3://bucket/key.' },
+  ...KEEPING,
+];
+
+export async function readKeptArchive(
+  input: Input,
+): Promise<Pick<CopyOptions, 'keepArchive' | 'force' | 'encryption'>> {
+  const keepArchive = input.text('keep-archive');
+  if (keepArchive === '-') {
+    throw new UsageError(
+      'invalid-value',
+      '--keep-archive takes a path or s3://bucket/key. To write to stdout, use export.',
+    );
+  }
+  if (keepArchive !== undefined) return { keepArchive, ...(await readOutputKeys(input, keepArchive)) };
+  const stray = KEEPING.find(({ name }) => input.flag(name));
+  if (!stray) return {};
+  throw new UsageError(
+    'missing-option',
+    `--${stray.name} applies to the archive that a copy keeps. Add --keep-archive FILE.`,
+  );
 }

@@ -18,11 +18,10 @@ export function rewordError(error: unknown, wording: Wording): unknown {
 }
 
 export function rewordItems(items: readonly ReportItem[], wording: Wording): ReportItem[] {
-  return items.map(({ message, action, ...item }) => ({
-    ...item,
-    message: wording(message),
-    ...(action && { action: wording(action) }),
-  }));
+  return items.map(({ action: given = '', ...item }) => {
+    const action = wording(given);
+    return { ...item, message: wording(item.message), ...(action !== '' && { action }) };
+  });
 }
 
 function rewordVerification(result: VerifyResult, wording: Wording): VerifyResult {
@@ -44,26 +43,22 @@ export function rewordResult<Result extends Pick<CopyResult, 'report' | 'changes
   };
 }
 
-/** What the export of a copy says. */
+/** What the export of a copy says. A copy hands the source's configuration to its import by itself. */
 export const sourceWording: Wording = (advice) =>
-  advice.replace(/ with --redact\b/g, ' with "usercopy export --redact"');
+  advice
+    .replace(/ with --redact\b/g, ' with "usercopy export --redact"')
+    .replace(/^Give the import .* --source-ox-config\.$/, '');
 
 /**
  * What the import and the verification of a copy say. Its `--ox-config` names the source, and a target that is another
  * installation has the `--to-` options.
  */
 export function targetWording({ toInstallation }: Installations): Wording {
+  const ofOneInstallation = (advice: string) =>
+    advice.replace(/both (?:configuration )?directories(: .*)--source-ox-config and /, 'the configuration directory$1');
   return (advice) =>
-    (toInstallation
-      ? advice.replace(INSTALLATION_OPTION, '--to-')
-      : advice
-          .replace(
-            /both (configuration )?directories(?=:.* --source-ox-config and --ox-config)/,
-            'the configuration directory',
-          )
-          .replace('--source-ox-config and --ox-config', '--ox-config')
-    )
-      .replace(/\bimport without --source-ox-config\b/, 'import the archive')
+    (toInstallation ? advice.replace(INSTALLATION_OPTION, '--to-') : ofOneInstallation(advice))
+      .replace('import without --source-ox-config', 'import the archive')
       .replaceAll('--source-ox-config', '--ox-config');
 }
 

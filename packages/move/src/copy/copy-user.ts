@@ -1,15 +1,21 @@
-import type { Writable } from 'node:stream';
-import { type Archive, withTemporaryArchive } from '#archive';
-import { FailureError, InterruptedError, messageOf } from '#errors';
+import type { Archive } from '#archive';
+import { FailureError, InterruptedError, messageOf, UsageError } from '#errors';
 import type { Site } from '#ox';
-import { exportUser } from '../export/export-user.js';
 import { checkImportChoices } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
 import type { CopyOptions } from '../options.js';
-import type { CopyResult, SourceState, VerifyResult } from '../results.js';
+import { deliverCases } from '../report/deliver-cases.js';
+import type { CopyResult, ImportResult, VerifyResult } from '../results.js';
+import { summarize } from '../summary.js';
 import { verifyArchive } from '../verify/verify-user.js';
-import { aboutTarget } from './advice.js';
+import { aboutTarget, rewordItems, rewordResult, sourceWording, targetWording } from './advice.js';
 import type { Sites } from './sites.js';
+import { withExport } from './with-export.js';
+
+type Comparisons = Required<Pick<CopyResult, 'verification' | 'sourceVerification'>>;
+
+/** What is known of a copy once it has been compared. */
+export type ComparedCopy = Comparisons & Pick<CopyResult, 'fileBytes' | 'report' | 'changes'>;
 
 /** The options of a copy's import and verify, which work on the target and yet need the source's secrets. */
 export function targetSideOf<Options extends CopyOptions>(options: Options) {
@@ -21,24 +27,16 @@ export function targetSideOf<Options extends CopyOptions>(options: Options) {
   };
 }
 
-/** Exports the original to a temporary file that has no name. */
-export function withExport<T>(
-  site: Site,
+/** Gives a result's advice in the options that `copy` has. */
+export function inWordsOfCopy<Result extends Pick<CopyResult, 'report' | 'changes' | 'verification'>>(
+  result: Result,
   options: CopyOptions,
-  use: (archive: Archive, state: SourceState) => Promise<T>,
-): Promise<T> {
-  let state: SourceState = {};
-  const fill = async (output: Writable) => {
-    // The import delivers the archive's cases.
-    const original = { ...options, context: options.fromContext, output, onCases: undefined };
-    const { sourceHost, sourceEnabled } = await exportUser(site, original);
-    state = { sourceHost, sourceEnabled };
-  };
-  return withTemporaryArchive(fill, options, (archive) => use(archive, state));
+): Result {
+  return { ...rewordResult(result, targetWording(options)), report: rewordItems(result.report, sourceWording) };
 }
 
 /** Demands the original's names, unless the options give others. */
-export function verifyCopy(site: Site, archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
+function verifyCopy(site: Site, archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
   const { source } = archive.manifest;
   const { email = source.email, displayName = source.displayName } = options;
   return aboutTarget(
@@ -47,27 +45,67 @@ export function verifyCopy(site: Site, archive: Archive, options: CopyOptions, u
   );
 }
 
-/** Export, import and verify, through a temporary archive. */
-export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks): Promise<CopyResult> {
-  const { signal } = options;
-  const target = targetSideOf(options);
+/** Finds what has reached the original since its export, and so is not in the copy. */
+function verifyOriginal(site: Site, archive: Archive, options: CopyOptions): Promise<VerifyResult> {
+  const { installation, signal, onProgress } = options;
+  const { contextId: context, userId: user } = archive.manifest.source;
+  return verifyArchive(site, archive, { installation, context, user, signal, onProgress }, false);
+}
+
+/** The original comes last, so that as little time as possible is left in which it can change unseen. */
+async function compareBoth(sites: Sites, archive: Archive, options: CopyOptions, user: number): Promise<Comparisons> {
+  const verification = await verifyCopy(sites.target, archive, options, user);
+  const sourceVerification = await verifyOriginal(sites.source, archive, options).catch((cause) => {
+    if (options.signal?.aborted) throw cause;
+    const message = `The original could not be checked for changes since its export: ${messageOf(cause)}`;
+    throw new FailureError('copy-unverified', message, { cause });
+  });
+  return { verification, sourceVerification };
+}
+
+function unverified({ login, userId, contextId }: ImportResult, options: CopyOptions, cause: unknown): Error {
+  const arrived = `"${login}" is imported as user ${userId} of context ${contextId}, but not verified`;
+  const { keepArchive, signal } = options;
+  const first = keepArchive === undefined ? 'Export the user and run verify' : `Run verify with ${keepArchive}`;
+  const next = `${first} before you delete the original.`;
+  if (signal?.aborted) return new InterruptedError('interrupted', `Interrupted. ${arrived}. ${next}`, { cause });
+  return new FailureError('copy-unverified', `${arrived}: ${messageOf(cause)} ${next}`, { cause });
+}
+
+async function checkBeforeExport({ target }: Sites, options: CopyOptions): Promise<void> {
   checkImportChoices(options);
+  if (options.keepArchive === undefined && (options.encryption || options.force)) {
+    const message = 'Encryption and --force apply to the archive that a copy keeps. Add --keep-archive FILE.';
+    throw new UsageError('missing-option', message);
+  }
   // A target that is not there should not cost a whole export.
   await aboutTarget(
     options,
-    sites.target.withContext(target.context, async () => {}, signal),
+    target.withContext(options.toContext, async () => {}, options.signal),
   );
+}
 
+/** Exports the original, imports it, and compares both the copy and the original with the archive. */
+export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks): Promise<CopyResult> {
+  await checkBeforeExport(sites, options);
   return withExport(sites.source, options, async (archive, state) => {
-    const imported = { ...(await aboutTarget(options, importArchive(sites.target, archive, target))), ...state };
-    if (imported.userId === undefined) return imported;
-    try {
-      return { ...imported, verification: await verifyCopy(sites.target, archive, options, imported.userId) };
-    } catch (cause) {
-      const arrived = `"${imported.login}" is imported as user ${imported.userId} of context ${imported.contextId}, but not verified`;
-      const next = 'Export the user and run verify before you delete the original.';
-      if (signal?.aborted) throw new InterruptedError('interrupted', `Interrupted. ${arrived}. ${next}`, { cause });
-      throw new FailureError('copy-unverified', `${arrived}: ${messageOf(cause)} ${next}`, { cause });
-    }
+    const imported = await aboutTarget(options, importArchive(sites.target, archive, targetSideOf(options)));
+    const comparisons =
+      imported.userId !== undefined &&
+      (await compareBoth(sites, archive, options, imported.userId).catch((cause) => {
+        throw unverified(imported, options, cause);
+      }));
+    return inWordsOfCopy({ ...imported, ...state, ...comparisons }, options);
+  });
+}
+
+/** Compares a copy whose archive is gone with a new export of the original. */
+export function compareAnew(sites: Sites, options: CopyOptions, user: number): Promise<ComparedCopy> {
+  return withExport(sites.source, options, async (archive) => {
+    const comparisons = await compareBoth(sites, archive, options, user);
+    const { report, quota } = summarize(archive.manifest, await archive.report());
+    await deliverCases(report, archive.cases(), options);
+    const changes = comparisons.verification.accepted;
+    return inWordsOfCopy({ ...comparisons, fileBytes: quota.bytes, report, changes }, options);
   });
 }

@@ -14,9 +14,7 @@ export const UNCHECKED = note('passwords-unchecked', {
   message:
     'Stored passwords are copied as they are. Whether the target can decrypt them is not known, because the ' +
     'secret configuration of the source or the target is not.',
-  action:
-    'Name both directories: --source-ox-config and --ox-config, or for a copy --ox-config and --to-ox-config. ' +
-    'Otherwise the user checks each account.',
+  action: 'Name both directories: --source-ox-config and --ox-config. Otherwise the user checks each account.',
 });
 export const NEEDS_SOURCE = leftBehind('password-needs-source-config', {
   impact: 'redo',
@@ -25,7 +23,7 @@ export const NEEDS_SOURCE = leftBehind('password-needs-source-config', {
     "A stored password will not work: the target's secret depends on the user or context ID, and the source's " +
     'secret is not known.',
   action:
-    "Name the source's configuration directory with --source-ox-config (for a copy: --ox-config). Otherwise " +
+    "Name the source's configuration directory with --source-ox-config. Otherwise " +
     'the user must enter the password of each of these accounts again, or authorize it again.',
   mostExamples: MANY_EXAMPLES,
 });
