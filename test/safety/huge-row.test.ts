@@ -25,13 +25,18 @@ test('no command needs a second copy of a huge row on the heap', async () => {
   await installation.sql('UPDATE prg_contacts SET field17 = REPEAT(?, ?) WHERE intfield01 = 50', [LINE, lines]);
   await installation.sql("UPDATE prg_contacts_image SET image1 = REPEAT('abc', ?)", [Math.floor(BYTES / 3)]);
 
+  // The UI keeps drafts among its settings. These are parsed as JSON, and so held several times.
+  const draft = Buffer.from(JSON.stringify({ draft: 'Dear Ben, '.repeat(400_000) }));
+  await context.insert('jsonStorage', { user: id, serviceId: 'com.openexchange.jslob.config', id: 'io.ox/mail' });
+  await installation.sql('UPDATE jsonStorage SET data = ?', [draft]);
+
   const [archive, extracted] = [tempPath('anna.zip'), tempPath('anna')];
   const run = async (code: number, ...args: (string | number)[]) => {
     const result = await runCli(args, { on: installation, env: SMALL_HEAP });
     expect.soft(result.code, `${args[0]}: ${result.stderr.slice(0, 2000)}`).toBe(code);
     return result;
   };
-  await run(0, 'export', '--context', 1, '--user', 'anna', '-o', archive);
+  await run(0, 'export', '--context', 1, '--user', 'anna', '--include', 'all', '-o', archive);
   await run(0, 'inspect', archive, '--list', 'contacts');
   await run(0, 'redact', archive, '-o', tempPath('ticket.zip'));
   await run(0, 'extract', archive, '-o', extracted);

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { isLosslessNumber, parse, stringify } from 'lossless-json';
+import { isLosslessNumber, LosslessNumber, stringify } from 'lossless-json';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -7,13 +7,33 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !isLosslessNumber(value);
 }
 
+/**
+ * JSON.parse would round numbers, so each waits in a list, and its index takes its place. The parser of lossless-json
+ * builds strings by the character, which takes thirty times their size.
+ */
+function parseKeepingNumbers(text: string): unknown {
+  const numbers: LosslessNumber[] = [];
+  const parts: string[] = [];
+  let taken = 0;
+  let inString = false;
+  for (const { 0: token, index } of text.matchAll(/\\.|"|[-\d][-+.\deE]*/g)) {
+    if (token === '"') inString = !inString;
+    else if (!inString) {
+      parts.push(text.slice(taken, index), String(numbers.push(new LosslessNumber(token)) - 1));
+      taken = index + token.length;
+    }
+  }
+  return JSON.parse(parts.join('') + text.slice(taken), (_key, value) =>
+    typeof value === 'number' ? numbers[value] : value,
+  );
+}
+
 /** The object in a blob column, with its numbers as LosslessNumbers. Undefined if the bytes hold no JSON object. */
 export function readJsonBlob(base64: string): JsonObject | undefined {
   try {
     const bytes = Buffer.from(base64, 'base64');
     const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
-    // Of a repeated key OX, like JavaScript, takes the last.
-    const value = parse(text, null, { onDuplicateKey: ({ newValue }) => newValue });
+    const value = parseKeepingNumbers(text);
     return isJsonObject(value) ? value : undefined;
   } catch {
     return undefined;
