@@ -1,5 +1,5 @@
 import type { Command } from '../command.js';
-import { limitOption, readLimits } from '../options/archive.js';
+import { keepArchiveOptions, limitOption, readKeptArchive, readLimits } from '../options/archive.js';
 import {
   contextOption,
   exportChoiceOptions,
@@ -24,6 +24,10 @@ export const copyCommand: Command = {
   paragraphs: [
     'Copies a user within one installation, or to another one that this host can reach. The original is never ' +
       'changed. If the copy does not verify, it stays in the target, the differences are listed, and the exit code is 5.',
+    'Then the original is compared with the archive too. If it has changed in the meantime, the copy lacks those ' +
+      'changes: you get a warning, and the exit code stays 0.',
+    'With --keep-archive you can run verify, inspect or extract later. That archive is encrypted as by export, ' +
+      'and stays if the import fails. A dry run writes none.',
     'Stored passwords are re-encrypted where needed, if both installations are named by their configuration directory.',
   ],
   options: [
@@ -33,6 +37,7 @@ export const copyCommand: Command = {
     ...exportChoiceOptions,
     ...importChoiceOptions,
     ...reportOptions,
+    ...keepArchiveOptions,
     limitOption,
     ...installationOptions,
     ...targetInstallationOptions,
@@ -56,6 +61,7 @@ export const copyCommand: Command = {
       limits: readLimits(input),
       ...readExportChoices(input),
       ...readImportChoices(input),
+      ...(await readKeptArchive(input)),
     };
     const { copyUser } = await import('#api');
     const { showSummary } = await import('../show-summary.js');

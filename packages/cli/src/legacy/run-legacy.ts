@@ -1,5 +1,5 @@
 import { InterruptedError, messageOf, UsageError, UsercopyError } from '#errors';
-import { toolVersion, withSite } from '#move';
+import { type CopyResult, toolVersion, withSite } from '#move';
 import { isMasterAuthenticationDisabled } from '#ox/master-credentials';
 import { authenticate, type CallOptions, OxException, runOxCall } from '#soap';
 import type { Input } from '../input.js';
@@ -89,9 +89,19 @@ async function copy(input: Input, terminal: Terminal, interrupt: AbortSignal): P
   // Stdout is OX's one line, and it comes last. What did not come along is still said.
   const report = [...changeLines(result), ...(result.report.length > 0 ? reportLines(result.report) : [])];
   if (!terminal.json && !terminal.quiet) terminal.errorLines(report.slice(1));
+  // Even --quiet shows this, since the caller is about to delete the original.
+  if (!terminal.json) terminal.errorLines(sourceWarning(result));
   const route = `from context ${call.src?.id} to context ${call.dest?.id}`;
   const line = `user ${call.user?.name ?? call.user?.id} copied ${route} with new user id ${result.userId}`;
   terminal.result({ ok: true, ...result }, [line]);
+}
+
+function sourceWarning({ sourceVerification }: CopyResult): string[] {
+  if (!sourceVerification || sourceVerification.equal) return [];
+  return [
+    'Warning: the original has changed during the copy, and the copy lacks those changes. Keep the original.',
+    ...sourceVerification.differences.map(({ message }) => `  - ${message}`),
+  ];
 }
 
 function showEnvironment(terminal: Terminal): void {
