@@ -3,6 +3,8 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { cleanupScope, type DatabaseServer, startMariadb } from '../support/index.js';
 import { againstBaseline, tenfold } from './against-baseline.js';
+import { copyAgainstScripted } from './copy.js';
+import { privateHooks } from './hooks.js';
 import { throughS3 } from './s3.js';
 import { crowdedContext, hugeFile, manyUsers, startUp } from './special-cases.js';
 
@@ -12,6 +14,9 @@ const USUAL: Record<string, Case> = {
   large: (server, runs) => againstBaseline(server, 'large', runs),
   small: (server, runs) => againstBaseline(server, 'small', runs),
   rows: (server, runs) => againstBaseline(server, 'rows', runs),
+  'copy-large': (server, runs) => copyAgainstScripted(server, 'large', runs),
+  'copy-small': (server, runs) => copyAgainstScripted(server, 'small', runs),
+  hooks: privateHooks,
   s3: throughS3,
   help: startUp,
   crowded: crowdedContext,
