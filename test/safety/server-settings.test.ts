@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { cpSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
-import { join } from 'node:path';
 import { sql } from 'kysely';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { type Context, type InstallationOptions, withSite } from '#ox';
-import { addFolder, cliJson, type Mariadb, MODULE, onCleanup, startMariadb, tempDirectory } from '../support/index.js';
+import { withSite } from '#move';
+import type { Context, InstallationOptions } from '#ox';
+import { addFolder, cliJson, type Mariadb, MODULE, onCleanup, startMariadb } from '../support/index.js';
+import { oxConfigWith } from '../support/ox-config.js';
 import { addSmallUser, failureOf, problemCodes, type Site, type SmallWorld, smallWorld } from './site.js';
 
 const PACKET = 2 ** 20;
@@ -146,9 +146,7 @@ test('a server that demands TLS takes a copy with its certificate, and none with
 describe("TLS as OX's dbconnector.yaml asks for it", () => {
   /** The certificate names `localhost` and 127.0.0.1, and is its own authority. */
   async function attempt({ installation }: SmallWorld, settings: string, more: InstallationOptions = {}) {
-    const oxConfig = tempDirectory();
-    cpSync(installation.oxConfig, oxConfig, { recursive: true });
-    writeFileSync(join(oxConfig, 'dbconnector.yaml'), `com.mysql.jdbc: { ${settings} }`);
+    const oxConfig = oxConfigWith(installation, { 'dbconnector.yaml': `com.mysql.jdbc: { ${settings} }` });
     const cipher = (context: Context) => sql<{ Value: string }>`SHOW STATUS LIKE 'Ssl_cipher'`.execute(context.db);
     return withSite({ oxConfig, ...more }, (site) => site.withContext(1, cipher)).then(
       ({ rows }) => (rows[0]?.Value ? 'encrypted' : 'plain'),

@@ -14,7 +14,7 @@ export { withNames } from './names/with-names.js';
 export { lookUpPeople } from './people.js';
 export { OWN_ATTRIBUTE_PREFIX, SECRET_TOKEN_ACCOUNT } from './settings/index.js';
 export { UNCOVERED_TABLES, uncoveredEntry, uncoveredFinding } from './uncovered-tables.js';
-export { accountRow, hasPersonalStore } from './user/account.js';
+export { accountRow, hasPersonalStore, userConfig } from './user/account.js';
 export { defaultGroup } from './user/groups.js';
 export { user } from './user/index.js';
 export { hasUniqueDisplayNames } from './user/taken-names.js';

@@ -1,3 +1,4 @@
+import type { Row } from '#archive';
 import type { SchemaVersion } from '#ox';
 import type { Facts } from './facts.js';
 
@@ -24,6 +25,10 @@ export interface Arrival {
   readonly to: Names & { readonly schemaVersion: SchemaVersion };
   /** Set if the data goes into a user who exists. `userId` and `to` are that user's. */
   readonly existing?: Existing | undefined;
+  /** The zones in which the source and the target store times, as far as they are known. */
+  readonly timeZones: { readonly from: string | undefined; readonly to: string | undefined };
+  /** By table, where those zones differ. Each converts the times of a row in place. */
+  readonly timeConverters: ReadonlyMap<string, ((row: Row) => void) | undefined>;
   /** Where a personal store goes, if the user has one. */
   readonly filestoreId: number;
   /** The archive is redacted, so nobody may log in. */

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { type Kysely, sql } from 'kysely';
 import type { Filestore, FilestoreAddress } from '#filestore';
 import type { Configuration } from './config/index.js';
+import { ConfigCascade, type UserConfig } from './config-cascade.js';
 import type { Configdb, ContextRecord } from './configdb.js';
 import type { Connection } from './connection.js';
 import { type LiveSchema, readLiveSchema } from './live-schema.js';
@@ -33,6 +34,7 @@ export class Context {
   readonly host: string;
   readonly #openFilestore: OpenFilestore;
   readonly #stores = new Map<string, Promise<Filestore>>();
+  #cascade: ConfigCascade | undefined;
   #schema: Promise<LiveSchema> | undefined;
 
   constructor(parts: ContextParts, openFilestore: OpenFilestore) {
@@ -97,15 +99,10 @@ export class Context {
     });
   }
 
-  /** A property as OX's config cascade gives it: the user's value, else the context's, else the server's. */
-  async property(key: string, userId?: number): Promise<string | undefined> {
-    const name = `config/${key}`;
-    const ofUser = this.db.selectFrom('user_attribute').select('value').where('cid', '=', this.id);
-    const ofContext = this.db.selectFrom('contextAttribute').select('value').where('cid', '=', this.id);
-    const found =
-      (userId && (await ofUser.where('id', '=', userId).where('name', '=', name).executeTakeFirst())) ||
-      (await ofContext.where('name', '=', name).executeTakeFirst());
-    return (found?.value ?? this.configuration.property(key))?.trim();
+  /** A property as OX's config cascade gives it for the context, or for a user who is there or is about to be. */
+  property(key: string, user?: number | UserConfig): Promise<string | undefined> {
+    this.#cascade ??= new ConfigCascade(this);
+    return this.#cascade.property(key, user);
   }
 
   /**

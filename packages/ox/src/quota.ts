@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import { RefusalError } from '#errors';
+import type { UserConfig } from './config-cascade.js';
 import type { Context } from './context.js';
 import { inconsistency } from './inconsistency.js';
 import { CONTEXT_STORE_OWNER, type Store } from './stores.js';
@@ -72,15 +73,20 @@ export async function startPersonalUsage(context: Context, store: Store, bytes: 
     .execute();
 }
 
-/** Throws unless the context may hold `more` objects than it does. */
-export async function checkObjectQuota(context: Context, module: QuotaModule, more: number): Promise<void> {
+/** Throws unless the context may hold `more` objects than it does. The limit can depend on the user who adds them. */
+export async function checkObjectQuota(
+  context: Context,
+  module: QuotaModule,
+  more: number,
+  user?: UserConfig,
+): Promise<void> {
   const row = await context.db
     .selectFrom('quota_context')
     .select('value')
     .where('cid', '=', context.id)
     .where('module', '=', module)
     .executeTakeFirst();
-  const limit = Number(row?.value ?? ((await context.property(`com.openexchange.quota.${module}`)) || -1));
+  const limit = Number(row?.value ?? ((await context.property(`com.openexchange.quota.${module}`, user)) || -1));
   if (!(limit >= 0)) return;
   const { rows } = await sql<{ count: string }>`SELECT COUNT(*) AS count FROM ${sql.id(COUNTED_TABLES[module])}
     WHERE cid = ${context.id} ${module === 'calendar' ? sql`AND account = 0` : sql``}`.execute(context.db);

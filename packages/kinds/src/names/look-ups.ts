@@ -1,5 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { IdSet, Scope, Selection, TableName } from '#model';
+import { datetimeConverter, storedTimeZone, UTC } from '#ox';
 import { INTERNAL_CALENDAR } from '../ids.js';
 
 /** What the source knows of an object or a party, beside its ID. */
@@ -21,20 +22,29 @@ function lookUp<Name extends TableName>(
 ): LookUp {
   return async (scope, ids) => {
     const known = new Map<number, Known>();
+    const toUtc = fields.date && datetimeConverter(await storedTimeZone(scope.context), UTC);
     const columns = [sql.id(idColumn), ...Object.values(fields)];
     for await (const batch of scope.select(table, { ...where, [idColumn]: ids }, columns)) {
       for (const [id, ...cells] of batch) {
         const values = Object.keys(fields).map((field, index) => [field, cells[index]?.toString() || undefined]);
-        known.set(Number(id), Object.fromEntries(values));
+        const found: Known = Object.fromEntries(values);
+        known.set(Number(id), found.date ? { ...found, date: isoDate(found.date, toUtc) } : found);
       }
     }
     return known;
   };
 }
 
-/** An event with a zone is stored in UTC. One without is at that time on any clock. */
-const eventStart = sql`DATE_FORMAT(start,
-  CASE WHEN allDay THEN '%Y-%m-%d' WHEN startTimezone IS NULL THEN '%Y-%m-%dT%T' ELSE '%Y-%m-%dT%TZ' END)`;
+/** A stored time, a slash and the form that it is to get, as ISO 8601. */
+function isoDate(stored: string, toUtc: ((value: string) => string) | undefined): string {
+  const [time = '', form] = stored.split('/');
+  const utc = toUtc?.(time) ?? time;
+  return form === 'day' ? utc.slice(0, 10) : utc.replace(' ', 'T') + form;
+}
+
+/** An event with a zone is at an instant. One without is at that time on any clock. */
+const eventStart = sql`CONCAT(start, CASE WHEN allDay THEN '/day' WHEN startTimezone IS NULL THEN '/' ELSE '/Z' END)`;
+const taskEnd = sql`CONCAT(\`end\`, '/day')`;
 const fileName = sql`(SELECT COALESCE(NULLIF(d.filename, ''), d.title) FROM infostore_document AS d
   WHERE d.cid = infostore.cid AND d.infostore_id = infostore.id AND d.version_number = infostore.version)`;
 
@@ -47,7 +57,7 @@ export const FILES = lookUp('infostore', 'id', { name: fileName, inFolder: sql`f
 export const LOOK_UPS: ReadonlyMap<string | undefined, LookUp> = new Map(
   Object.entries({
     event: lookUp('calendar_event', 'id', { name: sql`summary`, date: eventStart }, { account: INTERNAL_CALENDAR }),
-    task: lookUp('task', 'id', { name: sql`title`, date: sql`DATE_FORMAT(\`end\`, '%Y-%m-%d')` }),
+    task: lookUp('task', 'id', { name: sql`title`, date: taskEnd }),
     contact,
     list: contact,
     file: FILES,

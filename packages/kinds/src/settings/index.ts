@@ -13,9 +13,10 @@ import {
   table,
   targetWins,
 } from '#model';
+import { PROPERTY_ATTRIBUTE_PREFIX } from '#ox';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
-import { exactlyOneRow } from '../user/account.js';
+import { exactlyOneRow, userConfig } from '../user/account.js';
 import { UNIFIED_QUOTA_PROPERTY } from '../user/admission.js';
 import * as findings from './findings.js';
 import { COLLECT_FOLDER_CLEARED, DUPLICATE, LOGIN_NAME, UNIFIED_QUOTA_SWITCH } from './findings.js';
@@ -59,6 +60,13 @@ const attributes = table('user_attribute', {
       if (name === LAST_LOGIN_NAME) report.add(LOGIN_NAME, 'user_attribute');
       else if (unified && choices.allowUnifiedQuota) report.add(UNIFIED_QUOTA_SWITCH, 'user_attribute');
       else return row;
+    },
+  }),
+  rules: (facts) => ({
+    row({ name, value }) {
+      if (String(name).startsWith(PROPERTY_ATTRIBUTE_PREFIX))
+        facts.get(userConfig).attributes.set(String(name), String(value));
+      return undefined;
     },
   }),
   // Version 0.1 exports the marker of a copy like any other attribute.

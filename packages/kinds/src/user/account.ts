@@ -1,7 +1,7 @@
 import type { Row } from '#archive';
 import type { Fact, Target } from '#model';
 import { context, fixed, owner, personalText, plain, ref, secret, sensitive, table, targetOnly, word } from '#model';
-import { personalStoreName } from '#ox';
+import { personalStoreName, type UserConfig } from '#ox';
 import { ids } from '../ids.js';
 import { isOldName, isRenamed, rename } from '../rename.js';
 import { words } from '../vocabulary.js';
@@ -13,6 +13,8 @@ const UNLIMITED = '-1';
 
 /** The row of `user`. */
 export const accountRow: Fact<{ row?: Row }> = () => ({});
+/** What the config cascade of the target will know of the copy. */
+export const userConfig: Fact<UserConfig> = () => ({ permissions: 0, attributes: new Map() });
 const knownAliases: Fact<Set<string>> = () => new Set();
 
 /** In an archive, any `filestore_id` above 0 just says that the user has a store of their own. */
@@ -133,7 +135,13 @@ export const modulePermissions = table('user_configuration', {
   key: ['user'],
   columns: { cid: context(), user: owner() },
   plain: ['permissions'],
-  rules: () => ({ end: exactlyOneRow }),
+  rules: (facts) => ({
+    row(row) {
+      facts.get(userConfig).permissions = Number(row.permissions);
+      return undefined;
+    },
+    end: exactlyOneRow,
+  }),
 });
 
 export const capabilities = table('capability_user', {

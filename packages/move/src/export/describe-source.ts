@@ -2,6 +2,7 @@ import type { Manifest } from '#archive';
 import { lookUpPeople } from '#kinds';
 import type { Scope } from '#model';
 import { IdSet } from '#model';
+import { storedTimeZone } from '#ox';
 import { identityOf } from '../coordination/identity.js';
 
 /** Who the user is, and where. */
@@ -11,6 +12,7 @@ export async function describeSource(scope: Scope, login: string): Promise<Manif
   return {
     installation: await identityOf(context),
     schemaVersion: scope.schema.version,
+    timeZone: await storedTimeZone(context),
     contextId: context.id,
     contextName: context.record.name,
     userId: user,

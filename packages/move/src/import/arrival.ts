@@ -1,11 +1,12 @@
 import type { Manifest } from '#archive';
 import { UsageError } from '#errors';
 import type { Arrival, Report } from '#model';
-import type { Context } from '#ox';
+import { type Context, rowTimeConverter } from '#ox';
 import { checkInto, existingUser } from '../merge/existing-user.js';
-import type { ImportChoices, NewNames } from '../options.js';
+import type { ImportChoices, NewNames, SourceSecrets } from '../options.js';
 import { RENAMED } from './findings.js';
 import type { Landing } from './landing.js';
+import { timeZonesOf } from './time-zones.js';
 
 const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
 const ADDRESS = /^(?:"[^"\p{Cc}]+"|[^\s\p{Cc}<>()[\],;:@"]+)@(?:[\p{L}\p{M}\p{N}_-]+\.)*[\p{L}\p{M}\p{N}_-]+$/u;
@@ -36,9 +37,10 @@ export async function plannedArrival(
   manifest: Manifest,
   context: Context,
   landings: readonly Landing[],
-  choices: ImportChoices,
+  choices: ImportChoices & SourceSecrets,
 ): Promise<Omit<Arrival, 'facts'>> {
   const { login, email, displayName, schemaVersion } = manifest.source;
+  const timeZones = await timeZonesOf(manifest, context, choices);
   const into = choices.into === undefined ? undefined : await existingUser(context, choices.into);
   return {
     contextId: context.id,
@@ -52,6 +54,10 @@ export async function plannedArrival(
       ...into?.to,
       schemaVersion: (await context.schema()).version,
     },
+    timeZones,
+    timeConverters: new Map(
+      landings.map(({ table, columns = {} }) => [table.name, rowTimeConverter(columns, timeZones.from, timeZones.to)]),
+    ),
     filestoreId: choices.filestore ?? context.record.filestore_id ?? 0,
     redacted: manifest.redacted,
     droppedTables: new Set(landings.filter(({ written }) => !written).map(({ table }) => table.name)),

@@ -30,3 +30,16 @@ export const CONTEXT_DISABLED = note('context-disabled', {
   message: 'The target context is disabled, so nobody can log in.',
   action: 'Enable it with enablecontext.',
 });
+export const TIMES_CONVERTED = converted('times-converted', {
+  impact: 'harmless',
+  message:
+    'The source and the target store times in different zones. Each time is converted, and means the same moment.',
+});
+export const TIME_ZONE_IN_DOUBT = note('time-zone-in-doubt', {
+  impact: 'redo',
+  counted: ['time zone to check', 'time zones to check'],
+  message:
+    'It is not known whether the source and the target store times in the same zone. Times are copied as they are, so events and tasks may be hours off.',
+  action:
+    'Compare serverTimezone in the dbconnector.yaml of both. If it differs, delete the copy, and move the user again with both configuration directories.',
+});

@@ -1,4 +1,5 @@
 import { type Problem, RefusalError } from '#errors';
+import { userConfig } from '#kinds';
 import type { Kind, Target } from '#model';
 import { COUNTED_TABLES, checkObjectQuota, isDatabaseError } from '#ox';
 import { refuseDuringSchemaUpdate } from '../preconditions.js';
@@ -23,6 +24,7 @@ export async function changingObstacles(
   loaded: boolean,
 ): Promise<Problem[]> {
   const { context } = target;
+  const user = target.arrival.facts.get(userConfig);
   const obstacles = await obstacleOf(() => refuseDuringSchemaUpdate(context));
   for (const kind of kinds) {
     const found = await kind.obstacles?.(target).catch((error) => {
@@ -41,7 +43,7 @@ export async function changingObstacles(
       (sum, other) => sum + (other.table.name === COUNTED_TABLES[quota] ? other.rows : 0),
       0,
     );
-    obstacles.push(...(await obstacleOf(() => checkObjectQuota(context, quota, loaded ? 0 : arriving))));
+    obstacles.push(...(await obstacleOf(() => checkObjectQuota(context, quota, loaded ? 0 : arriving, user))));
   }
   return obstacles;
 }

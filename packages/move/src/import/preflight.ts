@@ -20,12 +20,14 @@ import { landingOf, shapeObstacles } from './landing.js';
 import { changingObstacles, obstacleOf, refuseIfAny } from './obstacles.js';
 import type { Plan } from './plan.js';
 import { counterChecks, sequenceTables } from './reserve-ids.js';
+import { reportTimeZones, timeZoneObstacles } from './time-zones.js';
 import { TransactionSize } from './transaction-size.js';
 import { ValueFit } from './value-fit.js';
 import { writeAccessObstacles } from './write-access.js';
 
 function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
   reportNewNames(arrival, report);
+  reportTimeZones(arrival, report);
   passwords.announce(report);
   if (arrival.existing && arrival.existing.passwordHash !== arrival.facts.get(accountRow).row?.userPassword)
     passwords.announceOtherLogin(report);
@@ -135,6 +137,7 @@ export async function preflight(
     ...fit.obstacles,
     ...size.obstacles,
     ...plan.passwords.obstacles,
+    ...timeZoneObstacles(plan.arrival),
   ]);
   if (stores.failure && obstacles.length === 0) throw stores.failure;
   refuseIfAny(

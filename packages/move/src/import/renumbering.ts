@@ -23,6 +23,11 @@ export function numbering({ space, ids }: DeclaredIds, facts: Facts, idAt: (rank
   return { count: ids.size, rankOf, idAt };
 }
 
+/** What takes the place of a random UUID, in base64. It is derived, so that verify can expect it. */
+export function derivedUuidOfCopy(contextId: number, userId: number, old: string): string {
+  return derivedUuid(`${contextId}/${userId}/${old}`).toString('base64');
+}
+
 export function renumbered(
   { archive, facts }: CheckedArchive,
   arrival: Arrival,
@@ -48,8 +53,7 @@ export function renumbered(
       const numbers = numberings.get(space.name);
       return numbers && [numbers.idAt(0), numbers.idAt(numbers.count - 1)];
     },
-    // Derived, not random, so that verify can expect it.
-    uuid: (old) => derivedUuid(`${contextId}/${userId}/${old}`).toString('base64'),
+    uuid: (old) => derivedUuidOfCopy(contextId, userId, old),
     secret,
     // Only a row's own mapper can say where.
     dropped: () => {},
@@ -65,9 +69,11 @@ export function arrivalMapper(
 ): (row: Row) => Row | undefined {
   const map = rowMapper(table, references, report);
   const { adapt } = table;
-  if (!adapt) return map;
+  const convertTimes = arrival.timeConverters.get(table.name);
+  if (!adapt && !convertTimes) return map;
   return (archived) => {
     const row = map(archived);
-    return row && adapt(row, arrival);
+    if (row) convertTimes?.(row);
+    return row && adapt ? adapt(row, arrival) : row;
   };
 }

@@ -9,7 +9,7 @@ import type { Landing } from './landing.js';
 import type { NumberedPlan, Plan } from './plan.js';
 import { type Numbering, numbering, renumbered } from './renumbering.js';
 
-const USER_IDS: Sequence = { table: 'sequence_principal' };
+export const USER_IDS: Sequence = { table: 'sequence_principal' };
 
 interface IdColumn {
   readonly table: TableName;

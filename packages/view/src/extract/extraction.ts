@@ -3,6 +3,7 @@ import type { TableName } from '#model';
 import { Report } from '#model';
 import type { FolderSummary } from '#move';
 import { Shelf } from '../inspect/shelf.js';
+import { rowsInUtc } from '../rows-in-utc.js';
 import { FolderPlaces } from './folder-places.js';
 import { Layout } from './layout.js';
 import type { Output } from './output-directory.js';
@@ -35,7 +36,7 @@ export class Extraction {
 
   async each(kind: string, table: TableName, visit: (row: Row) => unknown): Promise<void> {
     this.#read.add(`${kind}/${table}`);
-    for await (const rows of this.archive.rows(kind, table)) {
+    for await (const rows of rowsInUtc(this.archive, kind, table)) {
       for (const row of rows) await visit(row);
       this.#advance(rows.length);
     }

@@ -5,6 +5,7 @@ import type { Kind, Table } from '#model';
 import type { ArchiveInputOptions, InspectResult } from '#move';
 import { interruptible } from '#move';
 import { kindsIn, withArchive } from '#move/validate';
+import { rowsInUtc } from '../rows-in-utc.js';
 import { describeArchive } from './inspect-archive.js';
 import type { Item, ItemParts } from './item.js';
 import { declaredSpace, type RowFacts, rowReader } from './row-facts.js';
@@ -48,7 +49,7 @@ async function* itemsOf(archive: Archive, held: readonly Kind[], chosen: readonl
   }
   const read: Read = async function* (kind, table) {
     const factsOf = rowReader(table, sizes);
-    for await (const rows of archive.rows(kind.name, table.name)) yield rows.map(factsOf);
+    for await (const rows of rowsInUtc(archive, kind.name, table.name)) yield rows.map(factsOf);
   };
   for (const kind of chosen) {
     const parts = new Shelf<Part>();
