@@ -113,8 +113,12 @@ export interface VerifyOptions
     SourceSecrets,
     Pick<ImportChoices, 'email' | 'displayName' | 'dropTables'> {
   readonly installation?: InstallationOptions | undefined;
-  readonly context: ContextName;
-  readonly user: UserName;
+  /** Whether the original or a copy is meant. The other one is then refused. */
+  readonly side?: 'source' | 'copy' | undefined;
+  /** Can be left out for the side `source`. */
+  readonly context?: ContextName | undefined;
+  /** Default: the original for the side `source`, and otherwise the user who is marked as the archive's copy. */
+  readonly user?: UserName | undefined;
 }
 
 export interface CopyOptions

@@ -122,6 +122,15 @@ export interface VerifyResult {
   readonly truncated: boolean;
   /** Changes of the sort that import makes, which were found and accepted. */
   readonly accepted: readonly ReportItem[];
+  readonly contextName: string;
+  /** The database server that holds the context. */
+  readonly host: string;
+  /** The user is neither the original nor a copy of it. The one difference says so. */
+  readonly unrelated: boolean;
+  /** The kinds of data that the archive lacks, and that were therefore not compared. */
+  readonly lackingKinds: readonly string[];
+  /** For the source: what a move would lose, and the archive's report does not name. For a copy: what is in doubt. */
+  readonly warnings: readonly ReportItem[];
 }
 
 export interface CopyResult extends ImportResult, SourceState {

@@ -1,21 +1,35 @@
+import { UsageError } from '#errors';
+import type { VerifyOptions } from '#move';
 import type { Command } from '../command.js';
+import type { Input } from '../input.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
-import { contextOption, readUser, userOptions } from '../options/choices.js';
+import { contextOption, readOptionalUser, userOptions } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
 import { detailsOption } from '../options/report.js';
+
+function readSide(input: Input): VerifyOptions['side'] {
+  const [side, other] = (['source', 'copy'] as const).filter((flag) => input.flag(flag));
+  if (other) throw new UsageError('conflicting-options', 'Give --source or --copy, not both.');
+  return side;
+}
 
 export const verifyCommand: Command = {
   name: 'verify',
   summary: 'Compare a user with an archive, row by row and byte by byte.',
-  usage: 'FILE --context CTX (--user LOGIN | --user-id ID)',
+  usage: 'FILE (--context CTX | --source)',
   paragraphs: [
     'Against an imported copy it proves that everything arrived, up to the new IDs and the changes that import ' +
       'makes. Against the original it shows whether the user has changed anything since the export. It changes ' +
       'nothing. If there are differences, it names them and exits with 5.',
+    'It finds the copy by the marker that the import has left, so --user is needed only for a copy that usercopy 0.1 ' +
+      'made, or where there are several. With --source or --copy, a user on the other side is refused with exit ' +
+      'code 4. The options that repeat those of the import mean --copy.',
   ],
   arguments: [archiveArgument],
   options: [
-    contextOption('context', "The user's context"),
+    { ...contextOption('context', "The user's context"), required: false },
+    { name: 'copy', description: 'The copy is meant. Refuse the original.' },
+    { name: 'source', description: 'The original is meant. Refuse a copy. The archive names its context and user.' },
     ...userOptions,
     { name: 'email', value: 'ADDRESS', description: 'The --email that the import was given.' },
     { name: 'display-name', value: 'NAME', description: 'The --display-name that the import was given.' },
@@ -26,18 +40,19 @@ export const verifyCommand: Command = {
     ...installationOptions,
   ],
   examples: [
-    { description: 'Check the copy', command: 'usercopy verify anna.zip --context 42 --user anna' },
+    { description: 'Check the copy', command: 'usercopy verify anna.zip --context 42 --copy' },
     {
       description: 'Check that the original is unchanged',
-      command: 'usercopy verify anna.zip --context 1 --user anna',
+      command: 'usercopy verify anna.zip --source',
     },
   ],
   async run(invocation) {
     const { input } = invocation;
     const options = {
       installation: readInstallation(invocation),
-      context: input.required('context'),
-      user: readUser(input),
+      side: readSide(input),
+      context: input.text('context'),
+      user: readOptionalUser(input),
       email: input.text('email'),
       displayName: input.text('display-name'),
       dropTables: input.list('drop-table'),

@@ -19,13 +19,17 @@ export const userOptions: readonly Option[] = [
   { name: 'user-id', value: 'ID', description: "The user's ID, instead of --user." },
 ];
 
-export function readUser(input: Input): UserName {
+export function readOptionalUser(input: Input): UserName | undefined {
   const login = input.text('user');
   const id = input.integer('user-id');
   if (login !== undefined && id !== undefined) {
     throw new UsageError('conflicting-options', 'Name the user with --user or with --user-id, not with both.');
   }
-  const user = login ?? id;
+  return login ?? id;
+}
+
+export function readUser(input: Input): UserName {
+  const user = readOptionalUser(input);
   if (user === undefined) throw new UsageError('missing-option', 'Name the user with --user LOGIN or --user-id ID.');
   return user;
 }

@@ -1,13 +1,13 @@
 import type { VerifyResult } from '#move';
 import { DifferencesError } from '../exit-codes.js';
 import { formatCount, formatNumber } from '../output/format.js';
-import { type Flow, failure, type Line, success } from '../output/line.js';
+import { type Flow, failure, type Line, success, warning } from '../output/line.js';
 import { placeOf } from './contents.js';
 import type { Summary } from './summary.js';
-import { needingAttention } from './warnings.js';
+import { listed, needingAttention } from './warnings.js';
 
-function who({ login, userId, contextId }: VerifyResult): string {
-  return `${login} (user ${userId}) in ${placeOf(undefined, contextId)}`;
+function who({ login, userId, contextId, contextName, host }: VerifyResult): string {
+  return `${login} (user ${userId}) in ${placeOf(contextName, contextId, host)}`;
 }
 
 function differenceCount({ truncated, differences }: VerifyResult): string {
@@ -15,9 +15,22 @@ function differenceCount({ truncated, differences }: VerifyResult): string {
 }
 
 export function verdict(result: VerifyResult): Flow {
+  if (result.unrelated) return failure(result.differences[0]?.message ?? '');
   if (!result.equal) return failure(`${who(result)} does not match the archive: ${differenceCount(result)}`);
-  const state = result.comparedAs === 'source' ? 'is unchanged since the export' : 'matches the archive';
-  return success(`Verified: ${who(result)} ${state}`);
+  if (result.comparedAs === 'source') return success(`The original, ${who(result)}, is unchanged since the export`);
+  const lacking = result.lackingKinds.length > 0 ? `, which lacks ${listed(result.lackingKinds)}` : '';
+  return success(`Verified: ${who(result)} matches the archive${lacking}`);
+}
+
+/** What an equal result does not cover. */
+export function verifyWarnings({ comparedAs, lackingKinds, warnings }: VerifyResult): Line[][] {
+  const lacking = `The archive lacks ${listed(lackingKinds)}. Only the original has that data, and it was not compared.`;
+  const isNew = 'New since the export, and not carried to the copy:';
+  return [
+    ...(lackingKinds.length > 0 ? [[warning(lacking)]] : []),
+    ...(comparedAs === 'source' && warnings.length > 0 ? [[warning(isNew)]] : []),
+    ...needingAttention(warnings),
+  ];
 }
 
 export function differenceLines({ differences, truncated }: VerifyResult, most = Number.POSITIVE_INFINITY): Line[] {
@@ -29,12 +42,14 @@ export function differenceLines({ differences, truncated }: VerifyResult, most =
 }
 
 export function verifySummary(result: VerifyResult): Summary {
+  if (result.unrelated)
+    return { user: result.login, headline: verdict(result), facts: [], warnings: [], findings: [], next: [] };
   const compared = `Compared ${formatCount(result.rows, 'row')}, and ${formatCount(result.files, 'stored file')} byte by byte.`;
   return {
     user: result.login,
     headline: verdict(result),
     facts: result.equal ? [{ lead: '  ', text: compared }] : differenceLines(result),
-    warnings: needingAttention(result.accepted),
+    warnings: [...verifyWarnings(result), ...needingAttention(result.accepted)],
     findings: result.accepted,
     next: [],
     isListing: !result.equal,
@@ -43,6 +58,7 @@ export function verifySummary(result: VerifyResult): Summary {
 
 export function differencesError(result: VerifyResult): DifferencesError | undefined {
   if (result.equal) return undefined;
+  if (result.unrelated) return new DifferencesError('differences', 'Nothing was compared. Check --user and --context.');
   const next =
     result.comparedAs === 'source'
       ? 'The user has changed since the export: export again.'

@@ -41,7 +41,7 @@ function verifyCopy(site: Site, archive: Archive, options: CopyOptions, user: nu
   const { email = source.email, displayName = source.displayName } = options;
   return aboutTarget(
     options,
-    verifyArchive(site, archive, { ...targetSideOf(options), email, displayName, user }, false),
+    verifyArchive(site, archive, { ...targetSideOf(options), side: 'copy', email, displayName, user }, false),
   );
 }
 
@@ -49,7 +49,7 @@ function verifyCopy(site: Site, archive: Archive, options: CopyOptions, user: nu
 function verifyOriginal(site: Site, archive: Archive, options: CopyOptions): Promise<VerifyResult> {
   const { installation, signal, onProgress } = options;
   const { contextId: context, userId: user } = archive.manifest.source;
-  return verifyArchive(site, archive, { installation, context, user, signal, onProgress }, false);
+  return verifyArchive(site, archive, { side: 'source', installation, context, user, signal, onProgress }, false);
 }
 
 /** The original comes last, so that as little time as possible is left in which it can change unseen. */

@@ -9,6 +9,7 @@ import type { Landing } from '../import/landing.js';
 import { type Numbering, numbering, renumbered } from '../import/renumbering.js';
 import { spacesToNumber } from '../import/reserve-ids.js';
 import { canonical } from './compare-table.js';
+import type { TakenIds } from './counters.js';
 
 /** Enough rows of a space to tell how its IDs were shifted. */
 const SAMPLE_ROWS = 20_000;
@@ -19,6 +20,7 @@ export interface Alignment {
   readonly references: Renumbered;
   /** The same for two alignments that map alike. */
   readonly signature: string;
+  readonly taken: readonly TakenIds[];
 }
 
 interface Question {
@@ -88,8 +90,8 @@ async function lookAlikes(question: Question, { rankOf }: Numbering): Promise<[r
 }
 
 /** The first ID of the range that import reserved. */
-async function findStart(question: Question, careful: boolean): Promise<number> {
-  const lowest = (await idsOfCopy(question)).values[0] ?? NOWHERE;
+async function findStart(question: Question, ids: IdSet, careful: boolean): Promise<number> {
+  const lowest = ids.values[0] ?? NOWHERE;
   if (!careful) return lowest;
   const votes = new Map([[lowest, 0]]);
   for (const [rank, id] of await lookAlikes(question, numbering(question.declared, question.checked.facts, Number))) {
@@ -99,7 +101,7 @@ async function findStart(question: Question, careful: boolean): Promise<number> 
 }
 
 /**
- * Works out which ID of the copy stands for which of the archive, without any record of the import: it gives each
+ * Works out which ID of the copy stands for which of the archive, without a list of them: import gives each
  * space one range and keeps the order. A wrong guess can only show differences, never hide one. Where rows have been
  * added or deleted, a `careful` alignment compares content, so that the differences named are the real ones.
  */
@@ -113,16 +115,22 @@ export async function align(
 ): Promise<Alignment> {
   const numberings = new Map<string, Numbering>();
   const references = renumbered(checked, arrival, numberings, secret);
-  const starts: unknown[] = [];
+  const starts: number[] = [];
+  const taken: TakenIds[] = [];
   for (const declared of spacesToNumber(checked, landings)) {
     const { within } = declared.space;
     const question = { checked, landings, scope, declared, owner: within && references.id(within.space, within.id) };
-    const start = await findStart(question, careful);
+    const ids = await idsOfCopy(question);
+    const start = await findStart(question, ids, careful);
+    const highest = ids.values.at(-1);
+    if (highest !== undefined) {
+      taken.push({ noun: familyOf(declared.space), sequence: declared.space.sequence(question.owner ?? 0), highest });
+    }
     starts.push(start);
     numberings.set(
       declared.space.name,
       numbering(declared, checked.facts, (rank) => start + rank),
     );
   }
-  return { references, signature: starts.join() };
+  return { references, signature: starts.join(), taken };
 }

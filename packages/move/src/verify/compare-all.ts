@@ -2,7 +2,7 @@ import type { Row } from '#archive';
 import type { Arrival } from '#model';
 import { caseOf, Report } from '#model';
 import type { LiveSchema } from '#ox';
-import { COLUMN_DROPPED, TABLE_DROPPED } from '../import/findings.js';
+import { COLUMN_DROPPED, COLUMN_OBSOLETE, TABLE_DROPPED } from '../import/findings.js';
 import type { Landing } from '../import/landing.js';
 import { canonical, compareTable, type Mismatch } from './compare-table.js';
 import type { RawDifference } from './differences.js';
@@ -68,8 +68,10 @@ export async function compareAll(
     }
     if (!arrival || lacking.length === 0) continue;
     const countLosses = (row: Row) => {
-      for (const column of lacking)
-        if (row[column] !== undefined) accepted.add(COLUMN_DROPPED, `${table.name}.${column}`);
+      for (const column of lacking.filter((name) => row[name] !== undefined)) {
+        if (table.roles.get(column)?.bridged) accepted.add(COLUMN_OBSOLETE, table.name, { detail: column });
+        else accepted.add(COLUMN_DROPPED, `${table.name}.${column}`);
+      }
       return false;
     };
     for await (const _ of expected(table, countLosses));

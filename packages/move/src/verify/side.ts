@@ -11,6 +11,11 @@ import { concurrently } from '../io/concurrently.js';
  */
 export type Side = (table: Table, wanted: (row: Row) => boolean) => AsyncIterable<readonly Row[]>;
 
+export interface Reading {
+  readonly onBytes: (bytes: number) => void;
+  readonly signal: AbortSignal | undefined;
+}
+
 export function fileDigest(size: number, sha256: string): string {
   return `${size} bytes with the SHA-256 ${sha256}`;
 }

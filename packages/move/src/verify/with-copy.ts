@@ -1,0 +1,127 @@
+import { RefusalError } from '#errors';
+import { type Arrival, type Kind, type Lapse, Report, type Scope, type Target } from '#model';
+import { tablesIn } from '../check/archived-tables.js';
+import type { CheckedArchive } from '../check/check-archive.js';
+import { describeSource } from '../export/describe-source.js';
+import { plannedArrival, reportNewNames } from '../import/arrival.js';
+import { type Landing, landingOf } from '../import/landing.js';
+import { arrivalMapper } from '../import/renumbering.js';
+import { USER_IDS } from '../import/reserve-ids.js';
+import { reportTimeZones, timeZoneObstacles } from '../import/time-zones.js';
+import type { VerifyOptions } from '../options.js';
+import type { Difference } from '../results.js';
+import type { SecretOptions } from '../secrets/configurations.js';
+import { PasswordPlan } from '../secrets/password-plan.js';
+import { type Alignment, align } from './alignment.js';
+import { archiveSide } from './archive-side.js';
+import { compareAll } from './compare-all.js';
+import { type CopySide, copySide } from './copy-side.js';
+import { sequenceLapses, usageLapses } from './counters.js';
+import { type Outcome, outcomeOf } from './outcome.js';
+import type { Reading } from './side.js';
+import type { Subject } from './subject.js';
+
+type Options = Omit<VerifyOptions, 'archive'> & SecretOptions;
+
+const UNJUDGED_PASSWORD =
+  '. If the import re-encrypted this password, verify can tell only with both configuration directories: ' +
+  'repeat it with --source-ox-config and --ox-config.';
+
+/** What the copy should be, apart from its IDs. */
+interface Expectation {
+  readonly checked: CheckedArchive;
+  readonly scope: Scope<Kind>;
+  readonly landings: readonly Landing[];
+  readonly arrival: Arrival;
+  readonly passwords: PasswordPlan;
+}
+
+/** Names come from the options, else from the marker, else from the copy, whose rows must then all agree on them. */
+async function expectationOf(
+  checked: CheckedArchive,
+  scope: Scope<Kind>,
+  { user, marker }: Subject,
+  options: Options,
+): Promise<Expectation> {
+  const { manifest } = checked.archive;
+  const dropTables = [...(options.dropTables ?? []), ...(marker?.droppedTables ?? [])];
+  const landings = tablesIn(manifest).map((table) => landingOf(table, scope.schema, { dropTables }));
+  const names = marker?.names ?? (await describeSource(scope, user.login));
+  const [filestore] = (await scope.column('user', { id: user.id }, 'filestore_id')).values;
+  const planned = await plannedArrival(manifest, scope.context, landings, {
+    login: user.login || undefined,
+    email: options.email ?? names.email,
+    displayName: options.displayName ?? names.displayName,
+    filestore: filestore || undefined,
+    sourceOxConfig: options.sourceOxConfig,
+  });
+  const arrival = { ...planned, userId: user.id, facts: checked.facts };
+  const passwords = await PasswordPlan.make(checked, landings, scope.context, options);
+  const [obstacle] = [...passwords.obstacles, ...timeZoneObstacles(arrival)];
+  if (obstacle) throw new RefusalError(obstacle.code, obstacle.message);
+  return { checked, scope, landings, arrival, passwords };
+}
+
+/** A quick guess at the new IDs is right for an intact copy. For another, a careful one names the real differences. */
+async function compareRows({ checked, scope, landings, arrival, passwords }: Expectation, copy: CopySide) {
+  const secret = await passwords.forUser(scope.user);
+  const compare = async (alignment: Alignment) => {
+    const { references } = alignment;
+    const mapperOf = (table: Landing['table']) => arrivalMapper(table, references, arrival, new Report());
+    const sides = { expected: await archiveSide(checked, mapperOf, references), actual: copy.read, arrival };
+    return { ...(await compareAll(landings, scope.schema, sides)), sides, alignment };
+  };
+  const first = await compare(await align(checked, landings, scope, arrival, secret, false));
+  if (first.differences.length === 0) return first;
+  const careful = await align(checked, landings, scope, arrival, secret, true);
+  const second = careful.signature === first.alignment.signature ? first : await compare(careful);
+  return second.differences.length < first.differences.length ? second : first;
+}
+
+/** Checks what import writes beside the archive's rows. */
+async function audit({ checked, scope }: Expectation, target: Target, alignment: Alignment, copy: CopySide) {
+  const { context, arrival } = target;
+  const differences: Difference[] = [];
+  const add = (kind: string, lapses: readonly Lapse[] = []) => {
+    for (const { table, item, message } of lapses) {
+      differences.push({ change: 'changed', kind, table, item, message: `${kind}: ${message}` });
+    }
+  };
+  for (const kind of checked.kinds) add(kind.name, await kind.audit?.(target, scope));
+  const userId = { noun: 'user', sequence: USER_IDS, highest: arrival.userId };
+  add('user', await sequenceLapses(context, [userId, ...alignment.taken]));
+  add('user', await usageLapses(context, arrival, copy.bytesByOwner));
+  return differences;
+}
+
+/** Imports the archive once more, into a comparison. */
+export async function compareWithCopy(
+  checked: CheckedArchive,
+  scope: Scope<Kind>,
+  reading: Reading,
+  subject: Subject,
+  options: Options,
+): Promise<Outcome> {
+  const expectation = await expectationOf(checked, scope, subject, options);
+  const { landings, arrival, passwords } = expectation;
+  const copy = await copySide(scope, reading);
+  const found = await compareRows(expectation, copy);
+  const lapses = await audit(
+    expectation,
+    { context: scope.context, arrival, report: found.accepted },
+    found.alignment,
+    copy,
+  );
+  reportNewNames(arrival, found.accepted);
+  passwords.announce(found.accepted);
+  const doubts = new Report();
+  reportTimeZones(arrival, found.accepted, doubts);
+
+  const outcome = await outcomeOf(found, landings, found.sides);
+  const explained = outcome.differences.map((difference, index) => {
+    const { field, row } = found.differences[index] ?? {};
+    const isUnjudged = field && passwords.cannotJudge(row?.[field.name]);
+    return isUnjudged ? { ...difference, message: difference.message + UNJUDGED_PASSWORD } : difference;
+  });
+  return { ...outcome, differences: [...explained, ...lapses], warnings: doubts.items };
+}
