@@ -1,5 +1,7 @@
 // The categories of failure that callers tell apart.
 
+export { closestWord } from './closest-word.js';
+
 /** One of possibly many things that are wrong at once: a fault in an archive, an obstacle in a target. */
 export interface Problem {
   /** Stable, in kebab case. */

@@ -4,6 +4,7 @@ export { KINDS } from './all-kinds.js';
 export { ATTACHED_TO } from './attachments/index.js';
 export { parseContentLine } from './calendar/content-line.js';
 export { mailto } from './calendar/mailto.js';
+export { oldStorageProblems } from './calendar/old-storage.js';
 export { instantOf, parseRecurrenceIds } from './calendar/recurrence-ids.js';
 export { parseResourceId } from './calendar/resource-id.js';
 export { isSystemFolder, MODULE, SYSTEM_FOLDER } from './folders/constants.js';

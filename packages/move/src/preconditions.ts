@@ -1,15 +1,14 @@
 import { RefusalError } from '#errors';
 import type { Context, User } from '#ox';
 import type { UserName } from './options.js';
+import { similarUser } from './similar-user.js';
 
 export async function requireUser(context: Context, name: UserName): Promise<User> {
   const user = await context.findUser(name);
   if (user) return user;
   const which = typeof name === 'number' ? `with the ID ${name}` : `with the login "${name}"`;
-  throw new RefusalError(
-    'no-such-user',
-    `There is no user ${which} in context ${context.id}. Logins are case-sensitive; OX's listuser shows them.`,
-  );
+  const advice = (await similarUser(context, name)) ?? '"usercopy users" lists them.';
+  throw new RefusalError('no-such-user', `There is no user ${which} in context ${context.id}. ${advice}`);
 }
 
 export async function refuseDuringSchemaUpdate(context: Context): Promise<void> {
