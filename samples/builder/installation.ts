@@ -6,12 +6,11 @@ import type { ConfigTables, UserTables } from '#ox';
 import { Context, type ContextOptions } from './context.js';
 import { type DatabaseServer, type Row, select } from './database-server.js';
 import { type AnyRow, insertStatement, type NewRow } from './insert-statement.js';
+import { DB_POOL_ID, FILESTORE_ID, type InstallationAccess, type OneOrMany, SERVER_ID } from './installation-access.js';
 import { writeOxConfig } from './ox-config.js';
 import { type SchemaNames, type SchemaVersion, schemaDefinition } from './schema.js';
 
-export const SERVER_ID = 2;
-export const DB_POOL_ID = 3;
-export const FILESTORE_ID = 5;
+export { DB_POOL_ID, FILESTORE_ID, SERVER_ID };
 
 /** Those of OX's update tasks that usercopy asks about. */
 const UPDATE_TASKS = [
@@ -28,7 +27,7 @@ export interface InstallationParts extends SchemaNames {
 }
 
 /** An OX installation: a configdb, one user schema, a local filestore and a configuration directory. */
-export class Installation {
+export class Installation implements InstallationAccess {
   readonly server: DatabaseServer;
   readonly connection: Connection;
   readonly version: SchemaVersion;
@@ -151,5 +150,3 @@ export class Installation {
     if (this.#deferred?.length) await this.connection.query(this.#deferred.splice(0).join(';\n'));
   }
 }
-
-export type OneOrMany<T> = T | readonly T[];

@@ -8,6 +8,7 @@ import {
   fileHashes,
   holdImports,
   holdLocks,
+  runCli,
   startCli,
   tempDirectory,
 } from '../support/index.js';
@@ -50,7 +51,7 @@ export async function migration(logins, { quota } = {}) {
     (await target.values("SELECT uid FROM login2user WHERE uid <> 'oxadmin' ORDER BY uid")).flat();
   return {
     ...{ source, target, directory, stateDir, list, resultFile, writeList, start, results, arrivals },
-    batch: (...flags) => start(['batch', list, ...flags]).result,
+    batch: (...flags) => runCli(['batch', list, ...flags, '--to-ox-config', target.oxConfig], { on: source, stateDir }),
     outcomes: () => results().map(({ user, status, error }) => `${user} ${status} ${error}`.trim()),
     storedFiles: () => Object.keys(fileHashes(target.filestore)),
 

@@ -15,7 +15,7 @@ const SHELLS = {
 /** What is typed after `usercopy`, and the words that the command then gets. */
 const LINES = [
   ['expo\t--incl\tsig\t', 'export|--include|signatures'],
-  ['export --include=ui\t', 'export|--include=ui-settings'],
+  ['export --include=ui\t', 'export|--include|ui-settings'],
   ['--json vali\tmy\t', '--json|validate|my user.zip'],
   ['import x --identity key\t--display\tA', 'import|x|--identity|key.txt|--display-name|A'],
   ['copy --to-ox-config k\t', 'copy|--to-ox-config|kept/'],
@@ -48,6 +48,8 @@ export async function expectToComplete(shell: keyof typeof SHELLS): Promise<void
     terminal.stdin.write(`usercopy ${typed}\n`);
     await vi.waitFor(() => expect(recorded(), screen).toHaveLength(index + 1), { timeout: 60_000, interval: 10 });
   }
-  // zsh takes the slash back when the line ends there.
-  expect(recorded().map((line) => line.replace(/kept$/, 'kept/'))).toEqual(LINES.map(([, words]) => words));
+  // zsh puts "=" after an option, and takes a slash back when the line ends there.
+  expect(recorded().map((line) => line.replace('=', '|').replace(/kept$/, 'kept/'))).toEqual(
+    LINES.map(([, words]) => words),
+  );
 }

@@ -7,14 +7,16 @@ const SETTLE_ATTEMPTS = 20;
 const emitters = [process, process.stdout, process.stderr];
 const { exit } = process;
 let runs = 0;
+let crashed = false;
 
 process.on('disconnect', () => exit());
+process.on('uncaughtExceptionMonitor', () => (crashed = true));
 process.on('message', async (/** @type {import('./warm-command.js').HostedCall} */ call) => {
   const removeNewListeners = rememberListeners();
   const resources = process.getActiveResourcesInfo().length;
   const code = await run(call);
   removeNewListeners();
-  const clean = await settlesAt(resources);
+  const clean = (await settlesAt(resources)) && !crashed;
   process.chdir('/');
   process.stdout.write(call.endMark);
   process.stderr.write(call.endMark);

@@ -1,11 +1,10 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { onCleanup } from './cleanup.js';
 
-/** Success, and the refusals. After any other end a journal may name the process, which must then be gone. */
-const ORDERLY_CODES = [0, 2, 3, 4];
 const MOST_IDLE_HOSTS = 5;
 
 export interface HostedCall {
@@ -52,10 +51,18 @@ export async function runWarm(call: Omit<HostedCall, 'endMark'>): Promise<Ending
   running = false;
   if (!answer) return { code: child.exitCode, signal: child.signalCode, stdout, stderr };
 
-  if (answer.clean && ORDERLY_CODES.includes(answer.code)) idle.unshift(host);
+  if (answer.clean && !mayHaveLeftJournal(call)) idle.unshift(host);
   else await end(host);
   await Promise.all(idle.splice(MOST_IDLE_HOSTS).map(end));
   return { code: answer.code, signal: null, stdout, stderr };
+}
+
+/** A journal names its process, and `cleanup` leaves it alone while that process lives. */
+function mayHaveLeftJournal({ args, env }: Omit<HostedCall, 'endMark'>): boolean {
+  const directory = env.USERCOPY_STATE_DIR;
+  if (!directory || args.some((word) => word.startsWith('--state-dir'))) return true;
+  const isDirectory = existsSync(directory) && statSync(directory).isDirectory();
+  return !isDirectory || readdirSync(directory).some((name) => name.includes('journal'));
 }
 
 function takeHost(env: NodeJS.ProcessEnv): Host {
