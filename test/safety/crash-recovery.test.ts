@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { withSite } from '#move';
 import { cleanUp as cleanUpSite } from '#move/cleanup';
@@ -14,7 +14,8 @@ const cleanUp = ({ installation, stateDir }: { installation: InstallationOptions
 
 const LIBRARY = new URL('../../dist/api/src/index.js', import.meta.url);
 const KEPT_JOURNALS = new URL('../../samples/journals/', import.meta.url);
-/** Where the seed of the kept journal puts file 3. */
+const KEPT_IMPORT = '3b8f6c1e-52d4-4a7b-9e03-6d1c2f8a4b57';
+/** Where the seed of the kept journals puts file 3. */
 const KEPT_LOCATION = 'hashed/86/1a/35/ad67e4dd39af4af99510d16f87c24a4f';
 
 let world: SmallWorld;
@@ -164,7 +165,46 @@ describe('cleanup', () => {
     await other.addContext({ id: target.id });
     await other.sql('UPDATE configdb.filestore SET uri = ?', [`file:${world.installation.filestore}`]);
     expect(outcomes((await cleanUp(options)).imports)).toEqual(['other-installation']);
+    expect((await runCli(['cleanup'], { on: other, stateDir: target.stateDir })).code).toBe(1);
     expect(await target.state()).toEqual(crashed);
+  });
+
+  test('removes nothing and exits with 1 where a restore has left neither claim nor marker, but reused the ID', async () => {
+    const target = await world.newTarget();
+    killAmongFiles(target, 'connie');
+    await world.installation.sql(
+      `DELETE FROM contextAttribute WHERE cid = ${target.id}; UPDATE sequence_principal SET id = 2 WHERE cid = ${target.id}`,
+    );
+    expect((await target.context.addUser({ login: 'connie' })).id).toBe(3);
+    const restored = await target.state();
+    const { code, stdout } = await runCli(['cleanup'], target.cli);
+    expect(stdout).toContain('the database has no trace of it');
+    expect(code).toBe(1);
+    expect(await target.state()).toEqual(restored);
+  });
+
+  test('spares a file of a dead import that a row names', async () => {
+    const target = await world.newTarget();
+    await signalAt(target, 'connie', 'SIGKILL', STAGES['the start of the transaction']);
+    const [file = ''] = target.storedFiles();
+    const location = relative(target.context.store.directory, file);
+    await target.context.insert('prg_attachment', { id: 900, attached: 1, module: 4, file_id: location });
+    expect(await target.cleanUp()).toMatchObject([
+      { outcome: 'rolled-back', message: expect.stringContaining('except for 1 that rows of the context name') },
+    ]);
+    expect(target.storedFiles()).toEqual([file]);
+  });
+
+  test('keeps the journal while the share is not mounted', async () => {
+    const target = await world.newTarget();
+    killAmongFiles(target, 'connie');
+    const { filestore } = world.installation;
+    renameSync(filestore, `${filestore}.away`);
+    mkdirSync(filestore);
+    const unmounted = await runCli(['cleanup'], target.cli).finally(() => renameSync(`${filestore}.away`, filestore));
+    expect(unmounted).toMatchObject({ code: 1, stdout: expect.stringContaining('Check that the share is mounted') });
+    expect(outcomes(await target.cleanUp())).toEqual(['rolled-back']);
+    expect(target.storedFiles()).toEqual([]);
   });
 
   test('removes nothing on the word of a damaged journal', async () => {
@@ -201,34 +241,61 @@ describe('cleanup', () => {
     expect(outcomes((await cleanUp({ installation, stateDir: target.stateDir })).imports)).toEqual(['failed']);
     expect(outcomes(await target.cleanUp())).toEqual(['rolled-back']);
   });
+});
 
-  test('settles the kept journal of version 1', async () => {
-    const { installation } = world;
-    await installation.addContext({ id: 4200 });
-    const target = new Site(installation, 4200);
-    const path = join(target.stateDir, 'version-1.journal.json');
-    cpSync(new URL('version-1.journal.json', KEPT_JOURNALS), path);
-    const [ours, theirs] = [KEPT_LOCATION, `${dirname(KEPT_LOCATION)}/of-someone-else`].map((location) =>
-      join(target.context.store.directory, location),
-    ) as [string, string];
-    mkdirSync(dirname(ours), { recursive: true });
-    for (const file of [ours, theirs]) writeFileSync(file, 'content');
+describe('the kept journal', () => {
+  let target: Site;
+  let installation: InstallationOptions;
+  beforeAll(async () => {
+    await world.installation.addContext({ id: 4200 });
+    target = new Site(world.installation, 4200);
+    const filestorePaths = { '/var/opt/filestore': world.installation.filestore };
+    installation = { oxConfig: world.installation.oxConfig, filestorePaths };
+  });
+  const settle = async () => (await cleanUp({ installation, stateDir: target.stateDir })).imports;
 
-    // The two edits that the manual allows, for a database and a store that have moved.
-    const [elsewhere] = await target.cleanUp();
-    const fingerprint = /"installation" in the journal to "([\w-]+)"/.exec(elsewhere?.message ?? '')?.[1];
-    const journal = JSON.parse(readFileSync(path, 'utf8'));
-    const stores = [{ ...journal.stores[0], resolved: target.context.store.directory }];
-    writeFileSync(path, JSON.stringify({ ...journal, installation: fingerprint, stores }));
-    const filestorePaths = { '/var/opt/filestore': installation.filestore };
-    const { imports } = await cleanUp({
-      installation: { oxConfig: installation.oxConfig, filestorePaths },
-      stateDir: target.stateDir,
+  /** Returns a file of the journal, and another beside it. The store has moved, so `resolved` is corrected. */
+  function lay(name: string): [string, string] {
+    const { directory } = target.context.store;
+    const journal = JSON.parse(readFileSync(new URL(name, KEPT_JOURNALS), 'utf8'));
+    const stores = [{ ...journal.stores[0], resolved: directory }];
+    writeFileSync(join(target.stateDir, name), JSON.stringify({ ...journal, stores }));
+    const files = [join(directory, KEPT_LOCATION), join(directory, dirname(KEPT_LOCATION), 'of-someone-else')] as const;
+    mkdirSync(dirname(files[0]), { recursive: true });
+    for (const file of files) writeFileSync(file, 'content');
+    return [...files];
+  }
+
+  test('of version 2 is settled by its claim, whatever installation it names', async () => {
+    const files = lay('version-2.journal.json');
+    await target.context.insert('contextAttribute', {
+      name: `usercopy/import/${KEPT_IMPORT}`,
+      value: 'open 1768469400',
     });
+    expect((await settle()).map(({ message }) => message)).toEqual([
+      'The import of "anna", "ben" into context 4200 was not committed. What it wrote of its 3 file(s) is removed.',
+    ]);
+    expect([files.map(existsSync), target.journals(), await target.claims()]).toEqual([[false, true], [], []]);
+  });
 
-    expect(imports.map(({ message }) => message)).toEqual([
+  test('of version 1 fails cleanup after a failover, and is settled once the administrator vouches for the server', async () => {
+    const files = lay('version-1.journal.json');
+    const { code, stdout } = await runCli(['cleanup'], target.cli);
+    expect(code).toBe(1);
+    expect(files.map(existsSync)).toEqual([true, true]);
+    target.editJournals({ installation: /"(data-\w+)"/.exec(stdout)?.[1] });
+    expect((await settle()).map(({ message }) => message)).toEqual([
       'The import of "anna" into context 4200 was not committed. What it wrote of its 3 file(s) is removed.',
     ]);
-    expect([ours, theirs, path].map(existsSync)).toEqual([false, true, false]);
+    expect([files.map(existsSync), target.journals()]).toEqual([[false, true], []]);
+  });
+
+  test('of version 1 is completed on any server whose rows name its files', async () => {
+    const files = lay('version-1.journal.json');
+    await world.installation.sql('UPDATE sequence_principal SET id = 16 WHERE cid = 4200');
+    await target.context.addUser({ login: 'renamed' });
+    await target.context.insert('prg_attachment', { id: 1, attached: 1, module: 4, file_id: KEPT_LOCATION });
+    expect(outcomes(await settle())).toEqual(['completed']);
+    expect([files.map(existsSync), target.journals()]).toEqual([[true, true], []]);
   });
 });

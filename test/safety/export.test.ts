@@ -71,7 +71,7 @@ test('an account with SELECT alone can export and verify, and its import changes
 
   const archive = await source.export('percy', reader);
   expect(await source.verify(archive, 'percy', reader)).toMatchObject({ equal: true, comparedAs: 'source', files: 4 });
-  expect((await failureOf(target.import(archive, reader))).message).toContain('UPDATE command denied');
+  expect((await failureOf(target.import(archive, reader))).code).toBe('database-rights-missing');
   expect(await source.state({ sequences: true })).toEqual(before);
 });
 

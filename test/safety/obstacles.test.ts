@@ -154,3 +154,32 @@ test('a sequence that lags behind its table stops the import before it writes', 
   );
   expect(await target.state()).toEqual(before);
 });
+
+describe('a context that OX is moving', () => {
+  const change = (id: number, columns: string) =>
+    world.installation.sql(`UPDATE configdb.context SET ${columns} WHERE cid = ?`, [id]);
+  const DISABLED_BY_OX = 'enabled = 0, reason_id = 42';
+
+  test('is refused, unless the administrator says that they have disabled it themselves', async () => {
+    const target = await world.newTarget();
+    await change(target.id, DISABLED_BY_OX);
+    const args = ['import', world.archives.connie, '--context', target.id];
+    expect(await runCli([...args, '--dry-run'], target.cli)).toMatchObject({ code: 4 });
+    expect((await failureOf(target.import(world.archives.connie))).code).toBe('context-in-maintenance');
+    expect(target.storedFiles()).toEqual([]);
+    expect(await runCli([...args, '--allow-disabled-context'], target.cli)).toMatchObject({ code: 0 });
+    await target.expectComplete(world.archives.connie, 'connie');
+  });
+
+  test.each([
+    ['begins', DISABLED_BY_OX, 'context-in-maintenance'],
+    ['begins and ends', "filestore_name = 'moved_ctx_store'", 'context-moved'],
+  ])('is refused before the commit if the move %s during the import', async (_, columns, code) => {
+    const target = await world.newTarget();
+    const proxy = await DatabaseProxy.start(world.installation.server);
+    const held = proxy.intercept(STAGES['the start of the transaction'], 'hold');
+    void held.then(({ release }) => change(target.id, columns).then(release));
+    expect((await failureOf(target.import(world.archives.connie, target.via(proxy)))).code).toBe(code);
+    expect([target.storedFiles(), target.journals(), await target.claims()]).toEqual([[], [], []]);
+  });
+});

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { cp, mkdtemp } from 'node:fs/promises';
+import { chown, mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -13,13 +13,14 @@ import {
   onCleanup,
   select,
   startServerProcess,
-  tempDirectory,
 } from '../../support/index.js';
 
 const PROVIDER = '/usr/lib/galera/libgalera_smm.so';
 const HOST = '127.0.0.1';
+/** A node that joins gets its data through rsync's daemon, which does not keep root's rights. */
+const NOBODY = process.getuid?.() === 0 ? 65_534 : undefined;
 const SETTINGS = [
-  ...(process.getuid?.() === 0 ? ['--user=root'] : []),
+  ...(NOBODY ? ['--user=nobody'] : []),
   '--innodb-flush-log-at-trx-commit=0',
   '--innodb-flush-method=nosync',
   '--innodb-doublewrite=0',
@@ -45,7 +46,7 @@ async function waitUntilSynced(server: DatabaseServer): Promise<void> {
     const [state] = await select(connection, "SHOW STATUS LIKE 'wsrep_local_state_comment'");
     if (state?.Value !== 'Synced') throw new Error(`The node is ${state?.Value}.`);
   } finally {
-    connection.destroy();
+    await connection.end();
   }
 }
 
@@ -58,13 +59,9 @@ async function holdBack(server: DatabaseServer): Promise<() => Promise<void>> {
 
 /** Starts three MariaDB nodes on loopback, which run until cleanup. Their account may do everything. */
 export async function startGalera(): Promise<Galera> {
-  if (!existsSync(PROVIDER)) throw new Error('Galera is missing: apt-get install mariadb-server galera-4');
+  if (!existsSync(PROVIDER)) throw new Error('Galera is missing: apt-get install mariadb-server galera-4 rsync lsof');
   const mariadbd = await debianCommand('mariadbd', ['mariadb-server']);
   const installer = await debianCommand('mariadb-install-db', ['mariadb-server']);
-  const template = tempDirectory();
-  const install = ['--skip-test-db', '--skip-name-resolve', '--auth-root-authentication-method=normal'];
-  const places = ['--no-defaults', `--datadir=${template}/data`, `--tmpdir=${template}`];
-  await promisify(execFile)(installer.path, [...places, ...SETTINGS, ...install], { env: installer.env });
 
   const account = { host: HOST, user: 'openexchange', password: randomBytes(12).toString('hex') };
   const root = { host: HOST, user: 'root', password: '' };
@@ -72,8 +69,20 @@ export async function startGalera(): Promise<Galera> {
   const peers: string[] = [];
   const startNode = async (): Promise<GaleraNode> => {
     const directory = await mkdtemp(join(tmpdir(), 'usercopy-galera-'));
-    await cp(join(template, 'data'), join(directory, 'data'), { recursive: true });
-    const [port, groupPort, catchUpPort] = (await Promise.all([freePort(), freePort(), freePort()])) as number[];
+    onCleanup(() => rm(directory, { recursive: true, force: true }));
+    await mkdir(join(directory, 'data'));
+    if (NOBODY) for (const path of [directory, join(directory, 'data')]) await chown(path, NOBODY, NOBODY);
+    const settings = ['--no-defaults', `--datadir=${directory}/data`, `--tmpdir=${directory}`, ...SETTINGS];
+    if (peers.length === 0) {
+      const install = ['--skip-test-db', '--skip-name-resolve', '--auth-root-authentication-method=normal'];
+      await promisify(execFile)(installer.path, [...settings, ...install], { env: installer.env });
+    }
+    const [port, groupPort, catchUpPort, joinPort] = await Promise.all([
+      freePort(),
+      freePort(),
+      freePort(),
+      freePort(),
+    ]);
     const provider = [
       `gmcast.listen_addr=tcp://${HOST}:${groupPort}`,
       `ist.recv_addr=${HOST}:${catchUpPort}`,
@@ -83,11 +92,8 @@ export async function startGalera(): Promise<Galera> {
     const { stop } = await startServerProcess(mariadbd, {
       directory,
       args: [
-        '--no-defaults',
-        `--datadir=${directory}/data`,
-        `--tmpdir=${directory}`,
+        ...settings,
         `--socket=${directory}/socket`,
-        ...SETTINGS,
         `--bind-address=${HOST}`,
         `--port=${port}`,
         '--skip-name-resolve',
@@ -101,14 +107,14 @@ export async function startGalera(): Promise<Galera> {
         `--wsrep-cluster-name=${cluster}`,
         `--wsrep-cluster-address=gcomm://${peers.join(',')}`,
         `--wsrep-node-address=${HOST}:${groupPort}`,
-        // All nodes start from copies of one directory, before anything is written.
-        '--wsrep-sst-method=skip',
+        '--wsrep-sst-method=rsync',
+        `--wsrep-sst-receive-address=${HOST}:${joinPort}`,
       ],
-      probe: () => waitUntilSynced({ ...root, port: port as number }),
+      probe: () => waitUntilSynced({ ...root, port }),
     });
     onCleanup(stop);
     peers.push(`${HOST}:${groupPort}`);
-    const server = { ...account, port: port as number };
+    const server = { ...account, port };
     return { ...server, kill: stop, holdBack: () => holdBack(server) };
   };
   const nodes: Galera = [await startNode(), await startNode(), await startNode()];

@@ -11,7 +11,7 @@ export interface Address {
 }
 
 /** What Debian's haproxy.cfg allows a connection to be silent for. */
-const DEBIAN_TIMEOUT_SECONDS = 50;
+export const DEBIAN_TIMEOUT_SECONDS = 50;
 
 /** Starts an HAProxy on loopback that gives each new connection to the next server. It runs until cleanup. */
 export async function startHaproxy(servers: readonly Address[], timeoutSeconds = DEBIAN_TIMEOUT_SECONDS) {
