@@ -1,3 +1,4 @@
+import { mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { copyUser } from '#api';
@@ -102,7 +103,8 @@ describe('cleanup through another node', () => {
 
   test('tells an import on another host from a dead one by its heartbeat', async () => {
     const [alive, dead] = [await world.newTarget(), await world.newTarget()];
-    const start = STAGES['the start of the transaction'];
+    // The last statement before the transaction, whose session the server would not keep for that long.
+    const start = /^SET SESSION wait_timeout = 20$/;
     const running = await importHeldAt(start, alive, 0, world.archives.percy);
     const cutOff = await importHeldAt(start, dead, 0, world.archives.percy);
     cutOff.proxy.reachable = false;
@@ -186,7 +188,7 @@ describe('the dry run foresees', () => {
 
   test.each([
     ['wsrep_max_ws_rows', 2000, 2100, 0],
-    ['wsrep_max_ws_size', 400_000, 600_000, 2_147_483_647],
+    ['wsrep_max_ws_size', 850_000, 950_000, 2_147_483_647],
   ])('that %s is too low, and passes where the import does', async (setting, tooLow, enough, usual) => {
     const target = await world.newTarget();
     await target.during(`SET GLOBAL ${setting} = ${tooLow}`, `SET GLOBAL ${setting} = ${usual}`);
@@ -197,6 +199,31 @@ describe('the dry run foresees', () => {
     await target.import(large);
     await target.expectComplete(large, 'lars');
   });
+});
+
+test('a share that is not mounted is refused by import and verify, and keeps the journal for cleanup', async () => {
+  const [moved, crashed, fresh] = [await world.newTarget(), await world.newTarget(), await world.newTarget()];
+  const through = world.through(world.balancer);
+  await moved.import(world.archives.connie, through);
+  const { outcome, release } = await importHeldAt(STAGES['the rows'], crashed, 0, world.archives.connie);
+  crashed.editJournals({ pid: 0 });
+  const { filestore } = world.installation;
+  renameSync(filestore, `${filestore}.away`);
+  mkdirSync(filestore);
+  try {
+    for (const dryRun of [true, false]) {
+      expect(await codeOf(fresh.import(world.archives.connie, { ...through, dryRun }))).toBe('filestore-unrecognised');
+    }
+    expect(await codeOf(moved.verify(world.archives.connie, 'connie', through))).toBe('filestore-unrecognised');
+    expect(await crashed.cleanUp(through)).toMatchObject([{ outcome: 'failed' }]);
+    expect(readdirSync(filestore)).toEqual([]);
+  } finally {
+    renameSync(`${filestore}.away`, filestore);
+  }
+  expect(await crashed.cleanUp(through)).toMatchObject([{ outcome: 'rolled-back' }]);
+  release();
+  expect(await outcome).not.toBe('imported');
+  expect(crashed.storedFiles()).toEqual([]);
 });
 
 // The last test, since the node stays dead.

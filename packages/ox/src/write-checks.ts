@@ -12,6 +12,8 @@ export interface TransactionLimit {
   readonly unit: 'rows' | 'bytes';
   readonly most: number;
   readonly setting: string;
+  /** The text of each statement counts besides its rows. */
+  readonly withStatements: boolean;
 }
 
 /** What a server allows a session to write. */
@@ -29,6 +31,7 @@ const READ_ONLY_SETTINGS = [
   'tx_read_only',
   'transaction_read_only',
 ];
+const STATEMENT_LOG_SETTINGS = ['binlog_annotate_row_events', 'binlog_rows_query_log_events'];
 const LIMITS = [
   { unit: 'rows', setting: 'wsrep_max_ws_rows', onlyWith: 'wsrep_on' },
   { unit: 'bytes', setting: 'wsrep_max_ws_size', onlyWith: 'wsrep_on' },
@@ -36,16 +39,21 @@ const LIMITS = [
 ] as const;
 
 export async function writeAccess<Tables>(db: Kysely<Tables>): Promise<WriteAccess> {
-  const names = [...READ_ONLY_SETTINGS, ...LIMITS.flatMap(({ setting, onlyWith }) => [setting, onlyWith])];
+  const names = [
+    ...READ_ONLY_SETTINGS,
+    ...STATEMENT_LOG_SETTINGS,
+    ...LIMITS.flatMap(({ setting, onlyWith }) => [setting, onlyWith]),
+  ];
   const { rows } = await sql<{ Variable_name: string; Value: string }>`
     SHOW SESSION VARIABLES WHERE Variable_name IN (${sql.join(names)})`.execute(db);
   const values = new Map(rows.map((row) => [row.Variable_name, row.Value]));
   const isOn = (name: string) => (values.get(name) ?? 'OFF') !== 'OFF';
+  const withStatements = STATEMENT_LOG_SETTINGS.some(isOn);
   return {
     readOnlyBy: READ_ONLY_SETTINGS.find(isOn),
     isCluster: isOn('wsrep_on'),
     limits: LIMITS.filter(({ onlyWith }) => isOn(onlyWith))
-      .map(({ unit, setting }) => ({ unit, setting, most: Number(values.get(setting)) }))
+      .map(({ unit, setting }) => ({ unit, setting, withStatements, most: Number(values.get(setting)) }))
       .filter(({ most }) => most > 0 && most <= Number.MAX_SAFE_INTEGER),
   };
 }

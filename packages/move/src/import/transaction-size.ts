@@ -5,9 +5,10 @@ import type { Landing } from './landing.js';
 
 /** Turn (twice), marker, claim, default group, address book and two usage rows, and a few rows that `finish` updates. */
 const OWN_ROWS = 10;
-/** What Galera adds for each row's keys, and for each table's description. */
-const ROW_OVERHEAD = 32;
-const TABLE_OVERHEAD = 256;
+/** What Galera adds for a row's key, a statement for a row's quotes and commas, and both for describing a table. */
+const KEY_BYTES = 10;
+const PUNCTUATION_BYTES = 24;
+const TABLE_BYTES = 256;
 
 function bytesOf(value: Row[string], { type }: LiveColumn): number {
   if (value === undefined) return 0;
@@ -19,22 +20,24 @@ function bytesOf(value: Row[string], { type }: LiveColumn): number {
 /** Estimates what the import's transaction will replicate, for the servers that limit it. */
 export class TransactionSize {
   readonly #limits: readonly TransactionLimit[];
-  readonly #size = { rows: OWN_ROWS, bytes: OWN_ROWS * TABLE_OVERHEAD };
+  readonly #size = { rows: OWN_ROWS, bytes: OWN_ROWS * TABLE_BYTES };
 
   constructor(limits: readonly TransactionLimit[]) {
     this.#limits = limits;
   }
 
   /** Returns the function to call with each row of the table. */
-  of({ written }: Landing): (row: Row) => void {
-    if (!written || this.#limits.length === 0) return () => {};
+  of({ written, rows }: Landing): (row: Row) => void {
+    if (!written || rows === 0 || this.#limits.length === 0) return () => {};
     const size = this.#size;
     const nullFlags = Math.ceil(written.length / 8);
-    size.bytes += TABLE_OVERHEAD;
+    const withStatements = this.#limits.some((limit) => limit.withStatements);
+    size.bytes += TABLE_BYTES;
     return (row) => {
+      let values = 0;
+      for (const column of written) values += bytesOf(row[column.name], column);
       size.rows++;
-      size.bytes += ROW_OVERHEAD + nullFlags;
-      for (const column of written) size.bytes += bytesOf(row[column.name], column);
+      size.bytes += KEY_BYTES + nullFlags + values + (withStatements ? values + PUNCTUATION_BYTES : 0);
     };
   }
 
