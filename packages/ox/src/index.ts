@@ -19,7 +19,6 @@ export {
   type SchemaVersion,
   tablesWithoutTransactions,
 } from './live-schema.js';
-export { NamedLock } from './named-lock.js';
 export {
   COUNTED_TABLES,
   chargeContextStore,

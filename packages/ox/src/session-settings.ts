@@ -20,8 +20,6 @@ const SETTINGS: Readonly<Record<string, string | number>> = {
   wsrep_dirty_reads: 0,
 
   // Limits that a site sets for OX's short requests.
-  sql_select_limit: '18446744073709551615',
-  sql_big_selects: 1,
   sql_safe_updates: 0,
   max_statement_time: 0,
   max_execution_time: 0,
@@ -35,6 +33,10 @@ const SETTINGS: Readonly<Record<string, string | number>> = {
   innodb_lock_wait_timeout: SILENCE_SECONDS,
   lock_wait_timeout: SILENCE_SECONDS,
 };
+
+/** Comes first, because these limits would stop or shorten the answer to the next query. Only MariaDB reads the comment. */
+export const FIRST_SETTINGS =
+  'SET SESSION sql_select_limit = 18446744073709551615, sql_big_selects = 1 /*M!100101 , max_statement_time = 0 */';
 
 export const KNOWN_SETTINGS_QUERY = `SHOW SESSION VARIABLES WHERE Variable_name IN ('${Object.keys(SETTINGS).join("','")}')`;
 
