@@ -109,6 +109,8 @@ describe('with no Node on the PATH, the executable', () => {
       { cwd, on: await sampleSource() },
       { cwd, on: await sampleTarget() },
     ];
+    expect((await usercopy('users -c 7001', source)).users).toContainEqual(expect.objectContaining({ login: 'anna' }));
+    await usercopy('doctor -c 42', target);
     await usercopy('export -c 7001 -u anna --include all -o anna.zip', source);
     await usercopy('validate anna.zip', { cwd });
     await usercopy('inspect anna.zip --html anna.html', { cwd });

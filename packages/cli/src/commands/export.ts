@@ -24,6 +24,7 @@ export const exportCommand: Command = {
     ...reportOptions,
     {
       name: 'redact',
+      group: 'rare',
       description: "Write a redacted archive, as the redact command does, without reading any file's content.",
     },
     mapOption,

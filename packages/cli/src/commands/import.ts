@@ -20,12 +20,14 @@ export const importCommand: Command = {
     ...reportOptions,
     {
       name: 'source-ox-config',
+      group: 'rare',
       value: 'DIR',
       description:
         "The source's configuration directory, or a copy of it, to re-encrypt stored passwords where needed.",
     },
     {
       name: 'allow-redacted',
+      group: 'consent',
       description: 'Load a redacted archive, with placeholder files and a disabled account.',
     },
     ...archiveInputOptions,

@@ -10,6 +10,7 @@ import { formatBytes } from '../output/format.js';
 
 export const mapOption: Option = {
   name: 'map',
+  group: 'rare',
   value: 'FILE',
   description:
     'Write each pseudonym and its original to this file: CSV if its name ends in .csv, otherwise JSON. Keep it to yourself. ' +

@@ -32,18 +32,26 @@ export const serveCommand: Command = {
     },
     {
       name: 'rmi-hostname',
+      group: 'rare',
       value: 'NAME',
       description:
         'Where RMI clients send their calls after the look-up. Default: the address that the look-up reached.',
     },
-    { name: 'max-copies', value: 'N', description: 'How many copies run at once. Further calls wait. Default: 4.' },
+    {
+      name: 'max-copies',
+      group: 'rare',
+      value: 'N',
+      description: 'How many copies run at once. Further calls wait. Default: 4.',
+    },
     {
       name: 'grace',
+      group: 'rare',
       value: 'SECONDS',
       description: 'How long running copies may go on after a signal, before they are rolled back. Default: 60.',
     },
     {
       name: 'allow-unauthenticated',
+      group: 'rare',
       description:
         'Follow MASTER_AUTHENTICATION_DISABLED=true in AdminDaemon.properties, and then ask for no credentials.',
     },

@@ -11,7 +11,7 @@ import { readInstallation } from '../options/installation.js';
 import { showFailure, stackLines } from '../output/failure.js';
 import { ProgressDisplay } from '../output/progress.js';
 import { Terminal } from '../output/terminal.js';
-import { commandHelp } from '../reference/help.js';
+import { legacyHelp } from '../reference/help.js';
 import { changeLines, reportLines } from '../views/report.js';
 import { hasOption, readWords } from '../words.js';
 import { legacyDescription } from './description.js';
@@ -36,7 +36,7 @@ export async function runLegacy(argv: readonly string[]): Promise<number> {
   const interrupts = watchInterrupts(terminal);
   try {
     const input = readLegacyInput(words, options);
-    if (given('help')) terminal.result({ ok: true }, commandHelp(legacyDescription));
+    if (given('help')) terminal.result({ ok: true }, legacyHelp());
     else if (given('version')) terminal.result({ ok: true, version: toolVersion() }, [`usercopy ${toolVersion()}`]);
     else if (given('environment')) showEnvironment(terminal);
     else await copy(input, terminal, interrupts.signal);
@@ -123,7 +123,7 @@ function showLegacyFailure(terminal: Terminal, error: unknown, oneLine: boolean)
     terminal.errorLines([error.message]);
   } else if (error instanceof UsageError) {
     terminal.errorLines([`Error: ${error.message}`]);
-    if (error.code in EXIT_BY_CODE) terminal.result({}, commandHelp(legacyDescription));
+    if (error.code in EXIT_BY_CODE) terminal.result({}, legacyHelp());
   } else {
     // Whoever runs this can look at mpasswd anyway, so they are told what is wrong with it.
     const cause = error instanceof OxException && error.code === 'invalid-credentials' ? error.cause : undefined;

@@ -54,7 +54,6 @@ function overviewHelp(groups: readonly CommandGroup[]): string[] {
 }
 
 export function commandHelp(command: Description): string[] {
-  if (command === legacyDescription) return legacyHelp();
   const connection = connectionNames(command);
   return [
     ...introduction(command),
