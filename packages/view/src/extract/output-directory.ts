@@ -64,10 +64,12 @@ export class Output {
 function* inBlocks(pieces: Iterable<string>): Generator<Buffer> {
   let block = '';
   for (const piece of pieces) {
+    // Joining a long piece to the block would copy it on the heap.
+    if (block.length + piece.length > TEXT_BLOCK && block !== '') {
+      yield Buffer.from(block);
+      block = '';
+    }
     block += piece;
-    if (block.length < TEXT_BLOCK) continue;
-    yield Buffer.from(block);
-    block = '';
   }
   yield Buffer.from(block);
 }

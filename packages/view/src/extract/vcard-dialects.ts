@@ -1,4 +1,4 @@
-import type { Value } from '#archive';
+import { joinText, type Value } from '#archive';
 import type { VcardVersion } from './contracts.js';
 import type { Parameters, Properties } from './properties.js';
 
@@ -37,7 +37,8 @@ export const DIALECTS: Readonly<Record<VcardVersion, Dialect>> = {
     preferredWork: { type: 'work', pref: 1 },
     address: (card, parts, type, label) => card.add('adr', 'text', parts, { type, label }),
     date: (card, name, date) => card.add(name, 'date-and-or-time', partialText(date)),
-    picture: (card, mediaType, base64) => card.add('photo', 'uri', `data:${mediaType};base64,${base64}`),
+    picture: (card, mediaType, base64) =>
+      card.add('photo', 'uri', joinText([`data:${mediaType};base64,`, String(base64)])),
     revision: (card, time) => card.add('rev', 'timestamp', time),
   },
   // What 3.0 lacks is written in the extensions that most address books read.
