@@ -25,7 +25,7 @@ export const manifestSchema = z.object({
   toolVersion: z.string(),
   redacted: z.boolean(),
   source: z.object({
-    installation: z.string().describe('An opaque fingerprint of the database server and schema.'),
+    installation: z.string().describe('An opaque fingerprint of the context, good only for comparing.'),
     schemaVersion: z.string(),
     contextId: id,
     contextName: z.string(),
