@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { copyUser, extractArchive } from '#api';
+import { copyUser } from '#api';
 import { runCli, tempPath } from '../support/index.js';
 import { oxConfigWith } from '../support/ox-config.js';
 import { addSmallUser, failureOf, type Site, type SmallWorld, smallWorld } from './site.js';
@@ -88,7 +88,7 @@ describe("times that OX stored in Berlin's zone", () => {
 
   test('are extracted and listed at the right moment', async () => {
     const directory = tempPath('out');
-    await extractArchive({ archive: fromBerlin, output: directory });
+    await runCli(['extract', fromBerlin, '--output', directory]);
     const calendars = readdirSync(directory, { recursive: true, encoding: 'utf8' }).filter((name) =>
       name.endsWith('.ics'),
     );

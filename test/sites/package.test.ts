@@ -118,6 +118,8 @@ describe('with no Node on the PATH, the executable', () => {
     await usercopy('redact anna.zip -o ticket.zip', { cwd });
     expect(await usercopy('import anna.zip -c 42', target)).toMatchObject({ userId: 9101 });
     expect(await usercopy('verify anna.zip -c 42 -u anna', target)).toMatchObject({ equal: true });
+    expect(await usercopy('doctor -c 42', target)).toMatchObject({ usable: true });
+    expect(await usercopy('users -c 42', target)).toMatchObject({ contextId: 42 });
     expect(await usercopy('cleanup', target)).toMatchObject({ imports: [] });
 
     const script = readFileSync(join(CHECKOUT, 'dist/command/script.js'), 'utf8');

@@ -94,9 +94,9 @@ async function examineJournals(site: Site, list: CheckList, { stateDir, source, 
   if (!source) await checkStateDirectory(directory);
   const { imports } = await cleanUp(site, { stateDir, signal, dryRun: true });
   if (imports.length === 0) list.pass('journals', `None is pending in ${directory}`);
-  for (const { outcome, message } of imports) {
+  for (const { journal, outcome, message } of imports) {
     const isDue = outcome === 'completed' || outcome === 'rolled-back';
-    list.warn('journals', isDue ? `${message} Run "usercopy cleanup".` : message);
+    list.warn('journals', `${journal}: ${message}${isDue ? ' Run "usercopy cleanup".' : ''}`);
   }
 }
 

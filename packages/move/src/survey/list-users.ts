@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { Problem } from '#errors';
-import { type Kind, Report, Scope, type Table } from '#model';
+import { type Kind, possibleRoles, Report, Scope, type Table } from '#model';
 import { COUNTED_TABLES, type Context, type Site } from '#ox';
 import { chooseKinds } from '../export/choose-kinds.js';
 import { obstacleOf } from '../import/obstacles.js';
@@ -51,7 +51,8 @@ async function countOf(scope: Scope<Kind>, name: string): Promise<number> {
 async function recordedBytes(scope: Scope<Kind>): Promise<number> {
   let bytes = 0;
   for (const table of tablesOf(scope)) {
-    for (const [column, { file }] of table.active) {
+    for (const [column, role] of table.active) {
+      const file = possibleRoles(role).find((variant) => variant.file)?.file;
       if (!file?.size) continue;
       const sum = sql`SUM(IF(${sql.id(column)} <> '', GREATEST(${sql.id(file.size)}, 0), 0))`;
       for await (const [cells] of scope.select(table.name, await table.rows(scope), [sum])) bytes += Number(cells?.[0]);
