@@ -11,10 +11,10 @@ test('an archive of the current format is kept', async () => {
   expect(await cliJson(['inspect', keptArchive(FORMAT_VERSION)])).toMatchObject({ formatVersion: FORMAT_VERSION });
 });
 
-describe('the kept archive of format 1', () => {
+describe.each([1, 2])('the kept archive of format %i', (version) => {
   let copy: Copy;
   beforeAll(async () => {
-    copy = await importSample(await sampleTarget(), keptArchive(1));
+    copy = await importSample(await sampleTarget(), keptArchive(version));
   });
 
   test('imports with the rows of every kind', async () => {
@@ -52,11 +52,11 @@ describe('the kept archive of format 1', () => {
       return String(copy.read(location));
     };
     expect(await content('menu.txt')).toBe('Soup\n');
-    expect(await content('large.txt')).toBe('usercopy\n'.repeat(120_000));
+    if (version === 1) expect(await content('large.txt')).toBe('usercopy\n'.repeat(120_000));
   });
 
   test('verifies against its copy', async () => {
-    const args = ['verify', keptArchive(1), '--context', TARGET_CONTEXT, '--user', 'anna'];
+    const args = ['verify', keptArchive(version), '--context', TARGET_CONTEXT, '--user', 'anna'];
     expect(await cliJson(args, { on: copy.target })).toMatchObject({ ok: true, equal: true });
   });
 });

@@ -123,16 +123,31 @@ describe.each(SCHEMA_VERSIONS)('OX %s', (version) => {
         archive.setRows(MARKER, 'task', [{ title: MARKER }]);
         const { manifest } = archive;
         Object.assign(manifest.kinds.tasks.tables.task.columns, { [MARKER]: 'text', title: `enum('${MARKER}')` });
-        for (const field of ['installation', 'schemaVersion', 'contextName', 'login', 'email', 'displayName'])
+        for (const field of [
+          'installation',
+          'schemaVersion',
+          'contextName',
+          'login',
+          'email',
+          'displayName',
+          'timeZone',
+        ])
           manifest.source[field] = MARKER;
         Object.assign(manifest, { toolVersion: `1.0.0-${MARKER}`, [MARKER]: MARKER });
-        const item = { outcome: 'note', message: MARKER, flag: MARKER, count: 1 };
+        const item = { outcome: 'note', message: MARKER, action: MARKER, flag: MARKER, count: 1 };
         const examples = [MARKER, `folder 1 "${MARKER}" with ${MARKER}`, `1 in ${MARKER}`];
         const items = [
           { ...item, code: MARKER.toLowerCase(), subject: MARKER, examples },
           { ...item, code: 'stale-row', subject: `task.${MARKER}`, examples },
         ];
         archive.entries.set('report.json', Buffer.from(JSON.stringify({ items })));
+        const object = { noun: MARKER, id: MARKER, name: MARKER, path: [MARKER], date: MARKER, [MARKER]: MARKER };
+        const party = { noun: MARKER, name: MARKER, address: MARKER };
+        const found = { object, party, rights: [MARKER], detail: MARKER, table: MARKER, [MARKER]: MARKER };
+        archive.setLines(
+          'report/cases.ndjson',
+          items.map(({ code, subject }) => JSON.stringify({ code, subject, ...found })),
+        );
       },
       { extraEntries: [{ name: `${MARKER}.txt`, content: MARKER }] },
     );

@@ -35,6 +35,8 @@ function isTimeZone(timeZone: string | undefined): boolean {
 export class RedactingWriter implements ArchiveWriter {
   /** What the redaction has to say itself. It joins the report as it is, so it must hold nothing personal. */
   readonly notes = new Report();
+  /** Sees each case in its redacted form. */
+  onCase: ((found: ReportCase) => void) | undefined;
   readonly #writer: ArchiveWriter;
   readonly #masking: Masking;
   readonly #limits: Limits;
@@ -85,9 +87,13 @@ export class RedactingWriter implements ArchiveWriter {
   }
 
   addCases(cases: AsyncIterable<readonly ReportCase[]>): Promise<void> {
-    const report = this.#report;
+    const redact = (found: ReportCase) => {
+      const masked = this.#report.case(found);
+      this.onCase?.(masked);
+      return masked;
+    };
     async function* redacted() {
-      for await (const batch of cases) yield batch.map((found) => report.case(found));
+      for await (const batch of cases) yield batch.map(redact);
     }
     return this.#writer.addCases(redacted());
   }

@@ -5,11 +5,11 @@ import { readOwnFile } from '#runtime';
 import type { Contents } from '#view';
 import { harmless } from '../../output/terminal.js';
 import { folderPaths } from '../items.js';
-import { PageFindings } from './findings.js';
 import { itemBrowser } from './item-browser.js';
 import { dataBlock, html } from './markup.js';
 import { charts, header, MAIN_ITEMS, tiles } from './overview.js';
 import type { PageIndex } from './page-data.js';
+import { PageFindings } from './page-findings.js';
 import { STYLE } from './style.js';
 import { Tallies } from './tallies.js';
 
