@@ -29,7 +29,7 @@ test('a code and a subject name one finding', () => {
 
 test('a message is a whole sentence that leans on no other', () => {
   const texts = FINDINGS.flatMap(({ message, action }) => [message, action ?? 'None.']);
-  expect(texts.filter((text) => !/^[A-Z].*[.)]$/.test(text))).toEqual([]);
+  expect(texts.filter((text) => !/^["A-Z].*[.)]$/.test(text))).toEqual([]);
   expect(FINDINGS.filter(({ message }) => /^(It|They|These|This|Shared|Left|Copied) /.test(message))).toEqual([]);
 });
 

@@ -101,7 +101,8 @@ test('quota is summed per target: rows that fill it exactly pass, and the next i
 
   expect(dry.code).toBe(1);
   expect(dry.stdout.split('\n')).toEqual([
-    'Dry run: 4 of 5 users can be moved; 0 moved earlier, 1 bad. Nothing was changed.',
+    '✗ Dry run: 4 of 5 users can be moved; 0 moved earlier, 1 bad. Nothing was changed.',
+    expect.stringContaining(m.resultFile),
     '',
     'Quota per target',
     '  Context  Users  Needed       Free  In personal stores',
@@ -113,7 +114,7 @@ test('quota is summed per target: rows that fill it exactly pass, and the next i
       /^ {2}Line 5, cy: The files need 30 bytes.* 10 are this user's and 20 those of earlier rows\.$/,
     ),
     '',
-    expect.stringContaining(m.resultFile),
+    expect.stringMatching(/^Next: usercopy batch \S+users\.csv (?!.*--dry-run)/),
     '',
   ]);
   await m.batch();

@@ -137,7 +137,7 @@ test('a user with every kind of data verifies against a later export', async () 
 
   const again = await batch();
 
-  expect(again.stdout).toMatch(/^Moved and verified 1 of 1 user/);
+  expect(again.stdout).toMatch(/^✓ Moved and verified 1 of 1 user/);
   expect(await snapshot(target)).toEqual(before);
 });
 

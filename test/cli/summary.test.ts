@@ -149,6 +149,29 @@ test('the commands that an import prints run as they are, with its connection an
   });
 });
 
+test('a copy prints what OX needs, says that it is disabled, and how to check the original later', async () => {
+  const flags = ['-c', SOURCE_CONTEXT, '-d', TARGET_CONTEXT, '-u', 'dora', '--to-ox-config', target.oxConfig];
+  const lines = await linesOf(['copy', ...flags, '--keep-archive', 'dora.zip', '--ox-config', source.oxConfig]);
+  expect(lines[0]).toMatch(
+    /^✓ Copied and verified dora from source\.example \(7001\) on .* to target\.example \(42\) on /,
+  );
+  expect(lines.join('\n')).toMatch(/\n! The copy is disabled.*\n {4}changeuser -c 42 -u dora --mailenabled true\n/);
+  expect(warnings(lines)).toContainEqual(expect.stringContaining('The archive is not encrypted'));
+  expect(paste(lines)).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^✓ The original, dora .* is unchanged/),
+  });
+});
+
+test('a batch sums up its users, and names its to-do list', async () => {
+  writeFileSync(join(cwd, 'users.csv'), 'user\nbob\ncarla\n');
+  const flags = ['-c', SOURCE_CONTEXT, '-d', TARGET_CONTEXT, '--to-ox-config', target.oxConfig, '--dry-run'];
+  const lines = await linesOf(['batch', 'users.csv', ...flags], source);
+  expect(lines[0]).toMatch(/^✓ Dry run: 2 of 2 users can be moved/);
+  expect(lines).toContainEqual(expect.stringMatching(/^To redo +\d+ .*shares.*\(listed in .*users\.todo\.csv\)$/));
+  expect(lines.at(-1)).toMatch(/^Next: usercopy batch users\.csv -c 7001 -d 42 --to-ox-config \S+/);
+});
+
 describe('on a terminal of 80 columns', () => {
   /** What stays on the screen: a progress line is wiped before anything else is printed. */
   async function screenOf(args, variables = {}) {

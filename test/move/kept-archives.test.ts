@@ -21,7 +21,8 @@ describe.each([1, 2])('the kept archive of format %i', (version) => {
     const counts = Object.entries(await copy.newRows()).map(([table, rows]) => [table, rows.length]);
     expect(Object.fromEntries(counts)).toMatchObject({
       user: 1,
-      user_attribute: 4,
+      // With the import's marker.
+      user_attribute: 5,
       oxfolder_tree: 19,
       prg_contacts: 7,
       calendar_event: 12,
@@ -52,7 +53,7 @@ describe.each([1, 2])('the kept archive of format %i', (version) => {
       return String(copy.read(location));
     };
     expect(await content('menu.txt')).toBe('Soup\n');
-    if (version === 1) expect(await content('large.txt')).toBe('usercopy\n'.repeat(120_000));
+    expect(await content('large.txt')).toBe('usercopy\n'.repeat(120_000));
   });
 
   test('verifies against its copy', async () => {

@@ -10,7 +10,7 @@ test('200 users move in one batch, each exactly once', { timeout: TIMEOUT }, asy
 
   const { code, stdout, stderr } = await m.batch();
 
-  expect(stdout).toMatch(/^Moved and verified 200 of 200 users \(2\.0 KiB of files\); 0 moved earlier, 0 failed\./);
+  expect(stdout).toMatch(/^✓ Moved and verified 200 of 200 users \(2\.0 KiB of files\); 0 moved earlier, 0 failed\./);
   expect([code, stderr]).toEqual([0, expect.stringContaining('moving 200/200')]);
   expect(m.outcomes()).toEqual(LOGINS.map((login) => `${login} moved`));
   expect((await m.batch('--json')).json()).toMatchObject({ ok: true, moved: 0, skipped: 200 });

@@ -26,6 +26,11 @@ async function writeTodo(todo: TodoFile, { user, findings }: Summary, log: Log):
   }
 }
 
+function todoHint(written: string | undefined, canWrite: boolean): string | undefined {
+  if (written) return `(listed in ${written === '-' ? 'the CSV' : written})`;
+  return canWrite ? '(--todo FILE.csv lists them)' : undefined;
+}
+
 /** Prints all but the end, which it returns. */
 async function printDetails({ terminal }: Invocation, summary: Summary, log: Log): Promise<Outcome['lines']> {
   const [before, after] = aroundDetails(summary);
@@ -59,7 +64,6 @@ export function showSummary(
 
     if (wantsDetails) return { ...outcome, lines: await printDetails(invocation, summary, log) };
     if (terminal.quiet && !summary.isListing) return { ...outcome, lines: [quietLine(summary)] };
-    const hint = written ? `(listed in ${written === '-' ? 'the CSV' : written})` : '(--todo FILE.csv lists them)';
-    return { ...outcome, lines: summaryLines(summary, input.declares('todo') ? hint : undefined) };
+    return { ...outcome, lines: summaryLines(summary, todoHint(written ?? summary.todoFile, input.declares('todo'))) };
   });
 }

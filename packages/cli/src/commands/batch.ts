@@ -2,6 +2,7 @@ import type { Command } from '../command.js';
 import { limitOption, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
 import { hostOptions, queueOption, readHost } from '../options/queue.js';
+import { detailsOption } from '../options/report.js';
 
 const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table', 'allow-disabled-context'];
 
@@ -43,6 +44,7 @@ export const batchCommand: Command = {
       description: 'The encoding of a list that is neither Unicode nor Western Windows-1252, such as windows-1250.',
     },
     ...exportChoiceOptions,
+    { ...detailsOption, description: 'Show every finding, with its code and what to do about it.' },
     ...importChoiceOptions.filter(({ name }) => FOR_EVERY_ROW.includes(name)),
     limitOption,
     ...hostOptions,
@@ -81,14 +83,17 @@ export const batchCommand: Command = {
     };
     const { runBatch } = await import('#batch');
     const { batchProgress } = await import('../output/batch-progress.js');
-    const { batchError, batchLines, failureLine } = await import('../views/batch.js');
-    const { stoppedBy, ...result } = await runBatch({
-      ...options,
-      signal: step.signal,
-      onProgress: batchProgress(terminal),
-      onNote: (note) => terminal.note(note),
-      onFailure: (failure) => terminal.note(failureLine(failure)),
+    const { batchError, batchSummary, failureLine } = await import('../views/batch.js');
+    const { showSummary } = await import('../show-summary.js');
+    return showSummary(invocation, async () => {
+      const { stoppedBy, ...result } = await runBatch({
+        ...options,
+        signal: step.signal,
+        onProgress: batchProgress(terminal),
+        onNote: (note) => terminal.note(note),
+        onFailure: (failure) => terminal.note(failureLine(failure)),
+      });
+      return { data: result, summary: batchSummary(result, input), error: stoppedBy ?? batchError(result) };
     });
-    return { data: result, lines: batchLines(result), error: stoppedBy ?? batchError(result) };
   },
 };

@@ -65,12 +65,12 @@ export const copyCommand: Command = {
     };
     const { copyUser } = await import('#api');
     const { showSummary } = await import('../show-summary.js');
-    const { copySummary } = await import('../views/import.js');
+    const { copySummary } = await import('../views/copy.js');
     const { differencesError } = await import('../views/verify.js');
     return showSummary(invocation, async (cases) => {
       const result = await copyUser({ ...options, ...cases });
       const error = result.verification && differencesError(result.verification);
-      return { data: result, summary: copySummary(result, input), error };
+      return { data: result, summary: copySummary(result, input, options.encryption), error };
     });
   },
 };

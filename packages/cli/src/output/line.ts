@@ -41,6 +41,11 @@ export const warning = (text: string): Flow => ({ lead: '! ', tone: 'warning', t
 export const heading = (text: string): Flow => ({ lead: text, tone: 'strong', text: '' });
 export const indented = (text: string, by = 2): Flow => ({ lead: ' '.repeat(by), text });
 
+/** Lines under a heading, after an empty one. Nothing if there are no lines. */
+export function titled(title: string, lines: readonly Line[]): Line[] {
+  return lines.length > 0 ? ['', heading(title), ...lines] : [];
+}
+
 function widthOf(text: string): number {
   return [...text.replace(WITHOUT_WIDTH, '')].length + (text.match(WIDE)?.length ?? 0);
 }

@@ -1,6 +1,6 @@
 import type { ArchiveSummary, InspectResult, KindSummary } from '#move';
 import { formatBytes, formatNumber, formatTable } from '../output/format.js';
-import { heading, type Line, success } from '../output/line.js';
+import { heading, type Line, success, titled } from '../output/line.js';
 import { contentsLine, placeOf } from './contents.js';
 import type { Summary } from './summary.js';
 import { kindsLeftOut } from './warnings.js';
@@ -32,7 +32,6 @@ export function inspectSummary(result: InspectResult): Summary {
   const folders = result.folders.map(({ depth, name, module }) => {
     return `${'  '.repeat(1 + Math.min(depth, MAX_INDENT))}${name}${depth === 0 ? ` (${module})` : ''}`;
   });
-  const titled = (title: string, lines: readonly string[]) => (lines.length > 0 ? ['', heading(title), ...lines] : []);
   return {
     user: source.login,
     headline: heading(`${source.displayName} <${source.email}>`),

@@ -1,7 +1,11 @@
-import type { BatchResult, ReportTotal, RowFailure, TargetTotal } from '#batch';
+import type { BatchResult, RowFailure, TargetTotal } from '#batch';
 import { FailureError } from '#errors';
+import type { Input } from '../input.js';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
-import { section } from './report.js';
+import { failure, indented, type Line, success, titled } from '../output/line.js';
+import { fileWord, realRun } from './next-command.js';
+import type { Summary } from './summary.js';
+import { kindsLeftOut } from './warnings.js';
 
 const SHOWN_NAME_LENGTH = 80;
 
@@ -9,18 +13,37 @@ export function failureLine({ line, user, message }: RowFailure): string {
   return `Line ${line}${user ? `, ${user.slice(0, SHOWN_NAME_LENGTH)}` : ''}: ${message}`;
 }
 
-export function batchLines(result: BatchResult): string[] {
-  const { dryRun, failed, failures, targets, report, resultFile } = result;
-  const unlisted = failed > failures.length ? [`  … and ${formatNumber(failed - failures.length)} more`] : [];
-  const totals = (outcome: ReportTotal['outcome']) => report.filter((item) => item.outcome === outcome).map(totalLine);
-  return [
-    headline(result),
-    ...section('Quota per target', dryRun ? targetLines(targets) : []),
-    ...section(dryRun ? 'Would be left behind' : 'Left behind', totals('left-behind')),
-    ...section('Notes', totals('note')),
-    ...section(dryRun ? 'Bad rows' : 'Failed', [...failures.map((row) => `  ${failureLine(row)}`), ...unlisted]),
-    ...(resultFile ? ['', `Each row's outcome is in ${resultFile}`] : []),
-  ];
+function failureLines({ dryRun, failed, failures }: BatchResult): Line[] {
+  const unlisted = failed > failures.length ? [`… and ${formatNumber(failed - failures.length)} more`] : [];
+  return titled(
+    dryRun ? 'Bad rows' : 'Failed',
+    [...failures.map(failureLine), ...unlisted].map((text) => indented(text)),
+  );
+}
+
+export function batchSummary(result: BatchResult, input: Input): Summary {
+  const { dryRun, failed, pending, targets, resultFile, todoFile } = result;
+  const report = result.report.map((total) => ({ ...total, examples: [] }));
+  const isWhole = failed === 0 && (dryRun || pending === 0);
+  return {
+    user: '',
+    headline: (isWhole ? success : failure)(headline(result)),
+    facts: [
+      ...(resultFile ? [indented(`Each row's outcome is in ${resultFile}`)] : []),
+      ...titled('Quota per target', dryRun ? targetLines(targets) : []),
+      ...failureLines(result),
+    ],
+    warnings: kindsLeftOut(
+      report,
+      dryRun ? 'Add --include all to carry them.' : '--include all carries them.',
+      "users'",
+    ),
+    // The totals lack most harmless findings, so a count of those would mislead.
+    findings: input.flag('details') ? report : report.filter(({ impact }) => impact !== 'harmless'),
+    todoFile,
+    next: dryRun && pending > 0 ? realRun(['batch', fileWord(input.argument('LIST'))], input) : [],
+    isListing: failed > 0,
+  };
 }
 
 export function batchError({ dryRun, failed, rows }: BatchResult): FailureError | undefined {
@@ -52,9 +75,4 @@ function targetLines(targets: readonly TargetTotal[]): string[] {
     formatBytes(personalBytes),
   ]);
   return formatTable([['Context', 'Users', 'Needed', 'Free', 'In personal stores'], ...rows], 1);
-}
-
-function totalLine({ users, message, flag }: ReportTotal): string {
-  // A colon leads to examples, which only each user's own report has.
-  return `  ${formatCount(users, 'user')}: ${message.replace(/:$/, '.')}${flag ? ` Carried with ${flag}` : ''}`;
 }

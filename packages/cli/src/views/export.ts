@@ -1,17 +1,11 @@
-import type { ArchiveOutputOptions, ExportResult } from '#move';
+import type { ExportResult } from '#move';
 import type { Input } from '../input.js';
 import { formatBytes } from '../output/format.js';
-import { type Line, success, warning } from '../output/line.js';
+import { type Line, success } from '../output/line.js';
 import { contentsLine, placeOf } from './contents.js';
-import { fileWord, nextCommand, realRun } from './next-command.js';
+import { archiveWords, type Encryption, fileWord, nextCommand, opensArchive, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
-import { kindsLeftOut, stillEnabled } from './warnings.js';
-
-type Encryption = ArchiveOutputOptions['encryption'];
-
-const NOT_ENCRYPTED = warning(
-  "The archive is not encrypted, and holds the user's data and password hash. --encrypt-to or --passphrase-file encrypts it.",
-);
+import { kindsLeftOut, notEncrypted, stillEnabled } from './warnings.js';
 
 function nextSteps({ dryRun, redacted, source }: ExportResult, input: Input, encryption: Encryption): Line[] {
   const output = input.text('output');
@@ -21,10 +15,14 @@ function nextSteps({ dryRun, redacted, source }: ExportResult, input: Input, enc
       input,
     );
   if (output === undefined || output === '-') return [];
-  const file = [fileWord(output), ...(encryption && 'recipients' in encryption ? ['--identity KEY-FILE'] : [])];
-  const opens = ({ name }: { name: string }) => name === 'passphrase-file' || name === 'limit';
-  const inspect = nextCommand(['inspect', ...file], input, opens);
-  const load = nextCommand(['import', ...file, '-c CONTEXT', '--dry-run'], input, opens, 'Then, on the target: ');
+  const file = archiveWords(output, encryption);
+  const inspect = nextCommand(['inspect', ...file], input, opensArchive);
+  const load = nextCommand(
+    ['import', ...file, '-c CONTEXT', '--dry-run'],
+    input,
+    opensArchive,
+    'Then, on the target: ',
+  );
   return redacted ? inspect : [...inspect, ...load];
 }
 
@@ -44,7 +42,7 @@ export function exportSummary(result: ExportResult, input: Input, encryption: En
     warnings: [
       ...(sourceEnabled && !redacted ? [stillEnabled(source, risk)] : []),
       ...kindsLeftOut(report, 'Add --include all to carry them.'),
-      ...(encryption || redacted || dryRun ? [] : [[NOT_ENCRYPTED]]),
+      ...(encryption || redacted || dryRun ? [] : [notEncrypted('--encrypt-to or --passphrase-file encrypts it.')]),
     ],
     findings: report,
     next: nextSteps(result, input, encryption),

@@ -1,22 +1,20 @@
-import type { CopyResult, ImportResult } from '#move';
+import type { ImportResult } from '#move';
 import type { Input } from '../input.js';
 import type { Option } from '../option.js';
-import { failure, heading, type Line, success } from '../output/line.js';
+import { heading, type Line, success } from '../output/line.js';
 import { contentsLine, placeOf } from './contents.js';
 import { fileWord, nextCommand, optionWords, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
-import { differenceLines } from './verify.js';
-import { kindsLeftOut, needingAttention, oxCommands, stillEnabled } from './warnings.js';
+import { kindsLeftOut, needingAttention, oxCommands } from './warnings.js';
 
 /** What verify must be told again of an import's options, beside the connection and the key. */
 const FOR_VERIFY = ['email', 'display-name', 'drop-table', 'source-ox-config', 'limit', 'trust-filestore'];
-const BRIEF_DIFFERENCES = 3;
 
 const matters = ({ name, group }: Option) =>
   group === 'connection' || group === 'encryption' || FOR_VERIFY.includes(name);
 
 /** Such as `target.example (42) on db2 as user 9101`. */
-function arrivalOf({ contextName, contextId, host, source, login, userId, into }: ImportResult): string {
+export function arrivalOf({ contextName, contextId, host, source, login, userId, into }: ImportResult): string {
   const names = [
     into ? `the existing ${login}` : login !== source.login && login,
     userId !== undefined && `user ${userId}`,
@@ -24,7 +22,7 @@ function arrivalOf({ contextName, contextId, host, source, login, userId, into }
   return `${placeOf(contextName, contextId, host)}${names.length > 0 ? ` as ${names.join(', ')}` : ''}`;
 }
 
-function optionalCommands({ commands }: ImportResult): Line[] {
+export function optionalCommands({ commands }: ImportResult): Line[] {
   const lines = oxCommands(commands, false).flat();
   return lines.length > 0 ? [heading('If you do not want to wait for OX'), ...lines] : [];
 }
@@ -55,35 +53,5 @@ export function importSummary(result: ImportResult, input: Input): Summary {
     ],
     findings: [...report, ...changes],
     next: nextAfterImport(result, input),
-  };
-}
-
-function copyHeadline(result: CopyResult) {
-  const { source, sourceHost, verification } = result;
-  const route = `from ${placeOf(source.contextName, source.contextId, sourceHost)} to ${arrivalOf(result)}`;
-  if (!verification) return success(`Dry run: ${source.login} can be copied ${route}. Nothing was changed.`);
-  if (verification.equal) return success(`Copied and verified ${source.login} ${route}`);
-  return failure(`Copied ${source.login} ${route}, but the copy differs`);
-}
-
-export function copySummary(result: CopyResult, input: Input): Summary {
-  const { source, sourceEnabled, dryRun, report, changes, verification } = result;
-  const risk = dryRun
-    ? 'Later changes will not be in the copy. Disable the user first:'
-    : 'Later changes are not in the copy. To disable the original:';
-  const most = input.flag('details') ? undefined : BRIEF_DIFFERENCES;
-  return {
-    user: source.login,
-    headline: copyHeadline(result),
-    facts: [contentsLine(result.kinds), ...(verification ? differenceLines(verification, most) : [])],
-    warnings: [
-      ...(verification?.equal ? oxCommands(result.commands, true) : []),
-      ...(sourceEnabled ? [stillEnabled(source, risk)] : []),
-      ...kindsLeftOut(report, dryRun ? 'Add --include all to carry them.' : 'A copy with --include all carries them.'),
-      ...needingAttention(changes),
-    ],
-    findings: [...report, ...changes],
-    details: optionalCommands(result),
-    next: dryRun ? realRun(['copy'], input) : [],
   };
 }

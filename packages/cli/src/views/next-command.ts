@@ -1,3 +1,4 @@
+import type { ArchiveOutputOptions } from '#move';
 import type { Input } from '../input.js';
 import type { Option } from '../option.js';
 import { type Flow, indented, type Line } from '../output/line.js';
@@ -10,6 +11,16 @@ export function quoted(word: string): string {
 
 /** A file as an argument, which must not look like an option. */
 export const fileWord = (path: string): string => quoted(path.startsWith('-') ? `./${path}` : path);
+
+export type Encryption = ArchiveOutputOptions['encryption'];
+
+/** An archive that was just written, as an argument. Only its owner knows where the key for recipients is. */
+export function archiveWords(path: string, encryption: Encryption): string[] {
+  return [fileWord(path), ...(encryption && 'recipients' in encryption ? ['--identity KEY-FILE'] : [])];
+}
+
+/** Whether the reader of an archive needs this option of its writer. */
+export const opensArchive = ({ name }: Option): boolean => name === 'passphrase-file' || name === 'limit';
 
 /** An option with its value, as one piece that no line break divides. */
 export function optionWords(flag: string, value: string | number): string {

@@ -17,6 +17,8 @@ export interface Summary {
   /** Each with the command that settles it, if there is one. The most urgent come first. */
   readonly warnings: readonly (readonly Line[])[];
   readonly findings: readonly ReportItem[];
+  /** The to-do list, where the step itself has written one. */
+  readonly todoFile?: string | undefined;
   /** Only for `--details`. */
   readonly details?: readonly Line[];
   readonly next: readonly Line[];

@@ -22,15 +22,16 @@ export function verdict(result: VerifyResult): Flow {
   return success(`Verified: ${who(result)} matches the archive${lacking}`);
 }
 
+/** The result's `warnings`, spelled out. */
+export function doubts({ comparedAs, warnings }: VerifyResult): Line[][] {
+  return needingAttention(warnings, comparedAs === 'source' ? 'New since the export: ' : '');
+}
+
 /** What an equal result does not cover. */
-export function verifyWarnings({ comparedAs, lackingKinds, warnings }: VerifyResult): Line[][] {
+function verifyWarnings(result: VerifyResult): Line[][] {
+  const { lackingKinds } = result;
   const lacking = `The archive lacks ${listed(lackingKinds)}. Only the original has that data, and it was not compared.`;
-  const isNew = 'New since the export, and not carried to the copy:';
-  return [
-    ...(lackingKinds.length > 0 ? [[warning(lacking)]] : []),
-    ...(comparedAs === 'source' && warnings.length > 0 ? [[warning(isNew)]] : []),
-    ...needingAttention(warnings),
-  ];
+  return [...(lackingKinds.length > 0 ? [[warning(lacking)]] : []), ...doubts(result)];
 }
 
 export function differenceLines({ differences, truncated }: VerifyResult, most = Number.POSITIVE_INFINITY): Line[] {
@@ -50,7 +51,7 @@ export function verifySummary(result: VerifyResult): Summary {
     headline: verdict(result),
     facts: result.equal ? [{ lead: '  ', text: compared }] : differenceLines(result),
     warnings: [...verifyWarnings(result), ...needingAttention(result.accepted)],
-    findings: result.accepted,
+    findings: [...result.warnings, ...result.accepted],
     next: [],
     isListing: !result.equal,
   };

@@ -21,12 +21,16 @@ export function stillEnabled({ login, contextId }: Manifest['source'], risk: str
   return [warning(`${login} can still log in to the source. ${risk}`), commandLine('    ', command)];
 }
 
+export function notEncrypted(advice: string): Line[] {
+  return [warning(`The archive is not encrypted, and holds the user's data and password hash. ${advice}`)];
+}
+
 /** `advice` says how to get the kinds that are carried on request. */
-export function kindsLeftOut(report: readonly ReportItem[], advice: string): Warnings {
+export function kindsLeftOut(report: readonly ReportItem[], advice: string, whose = "user's"): Warnings {
   const kindsWith = (code: string) => report.filter((item) => item.code === code).map(({ subject }) => subject);
   const [onRequest, excluded] = [kindsWith('kind-not-included'), kindsWith('kind-excluded')];
   return [
-    ...(onRequest.length > 0 ? [[warning(`The user's ${listed(onRequest)} stay behind. ${advice}`)]] : []),
+    ...(onRequest.length > 0 ? [[warning(`The ${whose} ${listed(onRequest)} stay behind. ${advice}`)]] : []),
     ...(excluded.length > 0 ? [[warning(`Left out with --exclude: ${listed(excluded)}.`)]] : []),
   ];
 }
@@ -45,16 +49,16 @@ export function oxCommands(commands: readonly OxCommand[], needed: boolean): War
     ]);
 }
 
-function spelledOut({ message, action, items }: FindingGroup): Line[] {
+function spelledOut({ message, action, items }: FindingGroup, prefix: string): Line[] {
   const examples = items.flatMap((item) => item.examples);
   const named = [...examples.slice(0, NAMED_EXAMPLES), ...(examples.length > NAMED_EXAMPLES ? ['…'] : [])];
   return [
-    warning([message, action].filter(Boolean).join(' ')),
+    warning(`${prefix}${message}${action ? ` ${action}` : ''}`),
     ...(named.length > 0 ? [indented(named.join(', '), 4)] : []),
   ];
 }
 
 /** Findings that the export could not foresee, so that they are news and get more than a count. */
-export function needingAttention(items: readonly ReportItem[]): Warnings {
-  return [...groupsOf(items, 'redo'), ...groupsOf(items, 'lost')].map(spelledOut);
+export function needingAttention(items: readonly ReportItem[], prefix = ''): Warnings {
+  return [...groupsOf(items, 'redo'), ...groupsOf(items, 'lost')].map((group) => spelledOut(group, prefix));
 }
