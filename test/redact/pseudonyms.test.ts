@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { NOT_NULL_COLUMNS } from '../../packages/redact/src/not-null-columns.js';
+import { KINDS } from '#kinds';
+import { possibleRoles } from '#model';
 import { filler, Pseudonyms } from '../../packages/redact/src/pseudonyms.js';
 import { SCHEMA_VERSIONS, schemaDefinition } from '../../samples/builder/schema.js';
 
@@ -52,14 +53,16 @@ test('each archive has its own key', () => {
   expect(new Pseudonyms().of('anna@example.com')).not.toBe(new Pseudonyms().of('anna@example.com'));
 });
 
-test('the list of NOT NULL columns is that of the schemas', () => {
-  const expected: Record<string, string[]> = {};
-  for (const [table, { columns }] of SCHEMA_VERSIONS.flatMap((one) => Object.entries(schemaDefinition(one).user))) {
-    if (/^del_|tombstone/.test(table)) continue;
-    for (const { name } of columns.filter((column) => !column.null && !/int|double|float/.test(column.type)))
-      expected[table] = [...new Set([...(expected[table] ?? []), name])].sort();
-  }
-  expect(NOT_NULL_COLUMNS).toEqual(
-    Object.fromEntries(Object.entries(expected).map(([table, columns]) => [table, columns.join(' ')])),
-  );
+test('a table declares each column that redaction would empty although a schema forbids NULL', () => {
+  const mayBeEmptied = ({ privacy, required, pick }) =>
+    !required && !pick && (privacy === 'remove' || typeof privacy === 'function');
+  const tables = KINDS.flatMap((kind) => kind.tables);
+  const expected = tables.map(({ name, key, roles }) => {
+    const columns = SCHEMA_VERSIONS.flatMap((version) => schemaDefinition(version).user[name]?.columns ?? [])
+      .filter((column) => !column.null && !/int|double|float/.test(column.type) && !key.includes(column.name))
+      .filter((column) => roles.has(column.name) && possibleRoles(roles.get(column.name)).some(mayBeEmptied));
+    return [name, [...new Set(columns.map((column) => column.name))].sort()];
+  });
+  expect(expected).toContainEqual(['calendar_attendee', ['uri']]);
+  expect(tables.map(({ name, notNull = [] }) => [name, notNull.toSorted()])).toEqual(expected);
 });

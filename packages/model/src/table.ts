@@ -44,6 +44,8 @@ export interface About<Column extends string = string> {
   readonly namesItem?: boolean;
   /** The column with the item's folder. */
   readonly folder?: Column;
+  /** The columns that a list shows beside the name, such as addresses. */
+  readonly details?: readonly Column[];
 }
 
 interface Behaviour {
@@ -70,6 +72,8 @@ export interface Declaration<Name extends TableName> extends Behaviour {
   /** Only for a `settle` that depends on the order. */
   readonly orderBy?: readonly ColumnOf<Name>[];
   readonly columns: Partial<Record<ColumnOf<Name>, Role>>;
+  /** Those outside the key that redaction would empty, although OX forbids NULL. A test compares them with the schemas. */
+  readonly notNull?: readonly ColumnOf<Name>[];
   /** What becomes of its rows in a user who exists. Default: they are added. */
   readonly merge?: Merge<ColumnOf<Name>>;
   /** Short for columns with the role `plain`, and `personalText`. */
@@ -85,6 +89,7 @@ export interface Table extends Behaviour {
   readonly key: readonly string[];
   readonly orderBy?: readonly string[];
   readonly merge?: Merge;
+  readonly notNull?: readonly string[];
   readonly roles: ReadonlyMap<string, Role>;
   /** The roles that export and import have to act on. */
   readonly active: readonly (readonly [column: string, role: Role])[];

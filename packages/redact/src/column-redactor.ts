@@ -4,7 +4,6 @@ import { type Role, roleIn } from '#model';
 import { shapeCheck } from '#move/validate';
 import { fitCheck, parseColumnType } from '#ox';
 import type { Masking } from './masking.js';
-import { isNotNull } from './not-null-columns.js';
 
 export type ColumnRedactor = (value: Value, row: Row) => Value | undefined;
 
@@ -27,7 +26,7 @@ export function columnRedactor(
   const shapeFault = shapeCheck({ value: sqlType });
   const misfit = fitCheck({ name: column, type, nullable: true, hasDefault: false, charset: 'utf8mb4' });
   const isKey = table.key.includes(column);
-  const needsValue = isKey || isNotNull(table.name, column) || ['integer', 'bigint', 'float'].includes(encoding);
+  const needsValue = isKey || table.notNull?.includes(column) || ['integer', 'bigint', 'float'].includes(encoding);
   const unlisted = listing.withoutListing();
 
   function placeholder(value: Value): Value {
@@ -66,6 +65,8 @@ export function columnRedactor(
     const masked = (role.secret ? unlisted : listing).apply(privacy, text, row);
     if (masked === text) return value;
     if (encoding === 'integer' && /^-?\d+$/.test(masked ?? '')) return Number(masked);
+    // Only a malformed number or time gets here.
+    if (privacy === 'keep' && encoding !== 'text') return placeholder(value);
     if (masked === undefined || (encoding !== 'text' && encoding !== 'bytes')) return remove(value, role);
     // A codec can change the length.
     return typeof privacy === 'function' && !misfit(masked) !== !misfit(value) ? remove(value, role) : masked;

@@ -198,6 +198,7 @@ export const attendees = table('calendar_attendee', {
   about: { noun: 'attendee', name: 'uri', item: 'event', folder: 'folder' },
   rows: async (scope) => ({ account, event: await scope.ids(ids.event) }),
   key: ['event', 'entity'],
+  notNull: ['uri'],
   orderBy: ['event', 'entity'],
   columns: {
     cid: context(),

@@ -139,6 +139,7 @@ export const conferences = table('calendar_conference', {
   about: { noun: 'conference', name: 'label', item: 'event' },
   rows: async (scope) => ({ account, event: await scope.ids(ids.event) }),
   key: ['id'],
+  notNull: ['uri'],
   columns: {
     cid: context(),
     account: fixed(account),

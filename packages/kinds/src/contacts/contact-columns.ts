@@ -42,7 +42,13 @@ const URL_FIELD = 'field68';
 
 /** What the user's own contact and the contacts in address books have in common. */
 export const contactColumns = {
-  about: { noun: 'contact', name: 'field01', item: 'intfield01', folder: 'fid' },
+  about: {
+    noun: 'contact',
+    name: 'field01',
+    item: 'intfield01',
+    folder: 'fid',
+    details: ['field18', 'field65', 'field66', 'field67'],
+  },
   key: ['intfield01'],
   columns: {
     cid: context(),

@@ -82,10 +82,11 @@ function renameAccount(row: Row, arrival: Arrival): Row {
 }
 
 const incoming = table('user_mail_account', {
-  about: { noun: 'mail account', name: 'name', item: 'id' },
+  about: { noun: 'mail account', name: 'name', item: 'id', details: ['primary_addr'] },
   rows: ofUser,
   merge: accountMerge,
   key: ['id'],
+  notNull: ['primary_addr', 'url'],
   columns: {
     ...accountColumns,
     primary_addr: primaryAddress,
@@ -107,6 +108,7 @@ const outgoing = table('user_transport_account', {
   rows: ofUser,
   merge: accountMerge,
   key: ['id'],
+  notNull: ['url'],
   columns: accountColumns,
   personal: [...accountTexts, 'send_addr'],
   plain: accountFlags,
@@ -122,6 +124,7 @@ const properties = (['user_mail_account_properties', 'user_transport_account_pro
     rows: ofUser,
     merge: accountPartMerge,
     key: ['id', 'name'],
+    notNull: ['value'],
     columns: {
       ...ofAccount,
       name: word(/pop3\.(?:storage|path|refreshrate|lastaccess|expunge|deletewt)|transport\.auth|reference/),

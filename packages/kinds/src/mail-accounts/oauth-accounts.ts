@@ -22,6 +22,7 @@ export function oauthAccounts(rows: Declaration<'oauthAccounts'>['rows']): Table
     about: { noun: 'OAuth account', name: 'displayName', item: 'id' },
     rows,
     key: ['id'],
+    notNull: ['accessSecret', 'accessToken'],
     columns: {
       cid: context(),
       user: owner(),

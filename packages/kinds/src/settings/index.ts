@@ -38,6 +38,7 @@ const attributes = table('user_attribute', {
   rows: ({ user }) => ({ id: user, where: sql`name NOT LIKE ${`${OWN_ATTRIBUTE_PREFIX}%`}` }),
   merge: attributeMerge(SECRET_TOKEN_ATTRIBUTE),
   key: ['name'],
+  notNull: ['uuid', 'value'],
   columns: {
     cid: context(),
     id: owner(),

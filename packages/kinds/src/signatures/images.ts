@@ -47,6 +47,7 @@ export const imageContents = table('snippetAttachmentBinary', {
     return { referenceId: keys };
   },
   key: ['referenceId'],
+  notNull: ['data'],
   columns: {
     cid: context(),
     referenceId: embedded(

@@ -27,6 +27,7 @@ export const account = table('user', {
   rows: ({ user }) => ({ id: user }),
   merge: accountMerge,
   key: ['id'],
+  notNull: ['homeDirectory', 'timeZone'],
   columns: {
     cid: context(),
     id: owner(),

@@ -27,12 +27,14 @@ export const secondFactors = [
   smsDevices,
   table('multifactor_totp_device', {
     ...device,
+    notNull: ['secret'],
     columns: { ...ofUser, secret: secret() },
     personal: ['name'],
     plain: ['enabled', 'trustedApplication'],
   }),
   table('multifactor_backup_device', {
     ...device,
+    notNull: ['secret'],
     columns: { ...ofUser, secret: secret() },
     personal: ['name'],
     plain: ['enabled', 'length'],

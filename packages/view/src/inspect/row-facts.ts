@@ -2,9 +2,8 @@ import type { Row, Value } from '#archive';
 import type { Table } from '#model';
 import { familyOf, possibleRoles, roleIn } from '#model';
 
-/** OX's usual names for these columns, the most telling first. A table need not have any. */
+/** OX's usual names for a column with a date, the most telling first. A table need not have any. */
 const DATE_COLUMNS = ['start', 'last_modified', 'changing_date', 'creation_date', 'lastModified', 'modified'];
-const DETAIL_COLUMNS = ['field18', 'field65', 'field66', 'field67', 'primary_addr'];
 const LATEST_TIME = Date.UTC(9999, 11, 31);
 
 /** All that a list may show of one row. */
@@ -53,7 +52,7 @@ export function rowReader(table: Table, sizes: readonly number[]): (row: Row) =>
   const idColumn = [...roles].find(([, role]) => role.declares && !role.reserves)?.[0];
   const fileColumns = [...roles].filter(([, role]) => possibleRoles(role).some(({ file }) => file));
   const dateColumns = DATE_COLUMNS.filter((column) => roles.has(column));
-  const detailColumns = DETAIL_COLUMNS.filter((column) => roles.has(column));
+  const detailColumns = (table.about.details ?? []).filter((column) => roles.has(column));
 
   return (row) => {
     const value = (column: string | undefined) => shown(table, row, column);
