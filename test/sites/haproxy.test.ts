@@ -22,10 +22,13 @@ let world: ClusterWorld;
 
 /** The pause comes between the claim and the transaction, where the files are written. */
 async function slowFiles(target: Site) {
-  const options = { archive: world.archives.percy, context: target.id, stateDir: target.stateDir };
-  await withSite(world.through(world.balancer).installation, (site) =>
-    importUser(site, { ...options, onJournal: outlastTimeouts }),
-  );
+  const options = {
+    ...world.through(world.balancer),
+    archive: world.archives.percy,
+    context: target.id,
+    stateDir: target.stateDir,
+  };
+  await withSite(options.installation, (site) => importUser(site, { ...options, onJournal: outlastTimeouts }));
   return target;
 }
 
