@@ -4,6 +4,7 @@
 import type {
   ArchiveInputOptions,
   ArchiveSummary,
+  BaseOptions,
   CaseOptions,
   CopyOptions,
   CopyResult,
@@ -32,6 +33,7 @@ export {
 export type {
   ArchiveInputOptions,
   ArchiveSummary,
+  BaseOptions,
   CaseOptions,
   CopyOptions,
   CopyResult,
@@ -73,7 +75,7 @@ export function exportUser(options: ExportOptions | DryExportOptions): Promise<E
 }
 
 /** Checks every hash, row and reference, without a database. Throws an ArchiveError that lists what is wrong. */
-export function validateArchive(options: ArchiveInputOptions): Promise<ArchiveSummary> {
+export function validateArchive(options: ArchiveInputOptions & BaseOptions): Promise<ArchiveSummary> {
   return interruptible(options.signal, async () => (await import('#move/validate')).validateArchive(options));
 }
 

@@ -97,8 +97,8 @@ async function conclude(
   const fault = faultOf(job, attempt, copy);
   if (fault?.code === 'source-changed') await attempts.record(move.key, { ...attempt, sourceChanged: true });
   if (fault) return { status: 'failed', userId, ...fault };
-  const { rows, files } = copy.verification;
-  const verified = { at: new Date().toISOString(), ...collector.contentsOf({ ...copy, rows, files }) };
+  const { rows, files, unreadBytes } = copy.verification;
+  const verified = { at: new Date().toISOString(), ...collector.contentsOf({ ...copy, rows, files }), unreadBytes };
   await attempts.record(move.key, { ...attempt, verified });
   return { status: attempt.verified ? 'skipped' : 'moved', userId, verified };
 }
@@ -137,10 +137,18 @@ async function copyAnew(job: Job): Promise<RowOutcome> {
   return conclude(job, attempt as Attempt, copy as ComparedCopy, collector);
 }
 
+/** No attempt is recorded: the state directory knows the files, and the next run settles one that has died. */
+async function copyAhead({ move, host }: Job): Promise<RowOutcome> {
+  const collector = new ContentsCollector(move.row.user);
+  const stored = await copyUser(host.sites, { ...copyOptionsOf(move, host), onCases: collector.onCases });
+  return { status: 'ahead', planned: collector.contentsOf(stored) };
+}
+
 async function perform(job: Job): Promise<RowOutcome> {
   await withPlace('source', job, async () => {});
   const arrival = await withPlace('target', job, (target) => findArrival(target, job));
   if (arrival) return finishArrival(job, arrival);
+  if (job.move.choices.ahead) return copyAhead(job);
   return copyAnew(job).catch(async (error) => {
     // A worker that was given up for dead can still be at work, and be the one who has taken the login.
     const winner =

@@ -18,6 +18,8 @@ export const choicesSchema = z.object({
   allowForeignFilestore: flag,
   allowUnifiedQuota: flag,
   allowDisabledContext: flag,
+  ahead: flag,
+  quick: flag,
   filestore: z.optional(z.int()),
   dropColumns: names,
   dropTables: names,
@@ -56,6 +58,8 @@ const contentsSchema = z.object({
   rows: z.number(),
   files: z.number(),
   fileBytes: z.number(),
+  /** What `quick` has left unread. */
+  unreadBytes: z.optional(z.number()),
   report: z.array(z.custom<ReportItem>()),
   /** The user's lines of the to-do list. */
   todo: text,
@@ -111,13 +115,13 @@ export interface Attempts {
 export interface RowOutcome {
   /**
    * `skipped`: an earlier run has moved and verified the user. `pending`: this run ended first. `ready`: a dry run has
-   * found no obstacle.
+   * found no obstacle. `ahead`: the files wait in the target, and the user is not moved yet.
    */
-  readonly status: 'moved' | 'skipped' | 'failed' | 'pending' | 'ready';
+  readonly status: 'moved' | 'skipped' | 'failed' | 'pending' | 'ready' | 'ahead';
   /** The copy, if there is one. A row that failed verification has one too. */
   readonly userId?: number | undefined;
   readonly verified?: Attempt['verified'];
-  /** What a dry run foresees. */
+  /** What a dry run foresees, or what has gone ahead. */
   readonly planned?: Contents;
   readonly seconds?: number;
   readonly code?: string;

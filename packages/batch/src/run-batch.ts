@@ -52,7 +52,11 @@ export interface BatchResult {
   readonly failed: number;
   /** After a dry run, the rows that can be moved. Otherwise those that the run did not get to finish. */
   readonly pending: number;
+  /** With `ahead`: the users whose files wait in the target now. */
+  readonly ahead?: number;
   readonly bytes: number;
+  /** With `quick`: how many of those bytes were not read. */
+  readonly unreadBytes?: number;
   readonly targets: readonly TargetTotal[];
   readonly failures: readonly RowFailure[];
   readonly report: readonly ReportTotal[];
@@ -181,11 +185,23 @@ async function checkAndMoveInto(
   }
   const written = await outputs?.finish(parsed<ListRow>(run.rows));
 
-  const { moved, skipped, failed } = tally.counts;
-  const counts = { rows: shape.rows, moved, skipped, failed, pending: shape.rows - moved - skipped - failed };
+  const { moved, skipped, failed, ahead } = tally.counts;
+  const counts = { rows: shape.rows, moved, skipped, failed, pending: shape.rows - moved - skipped - failed - ahead };
+  const halves = {
+    ...(options.choices.ahead && { ahead }),
+    ...(options.choices.quick && { unreadBytes: tally.unreadBytes }),
+  };
   const failures = tally.failures.sort((one, other) => one.line - other.line);
   const details = { bytes: tally.bytes, targets, failures, report: tally.report };
-  return { dryRun: !mover, ...counts, ...details, resultFile: written?.result, todoFile: written?.todo, stoppedBy };
+  return {
+    dryRun: !mover,
+    ...counts,
+    ...halves,
+    ...details,
+    resultFile: written?.result,
+    todoFile: written?.todo,
+    stoppedBy,
+  };
 }
 
 async function start(run: Run): Promise<BatchResult> {

@@ -24,9 +24,10 @@ export interface ReportTotal
 
 /** Adds up the outcomes of a run. */
 export class Tally {
-  readonly counts = { moved: 0, skipped: 0, failed: 0, pending: 0, ready: 0 };
+  readonly counts = { moved: 0, skipped: 0, failed: 0, pending: 0, ready: 0, ahead: 0 };
   readonly failures: RowFailure[] = [];
   bytes = 0;
+  unreadBytes = 0;
   readonly #report = new Map<string, ReportTotal>();
   readonly #listedFailures: number;
 
@@ -67,8 +68,10 @@ export class Tally {
     this.counts[status]++;
     if (status === 'moved' && verified) {
       this.bytes += verified.fileBytes;
+      this.unreadBytes += verified.unreadBytes ?? 0;
       this.#addReport(verified.report);
     }
+    if (status === 'ahead') this.bytes += planned?.fileBytes ?? 0;
     if (planned) this.#addReport(planned.report);
     if (status !== 'failed') return undefined;
     const failure = { line, user, fromContext, toContext, code, message };

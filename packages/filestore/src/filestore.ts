@@ -41,7 +41,9 @@ export interface Filestore {
 
   /** The state of each file, or undefined where there is none. A file that exists but cannot be seen is an error. */
   states(locations: readonly string[], signal?: AbortSignal): Promise<(FileState | undefined)[]>;
-  /** The same, with the sizes alone. */
+  /** Forgets what `states` has learned in advance. */
+  refresh(): void;
+  /** The same as `states`, with the sizes alone. */
   sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]>;
   /** Throws a FailureError `file-missing` when there is no such file. The caller owns each chunk. */
   read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer>;

@@ -1,5 +1,6 @@
 // The steps that move a user. This entry has what they share, and loads no driver. Each step has an entry of its own.
 
+export type { BaseOptions } from './ahead/options.js';
 export { concurrently } from './io/concurrently.js';
 export { inert, withoutGuards } from './io/inert-cell.js';
 export { interruptible } from './io/interruptible.js';

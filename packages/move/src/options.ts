@@ -2,6 +2,7 @@ import type { Readable, Writable } from 'node:stream';
 import type { Limits } from '#archive';
 import type { ExportChoices } from '#model';
 import type { InstallationOptions } from '#ox';
+import type { AheadOptions, BaseOptions, QuickOptions, SinceOptions } from './ahead/options.js';
 import type { FindingCase } from './results.js';
 
 /** A context's ID, or its name. A string of digits is tried as an ID first. */
@@ -84,6 +85,7 @@ export interface ExportOptions
     CaseOptions,
     ArchiveOutputOptions,
     ExportChoices,
+    SinceOptions,
     Pick<RedactOptions, 'map'> {
   /** Write a redacted archive, without reading any file's content. */
   readonly redact?: boolean | undefined;
@@ -102,7 +104,13 @@ export interface SourceSecrets {
   readonly sourceOxConfig?: string | undefined;
 }
 
-export interface ImportOptions extends ArchiveInputOptions, CaseOptions, ImportChoices, SourceSecrets {
+export interface ImportOptions
+  extends ArchiveInputOptions,
+    AheadOptions,
+    BaseOptions,
+    CaseOptions,
+    ImportChoices,
+    SourceSecrets {
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;
   readonly allowRedacted?: boolean | undefined;
@@ -110,6 +118,7 @@ export interface ImportOptions extends ArchiveInputOptions, CaseOptions, ImportC
 
 export interface VerifyOptions
   extends ArchiveInputOptions,
+    QuickOptions,
     SourceSecrets,
     Pick<ImportChoices, 'email' | 'displayName' | 'dropTables'> {
   readonly installation?: InstallationOptions | undefined;
@@ -123,6 +132,8 @@ export interface VerifyOptions
 
 export interface CopyOptions
   extends StepOptions,
+    AheadOptions,
+    QuickOptions,
     CaseOptions,
     ExportChoices,
     ImportChoices,
@@ -138,6 +149,9 @@ export interface CopyOptions
 }
 
 export interface CleanupOptions {
+  /** Remove the files that wait for a move: all, or those of the user with this login in the target. */
+  readonly abandon?: boolean | undefined;
+  readonly user?: string | undefined;
   readonly stateDir?: string | undefined;
   readonly dryRun?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;

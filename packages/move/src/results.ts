@@ -73,6 +73,11 @@ export interface OxCommand {
 
 export interface ImportResult {
   readonly dryRun: boolean;
+  /** Only files were stored. There is no user yet, and `files` and `fileBytes` are all that wait for one now. */
+  readonly ahead?: true;
+  readonly reservedUserId?: number | undefined;
+  /** How many of the files were there already, from earlier runs with `ahead`. */
+  readonly wentAhead?: { readonly files: number; readonly bytes: number };
   readonly contextId: number;
   readonly contextName: string;
   /** The host of the target context's database. */
@@ -109,6 +114,8 @@ export interface Difference {
 }
 
 export interface VerifyResult {
+  /** With `quick`: the size of the files that were not read. */
+  readonly unreadBytes?: number;
   readonly equal: boolean;
   /** `source`: the user is the one that the archive was exported from. */
   readonly comparedAs: 'copy' | 'source';
@@ -147,8 +154,9 @@ export interface CleanedImport {
   /**
    * `completed`: the import had committed. `rolled-back`: it had not, and its files go. `running`: left alone.
    * `other-installation`: left for a cleanup that names its target. `failed`: see the message.
+   * `waiting`: files that went ahead, and stay.
    */
-  readonly outcome: 'completed' | 'rolled-back' | 'running' | 'other-installation' | 'failed';
+  readonly outcome: 'completed' | 'rolled-back' | 'running' | 'waiting' | 'other-installation' | 'failed';
   readonly message: string;
 }
 

@@ -50,6 +50,8 @@ export class LocalFilestore implements Filestore {
     return states;
   }
 
+  refresh(): void {}
+
   async sizes(locations: readonly string[], signal?: AbortSignal): Promise<(number | undefined)[]> {
     return (await this.states(locations, signal)).map((state) => state?.size);
   }

@@ -35,7 +35,7 @@ export class S3Filestore implements Filestore {
   readonly #settings: S3Settings;
   readonly #bucket: Bucket;
   readonly #buffers = new PartBuffers(UPLOAD_MEMORY);
-  readonly #listed: ListedSizes;
+  #listed: ListedSizes;
   readonly #refusedSources = new WeakSet<Filestore>();
   #bucketReady: Promise<void> | undefined;
   #sawMetadata = false;
@@ -59,6 +59,10 @@ export class S3Filestore implements Filestore {
       settings,
     );
     this.#bucket = { client, name: settings.bucket, maxRetries: settings.maxRetries };
+    this.#listed = new ListedSizes(this.#bucket, this.#prefix);
+  }
+
+  refresh(): void {
     this.#listed = new ListedSizes(this.#bucket, this.#prefix);
   }
 

@@ -47,6 +47,10 @@ export class FileUses {
     return this.#columns[(this.#uses[blob] ?? 0) - 1];
   }
 
+  sortsOfStore(): Set<StoredFile['store']> {
+    return new Set(this.#columns.map(({ file }) => file.store));
+  }
+
   firstUnused(): number | undefined {
     const blob = this.#uses.indexOf(0);
     return blob < 0 ? undefined : blob;

@@ -46,6 +46,8 @@ const journalSchema = z.object({
   /** The import was made by version 0.1, so it has neither claim nor marker. */
   migratedFrom: z.optional(z.literal(1)),
   archiveId: z.optional(z.uuid()),
+  /** Names the move, if its files go ahead or have gone ahead. The next run of that move settles the journal. */
+  ahead: z.optional(z.string()),
   users: z.tuple([userSchema], userSchema),
   stores: z.array(
     z.object({

@@ -67,6 +67,11 @@ export async function closeClaim(context: Context, importId: string): Promise<vo
   await changeIfOpen(context, importId, CLOSED);
 }
 
+/** For the transaction that takes over files that wait. False if the claim is no longer open. */
+export function closeOpenClaim(context: Context, importId: string): Promise<boolean> {
+  return changeIfOpen(context, importId, CLOSED);
+}
+
 /** Only when the import's files are settled: without the claim, nobody may remove them. */
 export async function deleteClaim(context: Context, importId: string): Promise<void> {
   await context.db.deleteFrom('contextAttribute').where(rowOf(context, importId)).execute();

@@ -1,4 +1,3 @@
-import type { Archive } from '#archive';
 import { FailureError, InterruptedError, messageOf, UsageError } from '#errors';
 import type { Site } from '#ox';
 import { checkImportChoices } from '../import/arrival.js';
@@ -9,6 +8,7 @@ import type { CopyResult, ImportResult, VerifyResult } from '../results.js';
 import { summarize } from '../summary.js';
 import { verifyArchive } from '../verify/verify-user.js';
 import { aboutTarget, rewordItems, rewordResult, sourceWording, targetWording } from './advice.js';
+import { type Exported, withOriginals } from './originals.js';
 import type { Sites } from './sites.js';
 import { withExport } from './with-export.js';
 
@@ -36,26 +36,36 @@ export function inWordsOfCopy<Result extends Pick<CopyResult, 'report' | 'change
 }
 
 /** Demands the original's names, unless the options give others. */
-function verifyCopy(site: Site, archive: Archive, options: CopyOptions, user: number): Promise<VerifyResult> {
+function verifyCopy(
+  site: Site,
+  { archive, unread }: Exported,
+  options: CopyOptions,
+  user: number,
+): Promise<VerifyResult> {
   const { source } = archive.manifest;
   const { email = source.email, displayName = source.displayName } = options;
   return aboutTarget(
     options,
-    verifyArchive(site, archive, { ...targetSideOf(options), side: 'copy', email, displayName, user }, false),
+    verifyArchive(site, archive, { ...targetSideOf(options), side: 'copy', email, displayName, user, unread }, false),
   );
 }
 
 /** Finds what has reached the original since its export, and so is not in the copy. */
-function verifyOriginal(site: Site, archive: Archive, options: CopyOptions): Promise<VerifyResult> {
+function verifyOriginal(site: Site, { archive, unread }: Exported, options: CopyOptions): Promise<VerifyResult> {
   const { installation, signal, onProgress } = options;
   const { contextId: context, userId: user } = archive.manifest.source;
-  return verifyArchive(site, archive, { side: 'source', installation, context, user, signal, onProgress }, false);
+  return verifyArchive(
+    site,
+    archive,
+    { side: 'source', installation, context, user, signal, onProgress, unread },
+    false,
+  );
 }
 
 /** The original comes last, so that as little time as possible is left in which it can change unseen. */
-async function compareBoth(sites: Sites, archive: Archive, options: CopyOptions, user: number): Promise<Comparisons> {
-  const verification = await verifyCopy(sites.target, archive, options, user);
-  const sourceVerification = await verifyOriginal(sites.source, archive, options).catch((cause) => {
+async function compareBoth(sites: Sites, exported: Exported, options: CopyOptions, user: number): Promise<Comparisons> {
+  const verification = await verifyCopy(sites.target, exported, options, user);
+  const sourceVerification = await verifyOriginal(sites.source, exported, options).catch((cause) => {
     if (options.signal?.aborted) throw cause;
     const message = `The original could not be checked for changes since its export: ${messageOf(cause)}`;
     throw new FailureError('copy-unverified', message, { cause });
@@ -85,24 +95,34 @@ async function checkBeforeExport({ target }: Sites, options: CopyOptions): Promi
   );
 }
 
-/** Exports the original, imports it, and compares both the copy and the original with the archive. */
+/**
+ * Exports the original, imports it, and compares both the copy and the original with the export. Content goes
+ * straight from store to store, unless the archive is kept.
+ */
 export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks): Promise<CopyResult> {
   await checkBeforeExport(sites, options);
-  return withExport(sites.source, options, async (archive, state) => {
-    const imported = await aboutTarget(options, importArchive(sites.target, archive, targetSideOf(options)));
+  const target = { ...targetSideOf(options), sourceSite: sites.source };
+  const withOriginal = options.keepArchive === undefined ? withOriginals : withExport;
+  return withOriginal(sites.source, options, async (exported) => {
+    const comparesWaiting = exported.unread !== undefined && !options.quick;
+    const imported = await aboutTarget(
+      options,
+      importArchive(sites.target, exported.archive, { ...target, comparesWaiting }),
+    );
     const comparisons =
       imported.userId !== undefined &&
-      (await compareBoth(sites, archive, options, imported.userId).catch((cause) => {
+      (await compareBoth(sites, exported, options, imported.userId).catch((cause) => {
         throw unverified(imported, options, cause);
       }));
-    return inWordsOfCopy({ ...imported, ...state, ...comparisons }, options);
+    return inWordsOfCopy({ ...imported, ...exported.state, ...comparisons }, options);
   });
 }
 
 /** Compares a copy whose archive is gone with a new export of the original. */
 export function compareAnew(sites: Sites, options: CopyOptions, user: number): Promise<ComparedCopy> {
-  return withExport(sites.source, options, async (archive) => {
-    const comparisons = await compareBoth(sites, archive, options, user);
+  return withExport(sites.source, options, async (exported) => {
+    const { archive } = exported;
+    const comparisons = await compareBoth(sites, exported, options, user);
     const { report, quota } = summarize(archive.manifest, await archive.report());
     await deliverCases(report, archive.cases(), options);
     const changes = comparisons.verification.accepted;

@@ -6,10 +6,8 @@ import { exportUser } from '../export/export-user.js';
 import { createArchive } from '../io/archive-location.js';
 import { isObjectUrl } from '../io/object-url.js';
 import type { CopyOptions } from '../options.js';
-import type { CopyResult, SourceState } from '../results.js';
 import { rewordError, sourceWording } from './advice.js';
-
-export type ExportState = SourceState & Pick<CopyResult, 'keptArchive'>;
+import type { Exported } from './originals.js';
 
 /** Whether the copy can work from the archive that it keeps. To read any other, it would need a key or a download. */
 async function isPlainFile(path: string, { encryption }: CopyOptions): Promise<boolean> {
@@ -25,17 +23,17 @@ async function checkOutput(output: string, options: CopyOptions): Promise<void> 
   });
 }
 
-/** Exports the original, and lends `use` the archive: the one to keep, or else a temporary file that has no name. */
+/** Exports the original, and lends `use` the archive with all content: the one to keep, or else a temporary file that has no name. */
 export async function withExport<T>(
   site: Site,
   options: CopyOptions,
-  use: (archive: Archive, state: ExportState) => Promise<T>,
+  use: (exported: Exported) => Promise<T>,
 ): Promise<T> {
   const { limits, signal, keepArchive, dryRun } = options;
   if (dryRun && keepArchive !== undefined) await checkOutput(keepArchive, options);
   const kept = dryRun ? undefined : keepArchive;
 
-  let state: ExportState = {};
+  let state: Exported['state'] = {};
   const exportTo = async (place: { output: string | Writable; plainCopy?: Writable; encryption?: undefined }) => {
     // The import delivers the archive's cases.
     const original = { ...options, ...place, context: options.fromContext, onCases: undefined };
@@ -44,7 +42,7 @@ export async function withExport<T>(
     });
     state = { sourceHost, sourceEnabled, ...(kept !== undefined && { keptArchive: kept }) };
   };
-  const lend = (archive: Archive) => use(archive, state);
+  const lend = (archive: Archive) => use({ archive, state });
 
   if (kept !== undefined && (await isPlainFile(kept, options))) {
     await exportTo({ output: kept });

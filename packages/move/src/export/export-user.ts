@@ -3,7 +3,6 @@ import type { ArchiveEnding, ArchiveWriter } from '#archive';
 import { codeOf, UsageError } from '#errors';
 import { type Kind, type Report, Scope, type Source } from '#model';
 import type { Context, Site } from '#ox';
-import type { SinceOptions } from '../ahead/options.js';
 import { omissionSince, refuseToReplaceBase } from '../ahead/since.js';
 import { createArchive } from '../io/archive-location.js';
 import { meter } from '../io/meter.js';
@@ -21,7 +20,7 @@ import { reportLeftBehind } from './left-behind.js';
 import type { Omission } from './omission.js';
 import { writeRows } from './write-rows.js';
 
-type Options = Omit<ExportOptions, 'output'> & SinceOptions;
+type Options = Omit<ExportOptions, 'output'>;
 
 export interface WrittenUser extends ArchiveEnding {
   readonly state: SourceState;
@@ -110,7 +109,7 @@ export async function writeUser(
   return withRun(site, options, await omissionSince(options), (run) => write({ ...run, writer }, content));
 }
 
-async function exportTo(site: Site, options: ExportOptions & SinceOptions, content: boolean): Promise<ExportResult> {
+async function exportTo(site: Site, options: ExportOptions, content: boolean): Promise<ExportResult> {
   // A wrong kind is wrong usage, whatever else is.
   chooseKinds(options);
   if (options.map !== undefined && !options.redact)

@@ -23,6 +23,10 @@ async function hasOwnDriveStore(context: Context, { existing, userId, facts }: A
   return hasPersonalStore(facts.get(accountRow).row);
 }
 
+export function isShared({ context, personal }: Shares, blob: number): boolean {
+  return context.blobs.has(blob) || personal?.blobs.has(blob) === true;
+}
+
 /** Reads the blob index. A file whose table or column is dropped, or whose row is `unwritten`, goes nowhere. */
 export async function shareOutFiles(
   { context: target, arrival, checked: { archive, files }, landings }: Encounter,

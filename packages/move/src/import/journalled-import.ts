@@ -6,7 +6,7 @@ import { dropJournal, journalPath, stateDirectory, writeJournal } from '../clean
 import { isAnyFileStored, removeAllFiles } from '../cleanup/journal-files.js';
 import { type Journal, subjectOf, usersOf } from '../cleanup/journal-format.js';
 import { registerPersonalStores } from '../cleanup/settle.js';
-import { deleteClaim, openClaim, redeemClaim } from '../coordination/claim.js';
+import { claimLost, deleteClaim, openClaim, redeemClaim, renewClaim } from '../coordination/claim.js';
 import { Heartbeat } from '../coordination/heartbeat.js';
 import { inTransaction, ORPHAN_SECONDS, withLiveSession } from '../coordination/transaction.js';
 import { CleanupNeededError } from '../io/interruptible.js';
@@ -28,6 +28,8 @@ export interface Writes<Files, Result> {
   files(signal: AbortSignal): Promise<Files>;
   /** Writes the rows and the markers in an open transaction. It is called again after a conflict. */
   rows(context: Context, files: Files): Promise<Result>;
+  /** What follows the commit. It is called again after a failure. */
+  readonly finish?: ((context: Context) => Promise<void>) | undefined;
 }
 
 async function repeatedly<T>(work: () => Promise<T>): Promise<T> {
@@ -70,19 +72,39 @@ export class JournalledImport {
       if (offered && (await this.#hasCommitted(error))) return offered.result;
       return this.#takeBack(error);
     });
-    await this.#complete();
+    await this.#complete(writes.finish);
     return result;
   }
 
-  async #write<Files, Result>(writes: Writes<Files, Result>, beforeCommit: (result: Result) => void): Promise<Result> {
+  /** Writes the files alone. `keep` takes the journal over, and the claim stays open. It fails as `run` does. */
+  async runAhead(files: Writes<unknown, never>['files'], keep: () => Promise<void>): Promise<void> {
+    await writeJournal(this.#path, this.#journal);
+    await this.#underClaim(async (_heartbeat, signal) => {
+      await files(signal);
+      if (!(await this.#ask((context) => renewClaim(context, this.#journal.importId)))) throw claimLost();
+      await keep();
+    }).catch((error) => this.#takeBack(error));
+  }
+
+  async #underClaim<T>(work: (heartbeat: Heartbeat, signal: AbortSignal) => Promise<T>): Promise<T> {
     const { importId, contextId } = this.#journal;
-    const { signal, onJournal } = this.#options;
+    const { signal } = this.#options;
     await openClaim(this.#context, importId);
     const heartbeat = new Heartbeat(this.#site, contextId, importId);
     try {
+      return await work(heartbeat, signal ? AbortSignal.any([signal, heartbeat.lost]) : heartbeat.lost);
+    } finally {
+      heartbeat.stop();
+    }
+  }
+
+  #write<Files, Result>(writes: Writes<Files, Result>, beforeCommit: (result: Result) => void): Promise<Result> {
+    const { importId } = this.#journal;
+    const { signal, onJournal } = this.#options;
+    return this.#underClaim(async (heartbeat, whileClaimed) => {
       await onJournal?.(this.#journal);
-      const files = await writes.files(signal ? AbortSignal.any([signal, heartbeat.lost]) : heartbeat.lost);
-      return await inTransaction(this.#site, this.#context, signal, async (context) => {
+      const files = await writes.files(whileClaimed);
+      return inTransaction(this.#site, this.#context, signal, async (context) => {
         const result = await writes.rows(context, files);
         await heartbeat.pausedFor(async () => {
           await redeemClaim(context, importId);
@@ -91,9 +113,7 @@ export class JournalledImport {
         });
         return result;
       });
-    } finally {
-      heartbeat.stop();
-    }
+    });
   }
 
   async #hasCommitted(cause: unknown): Promise<boolean> {
@@ -127,9 +147,10 @@ export class JournalledImport {
   }
 
   /** The user exists now, so neither a dropped connection nor a signal may end the import half done. */
-  async #complete(): Promise<void> {
+  async #complete(finish: Writes<unknown, unknown>['finish']): Promise<void> {
     try {
       await repeatedly(() => registerPersonalStores(this.#context, this.#journal.users));
+      if (finish) await this.#ask(finish);
       await dropJournal(this.#path);
     } catch (cause) {
       const message = `${subjectOf(this.#journal)} is committed as ${usersOf(this.#journal)}, but its last step failed: ${clauseOf(cause)}`;

@@ -1,15 +1,19 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { IdSet } from '#model';
 import { JOURNAL_FORMAT, JOURNAL_VERSION, type Journal, type JournalStore } from '../cleanup/journal-format.js';
 import { identityOf } from '../coordination/identity.js';
-import type { NumberedPlan } from './plan.js';
+import type { PlacedPlan } from './plan.js';
+import { isToWrite } from './write-files.js';
 
 /** Names the import, and every file that it is going to write. */
-export async function newJournal({ context, checked, arrival, destinations }: NumberedPlan): Promise<Journal> {
+export async function newJournal(plan: PlacedPlan): Promise<Journal> {
+  const { context, checked, arrival, destinations, waiting } = plan;
   const stores: JournalStore[] = [];
   for (const { store, filestore, blobs } of destinations) {
     const { uri, name } = store;
-    stores.push({ uri, name, resolved: filestore.name, existed: await filestore.exists(), files: [...blobs.ranges()] });
+    const files = [...new IdSet(blobs.values.filter((blob) => isToWrite(plan, blob))).ranges()];
+    stores.push({ uri, name, resolved: filestore.name, existed: await filestore.exists(), files });
   }
   const personal = destinations.find(({ isNew }) => isNew);
   return {
@@ -22,6 +26,7 @@ export async function newJournal({ context, checked, arrival, destinations }: Nu
     pid: process.pid,
     installation: await identityOf(context),
     contextId: context.id,
+    ...((plan.ahead || waiting.exist) && { ahead: waiting.key }),
     users: [{ userId: arrival.userId, login: arrival.to.login, personalFilestoreId: personal?.store.filestoreId }],
     seed: randomBytes(16).toString('hex'),
     stores,

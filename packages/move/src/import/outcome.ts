@@ -1,12 +1,12 @@
 import type { ImportResult, OxCommand } from '../results.js';
-import type { Share } from './destinations.js';
+import { isShared, type Share } from './destinations.js';
 import type { Loaded } from './load-rows.js';
 import type { NumberedPlan, Plan } from './plan.js';
 
 /** The part of an import's result that the archive alone does not give. */
 export type Outcome = Omit<ImportResult, 'report' | 'source' | 'kinds'>;
 
-function totals({ context, arrival }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
+function totals({ context, arrival, waiting }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
   return {
     contextId: context.id,
     contextName: context.record.name,
@@ -16,6 +16,28 @@ function totals({ context, arrival }: Plan, rows: number, shares: readonly (Shar
     rows,
     files: shares.reduce((sum, share) => sum + (share?.blobs.size ?? 0), 0),
     fileBytes: shares.reduce((sum, share) => sum + (share?.bytes ?? 0), 0),
+    ...(waiting.exist && { wentAhead: { files: waiting.count, bytes: waiting.bytes() } }),
+  };
+}
+
+/** `files` and `fileBytes` are all that wait now, whichever run has stored them. */
+export async function aheadOutcome(plan: Plan, reservedUserId?: number): Promise<Outcome> {
+  const later = { count: 0, bytes: 0 };
+  for await (const { number, size } of plan.checked.archive.blobs()) {
+    if (!isShared(plan.shares, number) || !plan.checked.files.of(number)?.file.rewrite) continue;
+    later.count++;
+    later.bytes += size;
+  }
+  const { files, fileBytes, ...rest } = totals(plan, 0, Object.values(plan.shares));
+  const waiting = { files: files - later.count, fileBytes: fileBytes - later.bytes };
+  return {
+    dryRun: reservedUserId === undefined,
+    ahead: true,
+    reservedUserId,
+    ...rest,
+    ...waiting,
+    commands: [],
+    changes: plan.report.items,
   };
 }
 

@@ -3,7 +3,16 @@ import { FailureError, type Problem } from '#errors';
 import { accountRow } from '#kinds';
 import type { Arrival } from '#model';
 import { Report } from '#model';
-import { type Context, checkStorageQuota, maxAllowedPacket, tablesWithoutTransactions, writeAccess } from '#ox';
+import {
+  type Context,
+  checkStorageQuota,
+  maxAllowedPacket,
+  type Site,
+  tablesWithoutTransactions,
+  writeAccess,
+} from '#ox';
+import type { AheadOptions } from '../ahead/options.js';
+import { requireAllContent, type WaitingFiles } from '../ahead/waiting-files.js';
 import { tablesIn } from '../check/archived-tables.js';
 import { checkArchive } from '../check/check-archive.js';
 import { intoObstacles } from '../merge/existing-user.js';
@@ -11,9 +20,10 @@ import { planMerge } from '../merge/plan-merge.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
+import { requireTargetStore } from '../stores/shared-directory.js';
 import { plannedArrival, reportNewNames } from './arrival.js';
 import { maintenanceObstacles } from './context-state.js';
-import { type Destination, destinationsOf, shareOutFiles } from './destinations.js';
+import { type Destination, destinationsOf, openDestinations, shareOutFiles } from './destinations.js';
 import { explainEarlierCopy } from './earlier-copy.js';
 import { CONTEXT_DISABLED, FILESTORE_UNUSED, TABLE_DROPPED } from './findings.js';
 import { landingOf, shapeObstacles } from './landing.js';
@@ -24,6 +34,12 @@ import { reportTimeZones, timeZoneObstacles } from './time-zones.js';
 import { TransactionSize } from './transaction-size.js';
 import { ValueFit } from './value-fit.js';
 import { writeAccessObstacles } from './write-access.js';
+import { isToWrite } from './write-files.js';
+
+/** The other installation of a command that has two. */
+export interface SourceSite {
+  readonly sourceSite?: Site | undefined;
+}
 
 function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
   reportNewNames(arrival, report);
@@ -65,14 +81,18 @@ async function schemaObstacles(
 }
 
 /** Returns a store's failure separately: it is no refusal, and must not hide one. */
-async function storeObstacles({ context, arrival, shares }: Plan) {
+async function storeObstacles({ context, arrival, shares, waiting }: Plan, source: Site | undefined) {
   const obstacles: Problem[] = [];
   let failure: FailureError | undefined;
-  const probe = async ({ store, bytes }: Destination) =>
-    (await context.openStore(store)).checkWritable(bytes).catch((error) => {
+  const probe = async ({ store, blobs, bytes }: Destination) => {
+    try {
+      await requireTargetStore(context, store, source);
+      await (await context.openStore(store)).checkWritable(bytes - waiting.bytes(blobs));
+    } catch (error) {
       if (!(error instanceof FailureError)) throw error;
       failure ??= error;
-    });
+    }
+  };
   for (const find of destinationsOf(context, arrival, shares)) {
     const check = async () => {
       const destination = await find();
@@ -86,11 +106,25 @@ async function storeObstacles({ context, arrival, shares }: Plan) {
   return { obstacles, failure };
 }
 
+/** A store that is refused holds nothing, and is reported with the other obstacles. */
+async function matchWaiting({ context, arrival, shares, checked, waiting }: Plan, signal?: AbortSignal): Promise<void> {
+  if (!waiting.exist) return;
+  const userId = arrival.existing ? arrival.userId : (waiting.userId ?? 0);
+  await obstacleOf(async () =>
+    waiting.match(checked, await openDestinations(context, { ...arrival, userId }, shares), signal),
+  );
+}
+
 /** Checks the archive and, in the same pass, whether the target would take it. Reports all obstacles at once. */
 export async function preflight(
   archive: Archive,
   context: Context,
-  options: ImportChoices & StepOptions & SecretOptions & { readonly onCase?: (found: ReportCase) => void },
+  waiting: WaitingFiles,
+  options: ImportChoices &
+    AheadOptions &
+    SourceSite &
+    StepOptions &
+    SecretOptions & { readonly onCase?: (found: ReportCase) => void },
 ): Promise<Plan> {
   const schema = await context.schema();
   const packet = await maxAllowedPacket(context.connection);
@@ -122,17 +156,21 @@ export async function preflight(
     ...encounter,
     report,
     packet,
+    waiting,
+    ahead: options.ahead ?? false,
     merge,
     shares: await shareOutFiles(encounter, merge?.unwritten),
     passwords: await PasswordPlan.make(checked, landings, context, options),
   };
 
-  const stores = await storeObstacles(plan);
+  await matchWaiting(plan, options.signal);
+  const stores = await storeObstacles(plan, options.sourceSite);
   const obstacles = await explainEarlierCopy(context, archive.manifest, [
     ...(merge ? await intoObstacles(context, arrival.userId, archive.manifest) : []),
     ...maintenanceObstacles(context.record, options),
     ...(await changingObstacles(plan, checked.kinds, landings, false)),
     ...stores.obstacles,
+    ...(await obstacleOf(() => requireAllContent(checked, (blob) => isToWrite(plan, blob)))),
     ...(await schemaObstacles(plan, options)),
     ...fit.obstacles,
     ...size.obstacles,

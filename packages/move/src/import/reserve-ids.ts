@@ -49,8 +49,10 @@ async function refuseIfInUse(
     );
 }
 
-async function reserveUserId(context: Context): Promise<number> {
-  const userId = await reserveIds(context, USER_IDS, 1);
+/** Where files have gone ahead, the first run has taken the ID. */
+export async function reserveUserId({ context, arrival, waiting }: Plan): Promise<number> {
+  if (arrival.existing) return arrival.userId;
+  const userId = waiting.userId ?? (await reserveIds(context, USER_IDS, 1));
   await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
   return userId;
 }
@@ -58,7 +60,7 @@ async function reserveUserId(context: Context): Promise<number> {
 /** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
 export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
   const { context, checked, landings, passwords } = plan;
-  const userId = plan.arrival.existing ? plan.arrival.userId : await reserveUserId(context);
+  const userId = await reserveUserId(plan);
   const arrival = { ...plan.arrival, userId };
   const numberings = new Map<string, Numbering>();
   const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId), plan.merge?.pins);

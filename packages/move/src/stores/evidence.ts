@@ -49,9 +49,11 @@ async function examine(context: Context, uri: string, sample: Sample) {
   const missing = new Map<string, Witness>();
   let hasImported = false;
   let lacksOriginals = false;
+  const seen: Witness[] = [];
   for await (const witnesses of sample) {
+    seen.push(...witnesses);
     for (const witness of witnesses) {
-      const imported = wasImported(witness, witnesses);
+      const imported = wasImported(witness, seen);
       if (missing.has(witness.location) || (imported && hasImported)) continue;
       const present = await isPresent(context, uri, witness);
       if (present === undefined) continue;

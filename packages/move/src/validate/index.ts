@@ -1,5 +1,6 @@
 // Opens an archive and checks it, without a database.
 
+export { requireContent } from '../ahead/bases.js';
 export { kindsIn } from '../check/archived-tables.js';
 export { type CheckedArchive, checkArchive } from '../check/check-archive.js';
 export { fileColumnsOf } from '../check/file-uses.js';

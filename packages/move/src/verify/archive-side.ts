@@ -4,7 +4,8 @@ import type { CheckedArchive } from '../check/check-archive.js';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { setFileSize } from '../import/write-files.js';
 import { contentOf, readWhole } from '../io/read-whole.js';
-import { digestOf, fileDigest, type Side } from './side.js';
+import { digestOf, fileDigest, type Side, unreadDigest } from './side.js';
+import type { Unread } from './unread.js';
 
 const SHA256_BYTES = 32;
 
@@ -12,6 +13,7 @@ const SHA256_BYTES = 32;
 export async function archiveSide(
   { archive, tables, files }: CheckedArchive,
   mapperOf: (table: Table) => (row: Row) => Row | undefined,
+  unread: Omit<Unread, 'actual'> | undefined,
   references?: References,
 ): Promise<Side> {
   const sizes = new Float64Array(files.count);
@@ -38,9 +40,11 @@ export async function archiveSide(
           const blob = Number(row[use.column]);
           const changed = rewritten.get(blob);
           if (changed) setFileSize(row, use, changed.size);
-          row[use.column] =
-            changed?.digest ??
-            fileDigest(sizes[blob] ?? 0, hashes.toString('hex', blob * SHA256_BYTES, (blob + 1) * SHA256_BYTES));
+          const size = sizes[blob] ?? 0;
+          const sha256 = hashes.toString('hex', blob * SHA256_BYTES, (blob + 1) * SHA256_BYTES);
+          row[use.column] = unread?.covers(use, row, size)
+            ? unreadDigest(size, unread.expected(blob, sha256))
+            : (changed?.digest ?? fileDigest(size, sha256));
         }
       }
       yield rows;

@@ -1,8 +1,9 @@
 import { RefusalError } from '#errors';
 import { type Scope, storedRows, type Table } from '#model';
 import { contextStore, storeOfUser } from '#ox';
-import { fileColumnsOf } from '../check/file-uses.js';
-import { digestFiles, type NamedFile, type Reading, type Side } from './side.js';
+import { type FileUses, fileColumnsOf } from '../check/file-uses.js';
+import { requireOwnStore } from '../stores/evidence.js';
+import { digestFiles, type NamedFile, type Reading, type Side, withoutClosedFiles, withStates } from './side.js';
 
 export interface CopySide {
   readonly read: Side;
@@ -17,11 +18,16 @@ function unlessInconsistent(error: unknown): undefined {
 }
 
 /** A copy's rows as they are stored, so that no conversion can hide a wrong permission or user ID. */
-export async function copySide(scope: Scope, { onBytes, signal }: Reading): Promise<CopySide> {
+export async function copySide(scope: Scope, uses: FileUses, reading: Reading): Promise<CopySide> {
   const stores = {
     context: await contextStore(scope.context).catch(unlessInconsistent),
     drive: await storeOfUser(scope.context, scope.user).catch(unlessInconsistent),
   };
+  for (const sort of uses.sortsOfStore()) {
+    const store = stores[sort];
+    // The copy's own files prove nothing: they are wherever the import has put them.
+    if (store) await requireOwnStore(scope.context, store, [scope.user]);
+  }
   const bytesByOwner = new Map<number, number>();
   const seen = new Set<Table>();
   const read: Side = async function* (table, wanted) {
@@ -40,15 +46,26 @@ export async function copySide(scope: Scope, { onBytes, signal }: Reading): Prom
           }
           const files = filesByOwner.get(store.owner) ?? [];
           filesByOwner.set(store.owner, files);
-          files.push({ row, column, filestore: await scope.context.openStore(store) });
+          files.push({
+            table,
+            column,
+            file,
+            row,
+            location: String(row[column]),
+            filestore: await scope.context.openStore(store),
+          });
         }
       }
       for (const [owner, files] of filesByOwner) {
         const count = (bytes: number) => {
           if (isFirstReading) bytesByOwner.set(owner, (bytesByOwner.get(owner) ?? 0) + bytes);
-          onBytes(bytes);
+          reading.onBytes(bytes);
         };
-        await digestFiles(files, count, signal);
+        const open = withoutClosedFiles(files);
+        await digestFiles(reading.unread ? await withStates(open, reading.signal) : open, {
+          ...reading,
+          onBytes: count,
+        });
       }
       yield rows;
     }

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { Row } from '#archive';
-import { UsercopyError } from '#errors';
-import type { Filestore } from '#filestore';
+import { codeOf } from '#errors';
+import type { FileState, Filestore } from '#filestore';
 import type { Table } from '#model';
+import type { FileColumn } from '../check/file-uses.js';
 import { concurrently } from '../io/concurrently.js';
+import type { Unread } from './unread.js';
 
 /**
  * One of the two things that verify compares. It delivers those rows of a table that are `wanted`, each file column
@@ -11,7 +13,8 @@ import { concurrently } from '../io/concurrently.js';
  */
 export type Side = (table: Table, wanted: (row: Row) => boolean) => AsyncIterable<readonly Row[]>;
 
-export interface Reading {
+export interface Reading<File = NamedFile> {
+  readonly unread: Unread<File> | undefined;
   readonly onBytes: (bytes: number) => void;
   readonly signal: AbortSignal | undefined;
 }
@@ -31,27 +34,72 @@ export async function digestOf(chunks: AsyncIterable<Buffer>, onBytes?: (bytes: 
   return fileDigest(size, hash.digest('hex'));
 }
 
-export interface NamedFile {
-  readonly row: Row;
-  readonly column: string;
-  readonly filestore: Filestore;
+/** Stands for a file that is not read. */
+export function unreadDigest(size: number, mark: string): string {
+  return mark ? `${size} bytes, as they were last written to (mark ${mark})` : `${size} bytes`;
 }
 
-/** Reads each file, and replaces its location with its digest. */
-export function digestFiles(
+export interface NamedFile extends FileColumn {
+  readonly row: Row;
+  readonly filestore: Filestore;
+  readonly location: string;
+}
+
+const isAbsence = (error: unknown) => ['file-missing', 'location-outside-filestore'].includes(codeOf(error) ?? '');
+
+/** Adds size and stamp to those of a store's files that are there. */
+export async function withStates(
   files: readonly NamedFile[],
-  onBytes: (bytes: number) => void,
   signal?: AbortSignal,
+): Promise<(NamedFile & Partial<FileState>)[]> {
+  const statesOf = async (some: readonly NamedFile[]): Promise<(FileState | undefined)[]> =>
+    (await some[0]?.filestore
+      .states(
+        some.map(({ location }) => location),
+        signal,
+      )
+      .catch(async (error) => {
+        if (!isAbsence(error)) throw error;
+        return some.length === 1 ? [undefined] : (await Promise.all(some.map((file) => statesOf([file])))).flat();
+      })) ?? [];
+  const states = await statesOf(files);
+  return files.map((file, index) => Object.assign(file, states[index]));
+}
+
+/** Replaces each file's location with its digest. It reads all files but those that `unread` covers. */
+export function digestFiles<File extends NamedFile>(
+  files: readonly (File & Partial<FileState>)[],
+  { onBytes, signal, unread }: Reading<File>,
 ): Promise<void> {
-  const concurrency = files.reduce((most, { filestore }) => Math.max(most, filestore.concurrency), 1);
-  return concurrently(files, concurrency, signal, async ({ row, column, filestore }, stop) => {
-    const location = String(row[column]);
+  const toRead = files.filter((file) => {
+    const { row, column, size, stamp = 0 } = file;
+    if (size === undefined || !unread?.covers(file, row, size)) return true;
+    row[column] = unreadDigest(size, unread.actual({ ...file, size, stamp }));
+    onBytes(size);
+    return false;
+  });
+  const concurrency = toRead.reduce((most, { filestore }) => Math.max(most, filestore.concurrency), 1);
+  return concurrently(toRead, concurrency, signal, async ({ row, column, filestore, location }, stop) => {
     try {
       row[column] = await digestOf(filestore.read(location, stop), onBytes);
     } catch (error) {
-      if (!(error instanceof UsercopyError && ['file-missing', 'location-outside-filestore'].includes(error.code)))
-        throw error;
+      if (!isAbsence(error)) throw error;
       row[column] = `missing (${location} in ${filestore.name})`;
+    }
+  });
+}
+
+/** Marks the files of one store that OX's account could not read, and returns the others. */
+export function withoutClosedFiles(files: readonly NamedFile[]): NamedFile[] {
+  const barrierTo = files[0]?.filestore.accessCheck();
+  return files.filter(({ row, column, location }) => {
+    try {
+      const barrier = barrierTo?.(location);
+      if (barrier) row[column] = `closed to OX's account (${barrier})`;
+      return !barrier;
+    } catch {
+      // Reading the file says what is wrong with its location.
+      return true;
     }
   });
 }

@@ -13,10 +13,15 @@ import type { SecretOptions } from '../secrets/configurations.js';
 import { fileTotals } from '../summary.js';
 import type { Outcome } from './outcome.js';
 import { checkQuestion, findSubject, type Subject } from './subject.js';
+import { absentFiles, type UnreadSides } from './unread.js';
 import { compareWithCopy } from './with-copy.js';
 import { compareWithSource } from './with-source.js';
 
-type Options = Omit<VerifyOptions, 'archive'> & SecretOptions;
+type Options = Omit<VerifyOptions, 'archive'> &
+  SecretOptions & {
+    /** What a copy knows of the files that it has compared already. */
+    readonly unread?: UnreadSides | undefined;
+  };
 
 function refuseIfRedacted({ manifest }: Archive): void {
   if (!manifest.redacted) return;
@@ -53,16 +58,17 @@ async function compare(
   if (subject.unrelated) return strangerOutcome(checked.archive, subject);
   const scope = new Scope(context, await context.schema(), subject.user.id, checked.kinds);
   const onBytes = meter(options, 'verify', 'compare', 'bytes', fileTotals(checked.archive.manifest).bytes);
-  const reading = { onBytes, signal: options.signal };
+  const { signal, unread } = options;
   return subject.side === 'source'
-    ? compareWithSource(checked, scope, reading)
-    : compareWithCopy(checked, scope, reading, subject, options);
+    ? compareWithSource(checked, scope, { onBytes, signal, unread: unread?.source })
+    : compareWithCopy(checked, scope, { onBytes, signal, unread: unread?.copy }, subject, options);
 }
 
 async function verifyIn(context: Context, checked: CheckedArchive, options: Options): Promise<VerifyResult> {
   const { archive } = checked;
   const subject = await findSubject(context, archive, options);
   const outcome = await compare(context, checked, subject, options);
+  const unreadBytes = options.quick ? (options.unread?.[subject.side].bytes ?? 0) : undefined;
   return {
     equal: outcome.differences.length === 0,
     comparedAs: subject.side,
@@ -73,6 +79,7 @@ async function verifyIn(context: Context, checked: CheckedArchive, options: Opti
     userId: subject.user.id,
     login: subject.user.login,
     files: subject.unrelated ? 0 : fileTotals(archive.manifest).count,
+    ...(unreadBytes !== undefined && { unreadBytes }),
     lackingKinds: await lackingKinds(archive),
     ...outcome,
   };
@@ -88,9 +95,10 @@ export async function verifyArchive(
   const { context: name = archive.manifest.source.contextId, signal } = options;
   refuseIfRedacted(archive);
   const checked = await checkArchive(archive, { ...options, step: 'verify', content });
+  const unread = options.unread ?? (options.quick ? await absentFiles(checked) : undefined);
   return site.withContext(
     name,
-    (context) => context.inSnapshot(signal, () => verifyIn(context, checked, options)),
+    (context) => context.inSnapshot(signal, () => verifyIn(context, checked, { ...options, unread })),
     signal,
   );
 }

@@ -63,12 +63,16 @@ async function expectationOf(
 }
 
 /** A quick guess at the new IDs is right for an intact copy. For another, a careful one names the real differences. */
-async function compareRows({ checked, scope, landings, arrival, passwords }: Expectation, copy: CopySide) {
+async function compareRows(
+  { checked, scope, landings, arrival, passwords }: Expectation,
+  copy: CopySide,
+  { unread }: Reading,
+) {
   const secret = await passwords.forUser(scope.user);
   const compare = async (alignment: Alignment) => {
     const { references } = alignment;
     const mapperOf = (table: Landing['table']) => arrivalMapper(table, references, arrival, new Report());
-    const sides = { expected: await archiveSide(checked, mapperOf, references), actual: copy.read, arrival };
+    const sides = { expected: await archiveSide(checked, mapperOf, unread, references), actual: copy.read, arrival };
     return { ...(await compareAll(landings, scope.schema, sides)), sides, alignment };
   };
   const first = await compare(await align(checked, landings, scope, arrival, secret, false));
@@ -104,8 +108,8 @@ export async function compareWithCopy(
 ): Promise<Outcome> {
   const expectation = await expectationOf(checked, scope, subject, options);
   const { landings, arrival, passwords } = expectation;
-  const copy = await copySide(scope, reading);
-  const found = await compareRows(expectation, copy);
+  const copy = await copySide(scope, checked.files, reading);
+  const found = await compareRows(expectation, copy, reading);
   const lapses = await audit(
     expectation,
     { context: scope.context, arrival, report: found.accepted },

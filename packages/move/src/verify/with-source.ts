@@ -2,7 +2,7 @@ import type { Kind, Scope, Source, Table } from '#model';
 import { tablesIn } from '../check/archived-tables.js';
 import type { CheckedArchive } from '../check/check-archive.js';
 import { reportLeftBehind } from '../export/left-behind.js';
-import { SourceRows } from '../export/source-rows.js';
+import { type FoundFile, SourceRows } from '../export/source-rows.js';
 import { landingOf } from '../import/landing.js';
 import { archiveSide } from './archive-side.js';
 import { compareAll } from './compare-all.js';
@@ -11,7 +11,7 @@ import { type Outcome, outcomeOf } from './outcome.js';
 import { digestFiles, type Reading, type Side } from './side.js';
 
 /** The original's rows as an export would write them now. */
-function sourceSide(rows: SourceRows, losses: NewLosses, { onBytes, signal }: Reading): Side {
+function sourceSide(rows: SourceRows, losses: NewLosses, reading: Reading<FoundFile>): Side {
   const seen = new Set<Table>();
   return async function* (table, wanted) {
     const ofKind = rows.tables.find((candidate) => candidate.table === table);
@@ -21,7 +21,7 @@ function sourceSide(rows: SourceRows, losses: NewLosses, { onBytes, signal }: Re
     for await (const batch of rows.read(table)) {
       for (const row of batch.rows) check?.row(row, 0);
       const files = batch.files.filter(({ row }) => wanted(row));
-      await digestFiles(files, onBytes, signal);
+      await digestFiles(files, reading);
       yield batch.rows.filter(wanted);
     }
     check?.end();
@@ -33,7 +33,7 @@ function sourceSide(rows: SourceRows, losses: NewLosses, { onBytes, signal }: Re
 export async function compareWithSource(
   checked: CheckedArchive,
   scope: Scope<Kind>,
-  reading: Reading,
+  reading: Reading<FoundFile>,
 ): Promise<Outcome> {
   const { archive } = checked;
   const allowUnifiedQuota = (await archive.report()).some(({ code }) => code === 'unified-quota-switch');
@@ -42,7 +42,7 @@ export async function compareWithSource(
   const rows = new SourceRows(source, archive.manifest.source, () => {}, reading.signal);
   const landings = tablesIn(archive.manifest).map((table) => landingOf(table, scope.schema, {}));
   const sides = {
-    expected: await archiveSide(checked, () => (row) => row),
+    expected: await archiveSide(checked, () => (row) => row, reading.unread),
     actual: sourceSide(rows, losses, reading),
     arrival: undefined,
   };

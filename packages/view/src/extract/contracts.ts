@@ -1,9 +1,9 @@
 import type { Manifest, ReportItem } from '#archive';
-import type { ArchiveInputOptions } from '#move';
+import type { ArchiveInputOptions, BaseOptions } from '#move';
 
 export type VcardVersion = '3.0' | '4.0';
 
-export interface ExtractOptions extends ArchiveInputOptions {
+export interface ExtractOptions extends ArchiveInputOptions, BaseOptions {
   /** A directory that is new or empty. */
   readonly output: string;
   /** Accept a directory that is not empty, and replace files of the same name in it. */

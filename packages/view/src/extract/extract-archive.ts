@@ -1,7 +1,7 @@
 import type { Archive, ArchivedBlob } from '#archive';
 import { RefusalError } from '#errors';
 import { concurrently, meter } from '#move';
-import { type CheckedArchive, checkArchive, fileTotals, withArchive } from '#move/validate';
+import { type CheckedArchive, checkArchive, fileTotals, requireContent, withArchive } from '#move/validate';
 import { folderList } from '../inspect/folder-list.js';
 import { extractAddressBooks } from './address-books.js';
 import { Attachments } from './attachments.js';
@@ -28,6 +28,7 @@ async function extract(archive: Archive, output: Output, options: ExtractOptions
       'The archive is redacted, and holds no real names or content. Extract the original.',
     );
   }
+  await requireContent(archive);
   const checked = await checkArchive(archive, { ...options, step: 'extract', content: false });
   const extraction = new Extraction(
     archive,
