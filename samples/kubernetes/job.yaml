@@ -32,7 +32,7 @@ spec:
         fsGroupChangePolicy: OnRootMismatch
       containers:
         - name: usercopy
-          image: registry.example.com/usercopy:0.1.0
+          image: registry.example.com/usercopy:VERSION
           # Remove --dry-run once the log names no obstacle and the user is disabled.
           args: [copy, --from-context, "1", --to-context, "2", --user, anna, --include, all, --dry-run]
           env:
