@@ -32,6 +32,8 @@ interface Rule {
 export class DatabaseProxy {
   /** Every statement so far. */
   readonly statements: string[] = [];
+  /** How many connections it has passed on. */
+  connections = 0;
   /** While false, new connections are closed at once. */
   reachable = true;
   readonly #rules: Rule[] = [];
@@ -79,6 +81,7 @@ export class DatabaseProxy {
       client.destroy();
       return;
     }
+    this.connections++;
     const server = connect(this.target);
     let stranded = false;
     let awaitingAnswer: Rule | undefined;

@@ -1,7 +1,8 @@
 import type { Kysely } from 'kysely';
-import { FailureError, RefusalError } from '#errors';
+import { RefusalError } from '#errors';
 import type { Configuration, DatabaseEndpoint } from './config/index.js';
-import { Connection } from './connection.js';
+import { kyselyOver } from './kysely-over.js';
+import type { SessionPool } from './session-pool.js';
 import type { ConfigTables } from './tables.generated.js';
 
 export type ContextRecord = Pick<
@@ -9,26 +10,21 @@ export type ContextRecord = Pick<
   'cid' | 'name' | 'enabled' | 'reason_id' | 'filestore_id' | 'filestore_name' | 'quota_max'
 >;
 
-/** The database that lists an installation's contexts, their schemas and the filestores. It connects at its first use. */
+/** The database that lists an installation's contexts, their schemas and the filestores. It remembers no row. */
 export class Configdb {
-  readonly #configuration: Configuration;
-  readonly #closed = new AbortController();
-  #connecting: Promise<Connection<ConfigTables>> | undefined;
-  #connection: Connection<ConfigTables> | undefined;
+  readonly #configuration: () => Promise<Configuration>;
+  readonly #db: Kysely<ConfigTables>;
 
-  constructor(configuration: Configuration) {
+  constructor(configuration: () => Promise<Configuration>, sessions: SessionPool) {
     this.#configuration = configuration;
+    this.#db = kyselyOver(async (sql, parameters) =>
+      sessions.lend((await configuration()).configdb, (connection) => connection.query(sql, parameters)),
+    );
   }
 
-  /** The session is shared and holds no state, so a lost one is simply replaced. Start no transaction in it. */
+  /** Each statement may get another session, so start no transaction in it. */
   async db(): Promise<Kysely<ConfigTables>> {
-    if (!this.#connection || this.#connection.ended.aborted) {
-      this.#connecting ??= Connection.open<ConfigTables>(this.#configuration.configdb, this.#closed.signal).finally(
-        () => (this.#connecting = undefined),
-      );
-      this.#connection = await this.#connecting;
-    }
-    return this.#connection.db;
+    return this.#db;
   }
 
   /** A string of digits is tried as an ID first, then as a name, then as a login mapping. */
@@ -49,7 +45,7 @@ export class Configdb {
       const record = await attempt.executeTakeFirst();
       if (record) return record;
     }
-    const { database, host } = this.#configuration.configdb;
+    const { database, host } = (await this.#configuration()).configdb;
     throw new RefusalError(
       'no-such-context',
       `There is no context ${JSON.stringify(name)} in the configdb "${database}" at ${host}. OX's listcontext shows IDs and names.`,
@@ -72,7 +68,7 @@ export class Configdb {
         `The configdb assigns context ${cid} to ${pools.length} databases. Repair context_server2db_pool.`,
       );
     }
-    return this.#configuration.userDatabase(pool, pool.db_schema);
+    return (await this.#configuration()).userDatabase(pool, pool.db_schema);
   }
 
   async filestoreUri(id: number): Promise<string | undefined> {
@@ -92,10 +88,5 @@ export class Configdb {
     const db = await this.db();
     await db.deleteFrom('filestore2user').where('cid', '=', cid).where('user', '=', user).execute();
     await db.replaceInto('filestore2user').values({ cid, user, filestore_id: filestoreId }).execute();
-  }
-
-  close(): void {
-    this.#closed.abort(new FailureError('database-connection-lost', 'The connection to the configdb is closed.'));
-    this.#connection?.close();
   }
 }

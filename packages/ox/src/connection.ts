@@ -1,13 +1,14 @@
 import type { Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
-import { type Compilable, Kysely, MysqlDialect, type MysqlPool } from 'kysely';
+import type { Compilable, Kysely } from 'kysely';
 import type { Connection as Driver, ResultSetHeader } from 'mysql2';
 import { FailureError, messageOf } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { DatabaseError, isConflict, isDatabaseError } from './database-error.js';
+import { kyselyOver } from './kysely-over.js';
 import { ResultBatches } from './result-batches.js';
 import { replaceRowParser } from './row-parser-hook.js';
-import { KNOWN_SETTINGS_QUERY, SILENCE_SECONDS, settingsStatement } from './session-settings.js';
+import { FIRST_SETTINGS, KNOWN_SETTINGS_QUERY, SILENCE_SECONDS, settingsStatement } from './session-settings.js';
 import { createDriver, mayDoWithoutTls } from './tls.js';
 
 /** A value as the driver delivers it: 64-bit integers, decimals and dates are strings. */
@@ -24,6 +25,8 @@ export interface RowPacket {
 type Send = (done: (error: unknown, result?: unknown) => void) => void;
 
 const PING = 'DO 0';
+/** A server has room for 16,382 prepared statements of all its sessions, and ours last from user to user. */
+const PREPARED_STATEMENTS = 64;
 const IN_TRANSACTION_FLAG = 1;
 /** How long a statement is repeated while other sessions are in its way. */
 const PATIENCE_MS = 3_600_000;
@@ -55,7 +58,8 @@ export class Connection<Tables> {
     signal?.addEventListener('abort', abort);
     try {
       await connection.#call((done) => connection.#driver.connect(done));
-      await connection.execute(settingsStatement(await connection.#query(KNOWN_SETTINGS_QUERY)));
+      await connection.execute(FIRST_SETTINGS);
+      await connection.execute(settingsStatement(await connection.query(KNOWN_SETTINGS_QUERY)));
       return connection;
     } catch (error) {
       connection.destroy(error);
@@ -85,18 +89,38 @@ export class Connection<Tables> {
         jsonStrings: true,
         enableKeepAlive: true,
         keepAliveInitialDelay: 30_000,
+        maxPreparedStatements: PREPARED_STATEMENTS,
         flags: ['-LOCAL_FILES'],
       },
       tls,
     );
     this.#driver.on('error', (error) => this.destroy(new DatabaseError(this.#server, error)));
     this.#heartbeat = setInterval(() => this.#ping(), SILENCE_SECONDS * 1000).unref();
-    this.db = new Kysely<Tables>({ dialect: new MysqlDialect({ pool: this.#asPool() }) });
+    this.db = kyselyOver((sql, parameters) => this.query(sql, parameters));
   }
 
   /** Aborts, with the cause as its reason, when the session is over. */
   get ended(): AbortSignal {
     return this.#ended.signal;
+  }
+
+  /** Whether the session is open, runs no statement and is in no transaction. */
+  get isAtRest(): boolean {
+    return !this.ended.aborted && this.#unanswered === 0 && !this.#inTransaction;
+  }
+
+  /** Ends the session unless the server answers in time. */
+  async answersWithin(milliseconds: number): Promise<boolean> {
+    const silent = () => this.destroy(new FailureError('database-connection-lost', `${this.#server} does not answer.`));
+    const timer = globalThis.setTimeout(silent, milliseconds);
+    await this.execute(PING).catch((error) => this.destroy(error));
+    clearTimeout(timer);
+    return !this.ended.aborted;
+  }
+
+  /** Runs a statement, and gives the driver's whole answer. */
+  query<Result>(sql: string, parameters: unknown[] = []): Promise<Result> {
+    return this.#run((done) => this.#driver.query(sql, parameters, done));
   }
 
   /**
@@ -198,10 +222,6 @@ export class Connection<Tables> {
     this.#run(send).catch(() => {});
   }
 
-  #query<Result>(sql: string, parameters: unknown[] = []): Promise<Result> {
-    return this.#run((done) => this.#driver.query(sql, parameters, done));
-  }
-
   /** Waits for the statements before it. If there are none, it sends at once, so the server works while the caller does. */
   async #run<Result>(send: Send): Promise<Result> {
     const earlier = this.#unanswered++ > 0 ? this.#lastAnswer : undefined;
@@ -242,15 +262,5 @@ export class Connection<Tables> {
         reject(failure);
       });
     });
-  }
-
-  /** kysely wants a pool. This one always hands out the same session. */
-  #asPool(): MysqlPool {
-    const session = {
-      query: (sql: string, parameters: unknown[], done: (error: unknown, result?: unknown) => void) =>
-        this.#query(sql, parameters).then((result) => done(null, result), done),
-      release: () => {},
-    };
-    return { getConnection: (done) => done(null, session as never), end: (done) => done(null) };
   }
 }

@@ -1,11 +1,10 @@
-import { createHash } from 'node:crypto';
-import { type Kysely, sql } from 'kysely';
+import type { Kysely } from 'kysely';
 import type { Filestore, FilestoreAddress } from '#filestore';
 import type { Configuration } from './config/index.js';
 import { ConfigCascade, type UserConfig } from './config-cascade.js';
 import type { Configdb, ContextRecord } from './configdb.js';
 import type { Connection } from './connection.js';
-import { type LiveSchema, readLiveSchema } from './live-schema.js';
+import type { LiveSchema, LiveSchemas } from './live-schema.js';
 import type { UserTables } from './tables.generated.js';
 
 export interface User {
@@ -14,13 +13,14 @@ export interface User {
   readonly login: string;
 }
 
-const PRIVATE_ROOT_FOLDER = 1;
 /** OX ignores the lock of a blocking update that has not been refreshed for this long. */
 const DEFAULT_LOCK_IDLE_MS = 60_000;
 
 export type OpenFilestore = (address: FilestoreAddress) => Promise<Filestore>;
 
-type ContextParts = Pick<Context, 'configuration' | 'configdb' | 'connection' | 'record' | 'schemaName' | 'host'>;
+type ContextParts = Pick<Context, 'configuration' | 'configdb' | 'connection' | 'record' | 'schemaName' | 'host'> & {
+  readonly schemas: LiveSchemas;
+};
 
 /** One context, as a site lends it to a step: a session on the schema that holds it, and its filestores. */
 export class Context {
@@ -35,6 +35,7 @@ export class Context {
   readonly #openFilestore: OpenFilestore;
   readonly #stores = new Map<string, Promise<Filestore>>();
   #cascade: ConfigCascade | undefined;
+  readonly #schemas: LiveSchemas;
   #schema: Promise<LiveSchema> | undefined;
 
   constructor(parts: ContextParts, openFilestore: OpenFilestore) {
@@ -46,6 +47,7 @@ export class Context {
     this.id = parts.record.cid;
     this.schemaName = parts.schemaName;
     this.host = parts.host;
+    this.#schemas = parts.schemas;
   }
 
   get db(): Kysely<UserTables> {
@@ -53,7 +55,7 @@ export class Context {
   }
 
   schema(): Promise<LiveSchema> {
-    this.#schema ??= readLiveSchema(this.connection);
+    this.#schema ??= this.#schemas.of(this.connection);
     return this.#schema;
   }
 
@@ -103,24 +105,6 @@ export class Context {
   property(key: string, user?: number | UserConfig): Promise<string | undefined> {
     this.#cascade ??= new ConfigCascade(this);
     return this.#cascade.property(key, user);
-  }
-
-  /**
-   * Tells this context from one with the same ID elsewhere, a restored dump included: the server (or its Galera
-   * cluster), the schema, and the moment at which the context was created.
-   */
-  async fingerprint(): Promise<string> {
-    const cluster = await sql<{ Value: string }>`SHOW STATUS LIKE 'wsrep_cluster_state_uuid'`.execute(this.db);
-    const server = await sql<{ id: string }>`SELECT CONCAT(@@hostname, ':', @@datadir) AS id`.execute(this.db);
-    const root = await this.db
-      .selectFrom('oxfolder_tree')
-      .select('creating_date')
-      .where('cid', '=', this.id)
-      .where('fuid', '=', PRIVATE_ROOT_FOLDER)
-      .executeTakeFirst();
-    const clusterId = cluster.rows[0]?.Value.replace(/^[0-]*$/, '');
-    const parts = [clusterId || server.rows[0]?.id, this.schemaName, this.id, root?.creating_date];
-    return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
   }
 
   /** Runs `use`, and ends the session as soon as `signal` fires. That stops a running statement and rolls back. */

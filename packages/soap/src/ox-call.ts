@@ -47,6 +47,7 @@ export async function runOxCall({ user, src, dest, auth }: OxCall, options: Call
   return schedule(async () => {
     try {
       const copy = async () => {
+        site.forgetConfiguration();
         const userId = await checkInstallation(user, fromContext, toContext, options);
         const { copyUser, rewordResult } = await import('#move/copy');
         const include = [...ALWAYS_CARRIED, ...(options.include ?? [])];

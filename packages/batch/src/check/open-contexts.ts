@@ -33,7 +33,10 @@ export class OpenContexts {
   }
 
   close(): void {
-    for (const { context } of this.#open.values()) context.connection.close();
+    for (const { context, release } of this.#open.values()) {
+      if (!context.connection.isAtRest) context.connection.close();
+      release();
+    }
     this.#open.clear();
   }
 

@@ -1,0 +1,103 @@
+import { setMaxListeners } from 'node:events';
+import { FailureError } from '#errors';
+import type { DatabaseEndpoint } from './config/index.js';
+import { Connection } from './connection.js';
+
+/** A session that nobody has needed for this long is closed, so that a service at rest holds none. */
+const IDLE_MS = 10_000;
+/** Behind a balancer, a session stays on its server even when another has taken over. So none is kept for long. */
+const LIFETIME_MS = 60_000;
+/** A session that has rested for longer has to answer before it is lent. */
+const TRUSTED_REST_MS = 250;
+const ANSWER_MS = 2000;
+/** As many sessions may rest as two for each that was lent at once, and this many more. */
+const SPARE_SESSIONS = 2;
+
+interface Session {
+  readonly key: string;
+  readonly connection: Connection<unknown>;
+  readonly openedAt: number;
+}
+
+interface Resting extends Session {
+  readonly since: number;
+  readonly timer: NodeJS.Timeout;
+}
+
+/** The database sessions of a site. One is lent again only if its last use ended well and left no transaction open. */
+export class SessionPool {
+  readonly #closed = new AbortController();
+  /** The one that was used last comes last. */
+  readonly #resting: Resting[] = [];
+  readonly #lent = new Set<Session>();
+  #mostLent = 0;
+
+  constructor() {
+    setMaxListeners(0, this.#closed.signal);
+  }
+
+  /** `signal` stops the wait for a session. */
+  async lend<Tables, T>(
+    endpoint: DatabaseEndpoint,
+    use: (connection: Connection<Tables>) => Promise<T>,
+    signal: AbortSignal = this.#closed.signal,
+  ): Promise<T> {
+    const key = JSON.stringify(endpoint);
+    const session = (await this.#wake(key, signal)) ?? {
+      key,
+      connection: await Connection.open(endpoint, signal),
+      openedAt: performance.now(),
+    };
+    this.#mostLent = Math.max(this.#mostLent, this.#lent.add(session).size);
+    try {
+      this.#closed.signal.throwIfAborted();
+      const result = await use(session.connection as Connection<Tables>);
+      this.#putToRest(session);
+      return result;
+    } catch (error) {
+      // The cause may be this session's server, such as one that has become read-only.
+      session.connection.close();
+      throw error;
+    } finally {
+      this.#lent.delete(session);
+    }
+  }
+
+  close(): void {
+    this.#closed.abort(new FailureError('database-connection-lost', 'The connections to the databases are closed.'));
+    for (const session of [...this.#resting]) this.#remove(session).connection.close();
+    for (const { connection } of this.#lent) connection.close();
+  }
+
+  async #wake(key: string, signal: AbortSignal): Promise<Session | undefined> {
+    for (;;) {
+      signal.throwIfAborted();
+      const found = this.#resting.findLast((session) => session.key === key);
+      if (!found) return undefined;
+      const { connection, since, openedAt } = this.#remove(found);
+      const isTrusted = performance.now() - since < TRUSTED_REST_MS;
+      if (isTrusted ? connection.isAtRest : await connection.answersWithin(ANSWER_MS))
+        return { key, connection, openedAt };
+      connection.close();
+    }
+  }
+
+  #putToRest(session: Session): void {
+    const since = performance.now();
+    if (this.#closed.signal.aborted || !session.connection.isAtRest || since - session.openedAt > LIFETIME_MS) {
+      session.connection.close();
+      return;
+    }
+    const timer = setTimeout(() => this.#remove(resting).connection.close(), IDLE_MS).unref();
+    const resting = { ...session, since, timer };
+    const [oldest] = this.#resting;
+    if (this.#resting.push(resting) > 2 * this.#mostLent + SPARE_SESSIONS && oldest)
+      this.#remove(oldest).connection.close();
+  }
+
+  #remove(session: Resting): Resting {
+    clearTimeout(session.timer);
+    this.#resting.splice(this.#resting.indexOf(session), 1);
+    return session;
+  }
+}
