@@ -1,5 +1,5 @@
 import type { Row } from '#archive';
-import type { Arrival } from '#model';
+import type { Arrival, Table } from '#model';
 import { caseOf, Report } from '#model';
 import type { LiveSchema } from '#ox';
 import { COLUMN_DROPPED, COLUMN_OBSOLETE, TABLE_DROPPED } from '../import/findings.js';
@@ -7,6 +7,7 @@ import type { Landing } from '../import/landing.js';
 import { canonical, compareTable, type Mismatch } from './compare-table.js';
 import type { RawDifference } from './differences.js';
 import { ADJUSTED } from './findings.js';
+import type { RowSums } from './row-sums.js';
 import type { Side } from './side.js';
 
 export const MAX_DIFFERENCES = 1000;
@@ -16,6 +17,7 @@ export interface Sides {
   readonly actual: Side;
   /** Undefined for the archive's own source, where every change is a difference. */
   readonly arrival: Arrival | undefined;
+  readonly written?: ReadonlyMap<Table, RowSums> | undefined;
 }
 
 export interface Findings {
@@ -24,7 +26,7 @@ export interface Findings {
 }
 
 /** A column that the archive lacks must be NULL, unless it has a default. What the archive has is lost in the source. */
-function comparedColumns({ written = [], unfilled, lacking }: Landing, isCopy: boolean): string[] {
+export function comparedColumns({ written = [], unfilled, lacking }: Landing, isCopy: boolean): string[] {
   const present = [...written, ...unfilled.filter(({ hasDefault }) => !hasDefault)].map(({ name }) => name);
   return isCopy ? present : [...present, ...lacking];
 }
@@ -33,7 +35,7 @@ function comparedColumns({ written = [], unfilled, lacking }: Landing, isCopy: b
 export async function compareAll(
   landings: readonly Landing[],
   schema: LiveSchema,
-  { expected, actual, arrival }: Sides,
+  { expected, actual, arrival, written: sums }: Sides,
 ): Promise<Findings> {
   const differences: RawDifference[] = [];
   const accepted = new Report();
@@ -62,7 +64,7 @@ export async function compareAll(
       }
     };
 
-    for await (const mismatches of compareTable({ table, columns, expected, actual })) {
+    for await (const mismatches of compareTable({ table, columns, expected, actual, written: sums?.get(table) })) {
       mismatches.forEach(judge);
       if (differences.length > MAX_DIFFERENCES) return { differences, accepted };
     }

@@ -1,12 +1,9 @@
 import { hash } from 'node:crypto';
 import type { Row } from '#archive';
 import type { Table } from '#model';
-import { hashKey } from '../check/key-hash.js';
+import { bucketOf, RowSums } from './row-sums.js';
 import type { Side } from './side.js';
 
-const BUCKETS = 4096;
-/** A bucket's row count, then the sum of its rows' hashes in four words. */
-const WORDS = 5;
 const ROWS_PER_PASS = 20_000;
 
 export interface Comparison {
@@ -15,19 +12,14 @@ export interface Comparison {
   readonly columns: readonly string[];
   readonly expected: Side;
   readonly actual: Side;
+  /** The sums of the expected rows, if an import has just taken them while it wrote those rows. */
+  readonly written?: RowSums | undefined;
 }
 
 /** Rows with the same key that differ, or a row that only one side has. */
 export interface Mismatch {
   readonly expected: Row | undefined;
   readonly actual: Row | undefined;
-}
-
-const scratch = new Uint32Array(2);
-
-function bucketOf(table: Table, row: Row): number {
-  hashKey(table.key, row, scratch, 0);
-  return (scratch[1] as number) % BUCKETS;
 }
 
 /** What stands for a value that is too long to keep while the other side is read. */
@@ -53,27 +45,17 @@ export function canonical(row: Row, columns: readonly string[]): string {
   return text;
 }
 
-/** Only the buckets that have rows. */
-async function sums({ table, columns }: Comparison, side: Side): Promise<Map<number, Uint32Array>> {
-  const buckets = new Map<number, Uint32Array>();
-  for await (const rows of side(table, () => true)) {
-    for (const row of rows) {
-      const bucket = bucketOf(table, row);
-      const words = buckets.get(bucket) ?? new Uint32Array(WORDS);
-      buckets.set(bucket, words);
-      const digest = hash('sha256', canonical(row, columns), 'buffer');
-      (words[0] as number)++;
-      for (let word = 1; word < WORDS; word++) (words[word] as number) += digest.readUInt32LE(word * 4);
-    }
-  }
-  return buckets;
+async function sumsOf({ table, columns }: Comparison, side: Side): Promise<RowSums> {
+  const sums = new RowSums(table.key, columns);
+  for await (const rows of side(table, () => true)) sums.add(rows);
+  return sums;
 }
 
 async function mismatchesIn(comparison: Comparison, buckets: ReadonlySet<number>): Promise<Mismatch[]> {
   const { table, columns } = comparison;
   const pairs = new Map<string, { expected: Row[]; actual: Row[] }>();
   for (const side of ['expected', 'actual'] as const) {
-    for await (const rows of comparison[side](table, (row) => buckets.has(bucketOf(table, row)))) {
+    for await (const rows of comparison[side](table, (row) => buckets.has(bucketOf(table.key, row)))) {
       for (const row of rows) {
         abridgeLongValues(row);
         const key = canonical(row, table.key);
@@ -101,15 +83,14 @@ async function mismatchesIn(comparison: Comparison, buckets: ReadonlySet<number>
  * buckets that differ are read again, a few at a time. No query runs between two results.
  */
 export async function* compareTable(comparison: Comparison): AsyncGenerator<Mismatch[]> {
-  const expected = await sums(comparison, comparison.expected);
-  const actual = await sums(comparison, comparison.actual);
+  const actual = await sumsOf(comparison, comparison.actual);
+  if (comparison.written?.equals(actual)) return;
+  const expected = await sumsOf(comparison, comparison.expected);
   let buckets = new Set<number>();
   let rows = 0;
-  for (const bucket of new Set([...expected.keys(), ...actual.keys()])) {
-    const [wanted, found] = [expected.get(bucket), actual.get(bucket)];
-    if (wanted?.every((word, index) => word === found?.[index])) continue;
+  for (const [bucket, count] of expected.differingFrom(actual)) {
     buckets.add(bucket);
-    rows += (wanted?.[0] ?? 0) + (found?.[0] ?? 0);
+    rows += count;
     if (rows < ROWS_PER_PASS) continue;
     yield await mismatchesIn(comparison, buckets);
     [buckets, rows] = [new Set(), 0];
