@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { aheadOption, quickOption, readHalf } from '../options/ahead.js';
 import { limitOption, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
 import { hostOptions, queueOption, readHost } from '../options/queue.js';
@@ -46,6 +47,8 @@ export const batchCommand: Command = {
     ...exportChoiceOptions,
     { ...detailsOption, description: 'Show every finding, with its code and what to do about it.' },
     ...importChoiceOptions.filter(({ name }) => FOR_EVERY_ROW.includes(name)),
+    aheadOption,
+    quickOption,
     limitOption,
     ...hostOptions,
   ],
@@ -75,6 +78,7 @@ export const batchCommand: Command = {
         dropTables: input.list('drop-table'),
         allowDisabledContext: input.flag('allow-disabled-context'),
         limits: readLimits(input),
+        ...readHalf(input),
       },
       dryRun: input.flag('dry-run'),
       jobs: input.integer('jobs', { max: 100_000 }),

@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { aheadOption, quickOption, readHalf } from '../options/ahead.js';
 import { keepArchiveOptions, limitOption, readKeptArchive, readLimits } from '../options/archive.js';
 import {
   contextOption,
@@ -37,6 +38,8 @@ export const copyCommand: Command = {
     ...exportChoiceOptions,
     ...importChoiceOptions,
     ...reportOptions,
+    aheadOption,
+    quickOption,
     ...keepArchiveOptions,
     limitOption,
     ...installationOptions,
@@ -44,6 +47,7 @@ export const copyCommand: Command = {
   ],
   examples: [
     { description: 'Copy to another context', command: 'usercopy copy --from-context 1 --to-context 2 --user anna' },
+    { description: 'Send the files while the user works', command: 'usercopy copy -c 1 -d 2 -u anna --ahead' },
     {
       description: 'Copy to another installation',
       command: 'usercopy copy --from-context 1 --to-context 42 --user anna --to-ox-config /mnt/ox2/etc',
@@ -61,6 +65,7 @@ export const copyCommand: Command = {
       limits: readLimits(input),
       ...readExportChoices(input),
       ...readImportChoices(input),
+      ...readHalf(input),
       ...(await readKeptArchive(input)),
     };
     const { copyUser } = await import('#api');

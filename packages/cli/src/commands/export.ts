@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { readSince, sinceOptions } from '../options/ahead.js';
 import { archiveOutputOptions, encryptionParagraph, readArchiveOutput, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, readExportChoices, readUser, userOptions } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
@@ -22,6 +23,7 @@ export const exportCommand: Command = {
     ...exportChoiceOptions,
     { name: 'dry-run', description: 'Show the result without reading file content or writing an archive.' },
     ...reportOptions,
+    ...sinceOptions,
     {
       name: 'redact',
       group: 'rare',
@@ -57,6 +59,7 @@ export const exportCommand: Command = {
       ...readExportChoices(input),
       redact: input.flag('redact'),
       map: input.text('map'),
+      ...(await readSince(input)),
     };
     const target = input.flag('dry-run') ? ({ dryRun: true } as const) : await readArchiveOutput(invocation);
     const encryption = 'encryption' in target ? target.encryption : undefined;

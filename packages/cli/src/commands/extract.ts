@@ -1,6 +1,7 @@
 import { UsageError } from '#errors';
 import type { VcardVersion } from '#view/extract';
 import type { Command } from '../command.js';
+import { baseOption, readBases } from '../options/ahead.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
 
 function readVcardVersion(text = '4.0'): VcardVersion {
@@ -34,6 +35,7 @@ export const extractCommand: Command = {
       description: 'Write contacts as vCard 3.0 or 4.0. Many address books take only 3.0. Default: 4.0.',
     },
     { name: 'force', description: 'Accept a directory that is not empty, and replace files of the same name in it.' },
+    baseOption,
     ...archiveInputOptions,
   ],
   examples: [
@@ -48,6 +50,7 @@ export const extractCommand: Command = {
     const output = input.required('output');
     const options = {
       ...(await readArchiveInput(invocation)),
+      ...readBases(input),
       output,
       force: input.flag('force'),
       versions: input.flag('versions'),

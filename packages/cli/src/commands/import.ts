@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { aheadOption, baseOption, readBases } from '../options/ahead.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
 import { contextOption, importChoiceOptions, readImportChoices } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
@@ -18,6 +19,8 @@ export const importCommand: Command = {
     contextOption('context', 'The target context'),
     ...importChoiceOptions,
     ...reportOptions,
+    aheadOption,
+    baseOption,
     {
       name: 'source-ox-config',
       group: 'rare',
@@ -48,6 +51,8 @@ export const importCommand: Command = {
       context: input.required('context'),
       allowRedacted: input.flag('allow-redacted'),
       sourceOxConfig: input.text('source-ox-config'),
+      ahead: input.flag('ahead'),
+      ...readBases(input),
       ...readImportChoices(input),
       ...(await readArchiveInput(invocation)),
     };

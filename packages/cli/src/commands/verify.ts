@@ -2,6 +2,7 @@ import { UsageError } from '#errors';
 import type { VerifyOptions } from '#move';
 import type { Command } from '../command.js';
 import type { Input } from '../input.js';
+import { quickOption } from '../options/ahead.js';
 import { archiveArgument, archiveInputOptions, readArchiveInput } from '../options/archive.js';
 import { contextOption, readOptionalUser, userOptions } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
@@ -35,6 +36,7 @@ export const verifyCommand: Command = {
     { name: 'display-name', value: 'NAME', description: 'The --display-name that the import was given.' },
     { name: 'drop-table', value: 'TABLE', repeatable: true, description: 'A --drop-table that the import was given.' },
     { name: 'source-ox-config', value: 'DIR', description: 'The --source-ox-config that the import was given.' },
+    quickOption,
     detailsOption,
     ...archiveInputOptions,
     ...installationOptions,
@@ -51,6 +53,7 @@ export const verifyCommand: Command = {
     const options = {
       installation: readInstallation(invocation),
       side: readSide(input),
+      quick: input.flag('quick'),
       context: input.text('context'),
       user: readOptionalUser(input),
       email: input.text('email'),

@@ -61,19 +61,26 @@ export const archiveInputOptions: readonly Option[] = [
   limitOption,
 ];
 
+/** What opens an encrypted archive. */
+export async function readKeys(input: Input): Promise<Pick<ArchiveInputOptions, 'identities' | 'passphrase'>> {
+  const { readPassphrase, readTextFile } = await import('./key-files.js');
+  const identities = await Promise.all(input.all('identity').map((path) => readTextFile('identity', path)));
+  return {
+    identities: identities.length > 0 ? identities : undefined,
+    passphrase: (await readPassphrase(input)) || undefined,
+  };
+}
+
 export async function readArchiveInput({ input, step }: Invocation): Promise<ArchiveInputOptions> {
   const file = input.argument('FILE');
   if (file === '-' && process.stdin.isTTY) {
     throw new UsageError('terminal-input', 'An archive cannot be read from a terminal. Pipe one in, or name a file.');
   }
-  const { readPassphrase, readTextFile } = await import('./key-files.js');
-  const identities = await Promise.all(input.all('identity').map((path) => readTextFile('identity', path)));
   return {
     ...step,
     archive: file === '-' ? process.stdin : file,
     limits: readLimits(input),
-    identities: identities.length > 0 ? identities : undefined,
-    passphrase: (await readPassphrase(input)) || undefined,
+    ...(await readKeys(input)),
   };
 }
 

@@ -63,7 +63,8 @@ export async function readEncryption(input: Input): Promise<ArchiveOutputOptions
   const recipients = [...input.all('encrypt-to'), ...listed.flat()];
   if (recipients.length > 0) {
     // Where an archive is also read, the passphrase is the one that opens it.
-    if (!input.flag('passphrase-file') || input.declares('identity')) return { recipients };
+    const readsArchive = input.declares('since') ? input.flag('since') : input.declares('identity');
+    if (!input.flag('passphrase-file') || readsArchive) return { recipients };
     const flag = listed.length > 0 ? '--recipients-file' : '--encrypt-to';
     throw new UsageError('conflicting-options', `Encrypt with ${flag} or with --passphrase-file, not with both.`);
   }

@@ -1,6 +1,7 @@
 import type { ArchiveSummary, InspectResult, KindSummary } from '#move';
 import { formatBytes, formatNumber, formatTable } from '../output/format.js';
-import { heading, type Line, success, titled } from '../output/line.js';
+import { heading, indented, type Line, success, titled } from '../output/line.js';
+import { baseFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
 import type { Summary } from './summary.js';
 import { kindsLeftOut } from './warnings.js';
@@ -8,11 +9,15 @@ import { kindsLeftOut } from './warnings.js';
 /** Deeper folders are not indented further, so that no archive can make the output grow with the square of its size. */
 const MAX_INDENT = 32;
 
-export function validateLines({ source, kinds, redacted }: ArchiveSummary): Line[] {
+export function validateLines({ source, kinds, redacted, bases }: ArchiveSummary, withBases = false): Line[] {
   const place = placeOf(redacted ? undefined : source.contextName, source.contextId);
   return [
     success(`The ${redacted ? 'redacted ' : ''}archive of ${source.login} from ${place} is valid`),
     contentsLine(kinds),
+    ...baseFacts({ bases }),
+    ...(bases
+      ? [indented(withBases ? 'That content is checked too.' : 'To check that content too, add --base FILE.')]
+      : []),
   ];
 }
 
@@ -37,6 +42,7 @@ export function inspectSummary(result: InspectResult): Summary {
     headline: heading(`${source.displayName} <${source.email}>`),
     facts: [
       contentsLine(result.kinds),
+      ...baseFacts(result),
       '',
       ...formatTable(facts),
       ...titled('Contents', kindLines(result.kinds)),

@@ -3,6 +3,7 @@ import { FailureError } from '#errors';
 import type { Input } from '../input.js';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
 import { failure, indented, type Line, success, titled } from '../output/line.js';
+import { unreadWarnings } from './ahead.js';
 import { fileWord, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
 import { kindsLeftOut } from './warnings.js';
@@ -33,11 +34,10 @@ export function batchSummary(result: BatchResult, input: Input): Summary {
       ...titled('Quota per target', dryRun ? targetLines(targets) : []),
       ...failureLines(result),
     ],
-    warnings: kindsLeftOut(
-      report,
-      dryRun ? 'Add --include all to carry them.' : '--include all carries them.',
-      "users'",
-    ),
+    warnings: [
+      ...unreadWarnings({ equal: true, ...result }, 'export it and run verify'),
+      ...kindsLeftOut(report, dryRun ? 'Add --include all to carry them.' : '--include all carries them.', "users'"),
+    ],
     // The totals lack most harmless findings, so a count of those would mislead.
     findings: input.flag('details') ? report : report.filter(({ impact }) => impact !== 'harmless'),
     todoFile,
@@ -57,11 +57,14 @@ export function batchError({ dryRun, failed, rows }: BatchResult): FailureError 
       );
 }
 
-function headline({ dryRun, rows, moved, skipped, failed, pending, bytes }: BatchResult): string {
+function headline({ dryRun, rows, moved, skipped, failed, pending, ahead, bytes }: BatchResult): string {
   const rest = `${formatNumber(skipped)} moved earlier, ${formatNumber(failed)} ${dryRun ? 'bad' : 'failed'}`;
   const of = `of ${formatCount(rows, 'user')}`;
   if (dryRun) return `Dry run: ${formatNumber(pending)} ${of} can be moved; ${rest}. Nothing was changed.`;
   const open = pending > 0 ? `, ${formatNumber(pending)} pending` : '';
+  if (ahead !== undefined) {
+    return `The files of ${formatNumber(ahead)} ${of} have gone ahead (${formatBytes(bytes)}); ${rest}${open}. Nobody is moved by this run.`;
+  }
   return `Moved and verified ${formatNumber(moved)} ${of} (${formatBytes(bytes)} of files); ${rest}${open}.`;
 }
 

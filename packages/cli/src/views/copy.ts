@@ -2,6 +2,7 @@ import type { CopyResult, VerifyResult } from '#move';
 import type { Input } from '../input.js';
 import type { Option } from '../option.js';
 import { type Flow, failure, indented, type Line, success, warning } from '../output/line.js';
+import { aheadSummary, unreadWarnings, wentAheadFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
 import { arrivalOf, optionalCommands } from './import.js';
 import { archiveWords, type Encryption, nextCommand, opensArchive, realRun } from './next-command.js';
@@ -35,7 +36,13 @@ function nextSteps({ dryRun, keptArchive }: CopyResult, input: Input, encryption
   ];
 }
 
+function secondHalf(input: Input): Line[] {
+  const carries = ({ name }: Option) => !['ahead', 'keep-archive', 'details', 'verbose'].includes(name);
+  return nextCommand(['copy', '--quick'], input, carries, 'When the user is disabled: ');
+}
+
 export function copySummary(result: CopyResult, input: Input, encryption: Encryption): Summary {
+  if (result.ahead) return aheadSummary(result, result.dryRun ? realRun(['copy'], input) : secondHalf(input));
   const { source, sourceEnabled, dryRun, report, changes, verification, sourceVerification, keptArchive } = result;
   const differences = (compared: VerifyResult) =>
     differenceLines(compared, input.flag('details') ? undefined : BRIEF_DIFFERENCES);
@@ -47,10 +54,12 @@ export function copySummary(result: CopyResult, input: Input, encryption: Encryp
     headline: headlineOf(result),
     facts: [
       contentsLine(result.kinds),
+      ...wentAheadFacts(result),
       ...(keptArchive ? [indented(`The archive is kept as ${keptArchive}`)] : []),
       ...(verification ? differences(verification) : []),
     ],
     warnings: [
+      ...unreadWarnings(result.verification, 'export it and run verify'),
       ...(sourceVerification?.equal === false ? [[warning(SOURCE_CHANGED), ...differences(sourceVerification)]] : []),
       ...(verification?.equal ? oxCommands(result.commands, true) : []),
       ...(sourceEnabled ? [stillEnabled(source, risk)] : []),

@@ -2,6 +2,7 @@ import type { ExportResult } from '#move';
 import type { Input } from '../input.js';
 import { formatBytes } from '../output/format.js';
 import { type Line, success } from '../output/line.js';
+import { baseFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
 import { archiveWords, type Encryption, fileWord, nextCommand, opensArchive, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
@@ -38,7 +39,7 @@ export function exportSummary(result: ExportResult, input: Input, encryption: En
   return {
     user: source.login,
     headline: success(headline),
-    facts: [contentsLine(result.kinds)],
+    facts: [contentsLine(result.kinds), ...baseFacts(result)],
     warnings: [
       ...(sourceEnabled && !redacted ? [stillEnabled(source, risk)] : []),
       ...kindsLeftOut(report, 'Add --include all to carry them.'),

@@ -2,6 +2,7 @@ import type { ImportResult } from '#move';
 import type { Input } from '../input.js';
 import type { Option } from '../option.js';
 import { heading, type Line, success } from '../output/line.js';
+import { aheadSummary, wentAheadFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
 import { fileWord, nextCommand, optionWords, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
@@ -36,7 +37,22 @@ function nextAfterImport({ dryRun, contextId, login }: ImportResult, input: Inpu
   return nextCommand(['verify', fileWord(file), `-c ${contextId}`, user], input, matters);
 }
 
+function nextAfterAhead(result: ImportResult, input: Input): Line[] {
+  const { dryRun, source } = result;
+  const file = input.argument('FILE');
+  if (dryRun || file === '-') return nextAfterImport(result, input);
+  const words = [
+    'export',
+    `-c ${source.contextId}`,
+    optionWords('--user', source.login),
+    optionWords('--since', file),
+    '-o last.zip',
+  ];
+  return nextCommand(words, input, ({ group }) => group === 'encryption', 'When the user is disabled, on the source: ');
+}
+
 export function importSummary(result: ImportResult, input: Input): Summary {
+  if (result.ahead) return aheadSummary(result, nextAfterAhead(result, input));
   const { source, dryRun, report, changes } = result;
   const headline = dryRun
     ? `Dry run: ${source.login} can be imported into ${arrivalOf(result)}. Nothing was changed.`
@@ -44,7 +60,7 @@ export function importSummary(result: ImportResult, input: Input): Summary {
   return {
     user: source.login,
     headline: success(headline),
-    facts: [contentsLine(result.kinds)],
+    facts: [contentsLine(result.kinds), ...wentAheadFacts(result)],
     details: optionalCommands(result),
     warnings: [
       ...oxCommands(result.commands, true),

@@ -2,6 +2,7 @@ import type { VerifyResult } from '#move';
 import { DifferencesError } from '../exit-codes.js';
 import { formatCount, formatNumber } from '../output/format.js';
 import { type Flow, failure, type Line, success, warning } from '../output/line.js';
+import { unreadWarnings } from './ahead.js';
 import { placeOf } from './contents.js';
 import type { Summary } from './summary.js';
 import { listed, needingAttention } from './warnings.js';
@@ -45,12 +46,16 @@ export function differenceLines({ differences, truncated }: VerifyResult, most =
 export function verifySummary(result: VerifyResult): Summary {
   if (result.unrelated)
     return { user: result.login, headline: verdict(result), facts: [], warnings: [], findings: [], next: [] };
-  const compared = `Compared ${formatCount(result.rows, 'row')}, and ${formatCount(result.files, 'stored file')} byte by byte.`;
+  const compared = `Compared ${formatCount(result.rows, 'row')}, and ${formatCount(result.files, 'stored file')}${result.unreadBytes ? '' : ' byte by byte'}.`;
   return {
     user: result.login,
     headline: verdict(result),
     facts: result.equal ? [{ lead: '  ', text: compared }] : differenceLines(result),
-    warnings: [...verifyWarnings(result), ...needingAttention(result.accepted)],
+    warnings: [
+      ...unreadWarnings(result, 'run verify without it'),
+      ...verifyWarnings(result),
+      ...needingAttention(result.accepted),
+    ],
     findings: [...result.warnings, ...result.accepted],
     next: [],
     isListing: !result.equal,
