@@ -298,7 +298,7 @@ test('a series that starts in the repeated hour keeps its local time', async () 
 test.each([
   ['Calendars/Calendar.ics', 'calendar/calendar_event', 'id', [7501, 7513]],
   ['Tasks/Tasks.ics', 'tasks/task', 'id', [7601, 7602]],
-  ['Contacts/Contacts.vcf', 'contacts/prg_contacts', 'intfield01', [7221, 7222]],
+  ['Contacts/Contacts.vcf', 'contacts/prg_contacts', 'intfield01', [7221, 7225]],
 ])('two items of %s with one UID become two that a DAV server takes', async (path, table, column, ids) => {
   const { lines, report } = await variant(path, ...ids.map((id) => [table, { [column]: id }, { uid: 'twice' }]));
   expect(lines.filter((line) => line.endsWith('UID:twice'))).toEqual(['UID:twice', 'X-OX-UID:twice']);

@@ -21,7 +21,15 @@ import { declaredTables, findIn, MARKER, readings } from './markers.js';
 const ANY_MARKER = new RegExp(MARKER, 'i');
 const ALL = ['--include', 'all'];
 const isTextOrBytes = ({ type }) => /char|text|binary|blob/.test(type);
-const NOTHING_KNOWN = { ...identity({ contextId: 1, userId: 1 }, new Facts(), () => false), dropped() {} };
+const NOTHING_KNOWN = {
+  ...identity(
+    { contextId: 1, members: [1] },
+    new Facts(),
+    () => false,
+    () => {},
+  ).first,
+  dropped() {},
+};
 
 /** A marker in place of a reference would only make export drop the row. */
 function holdsReference(table, column) {

@@ -133,3 +133,11 @@ export type Party = z.infer<typeof partySchema>;
 export interface ManifestHead extends Pick<Manifest, 'toolVersion' | 'redacted' | 'source' | 'otherMembers'> {
   readonly kinds: Readonly<Record<string, Omit<Manifest['kinds'][string], 'tables'>>>;
 }
+
+export type Member = z.infer<typeof memberSchema>;
+
+/** Who is in an archive. One user is a team of one. */
+export function membersOf({ source, otherMembers = [] }: Pick<Manifest, 'source' | 'otherMembers'>): Member[] {
+  const { userId, login, email, displayName } = source;
+  return [{ userId, login, email, displayName }, ...otherMembers];
+}

@@ -35,7 +35,7 @@ export function isSameOriginal(one: Omit<Move['source'], 'contextName'>, other: 
  * whose records are lost. It has not been verified.
  */
 export async function findForeignCopy(target: Context, { row, source, choices }: Move): Promise<Attempt | undefined> {
-  const user = await target.findUser(row.login ?? row.user);
+  const user = await target.findUser(row.into ?? row.login ?? row.user);
   const marker = (user ? await markersOfUser(target, user.id) : []).find(
     ({ source: original, names }) =>
       isSameOriginal(original, source) &&

@@ -35,6 +35,7 @@ const rowSchema = z.object({
   login: text,
   email: text,
   displayName: text,
+  into: text,
   /** Why the row cannot be used as it is written. */
   fault: text,
 });
@@ -142,7 +143,7 @@ export type Mover = (
 
 /** A list has columns where `copy` has options. */
 export const listWording: Wording = (advice) =>
-  advice.replace(/--(login|email|display-name)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
+  advice.replace(/--(login|email|display-name|into)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
 
 export function failureOf(error: unknown): RowOutcome {
   if (!(error instanceof UsercopyError)) return { status: 'failed', code: 'unexpected', message: messageOf(error) };
@@ -150,7 +151,16 @@ export function failureOf(error: unknown): RowOutcome {
 }
 
 export function copyOptionsOf({ row, source, target, choices }: Move, { sites: _, ...host }: Host): CopyOptions {
-  const { login, email, displayName } = row;
+  const { login, email, displayName, into } = row;
   const places = { fromContext: source.contextId, user: source.userId, toContext: target.contextId };
-  return { ...choices, ...host, ...places, login, email, displayName };
+  return {
+    ...choices,
+    ...host,
+    ...places,
+    login,
+    email,
+    displayName,
+    into,
+    filestore: into ? undefined : choices.filestore,
+  };
 }

@@ -1,5 +1,6 @@
 import type { Row } from '#archive';
 import type { SchemaVersion } from '#ox';
+import type { ByMember } from './by-member.js';
 import type { Facts } from './facts.js';
 
 export interface Names {
@@ -16,11 +17,15 @@ export interface Existing {
   readonly passwordHash?: string | undefined;
 }
 
-/** How the copy differs from the archive, apart from its IDs. */
+/** How one member's copy differs from the archive, apart from its IDs. */
 export interface Arrival {
   readonly contextId: number;
   /** 0 during the preflight, when no ID has been reserved. */
   readonly userId: number;
+  /** The member's ID in the archive. */
+  readonly sourceId: number;
+  /** The arrivals of all members, this one included. */
+  readonly team: ByMember<Arrival>;
   readonly from: Names & { readonly schemaVersion: string };
   readonly to: Names & { readonly schemaVersion: SchemaVersion };
   /** Set if the data goes into a user who exists. `userId` and `to` are that user's. */

@@ -1,13 +1,32 @@
 /** Names something that one table's rules learn and later tables or steps use. The function makes its empty state. */
-export type Fact<T> = () => T;
+export type Fact<T> = (() => T) & { readonly perMember?: boolean };
 
-/** What is known about one archive from the rows that have been checked so far. */
+/** A fact of which each member of a team has their own. */
+export function perMember<T>(make: () => T): Fact<T> {
+  return Object.assign(make, { perMember: true });
+}
+
+/** What is known about one archive from the rows that have been checked so far, as one of its members sees it. */
 export class Facts {
-  readonly #known = new Map<Fact<unknown>, unknown>();
+  readonly #own = new Map<Fact<unknown>, unknown>();
+  readonly #shared: Map<Fact<unknown>, unknown>;
+  readonly #members: Map<number, Facts>;
+
+  constructor(teammate?: Facts) {
+    this.#shared = teammate ? teammate.#shared : new Map();
+    this.#members = teammate ? teammate.#members : new Map();
+  }
 
   get<T>(fact: Fact<T>): T {
-    if (!this.#known.has(fact)) this.#known.set(fact, fact());
-    return this.#known.get(fact) as T;
+    const known = fact.perMember ? this.#own : this.#shared;
+    if (!known.has(fact)) known.set(fact, fact());
+    return known.get(fact) as T;
+  }
+
+  /** The facts of a member, by their ID in the archive. The first member that is asked for gets these very ones. */
+  of(member: number): Facts {
+    if (!this.#members.has(member)) this.#members.set(member, this.#members.size === 0 ? this : new Facts(this));
+    return this.#members.get(member) as Facts;
   }
 }
 

@@ -1,12 +1,13 @@
 // The terms in which data is declared: kinds, tables, roles, ID spaces, selections, findings and masks.
 
 export type { Arrival, Existing, Names } from './arrival.js';
+export { ByMember } from './by-member.js';
 export { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob, writeJsonBlob } from './codecs/ascii-json.js';
 export { deflateJson, inflateJson, isDeflatedJson } from './codecs/deflated-json.js';
 export { derivedUuid } from './codecs/derived-uuid.js';
 export { memoized } from './codecs/memoized.js';
 export { describeObject, exampleOf } from './example.js';
-export { type Fact, Facts, reportedCodes, tally } from './facts.js';
+export { type Fact, Facts, perMember, reportedCodes, tally } from './facts.js';
 export {
   converted,
   type Finding,
@@ -20,6 +21,7 @@ export { SETTING_KEPT } from './findings.js';
 export { IdSet, isId, parseId } from './id-set.js';
 export { familyOf, type IdSpace, idSpace, spaceWithin } from './id-space.js';
 export type { ArchivedRows, Kind, Lapse, Renumbered, Target } from './kind.js';
+export { targetsOf } from './kind.js';
 export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
 export { archiveWins, type Matching, type Merge, targetOnly, targetWins, valuesOf } from './merge.js';
@@ -57,6 +59,8 @@ export {
   word,
 } from './roles.js';
 export { identity, type Mapping, rowMapper } from './row-mapper.js';
+export { objectOwners, ownerIn, pickByOwner } from './row-owner.js';
+export type { Team } from './scope.js';
 export { type Loader, Scope } from './scope.js';
 export { type Selection, type Selections, TERMS_PER_QUERY } from './selection.js';
 export type { ExportChoices, Source } from './source.js';

@@ -2,6 +2,7 @@ import type { Row } from '#archive';
 import type { Problem } from '#errors';
 import type { Context } from '#ox';
 import type { Arrival } from './arrival.js';
+import type { ByMember } from './by-member.js';
 import type { Findings } from './finding.js';
 import type { IdSpace } from './id-space.js';
 import type { Report } from './report.js';
@@ -17,7 +18,14 @@ export interface Target {
   readonly report: Report;
 }
 
+/** The same context as each member of the team meets it. */
+export function targetsOf<Each extends Target>(target: Each): Each[] {
+  return target.arrival.team.all.map((arrival) => ({ ...target, arrival }));
+}
+
 export interface Renumbered extends References {
+  /** The references of all members, these included. */
+  readonly team: ByMember<Renumbered>;
   /** The lowest and highest new ID of a space, unless the archive has none. */
   range(space: IdSpace): readonly [number, number] | undefined;
 }
@@ -32,7 +40,7 @@ export interface Lapse {
   readonly message: string;
 }
 
-/** One kind of data. To add one, declare it in a folder of the package `kinds`, and name it in the list there. */
+/** One kind of data. Its hooks are called for each member of a team. To add one, declare it in a folder of the package `kinds`, and name it in the list there. */
 export interface Kind {
   readonly name: string;
   /** Raised when an older reader would misread its rows. */

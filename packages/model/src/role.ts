@@ -8,11 +8,13 @@ import type { IdSpace } from './id-space.js';
  * it is in the archive; import and verify renumber. A role is written once, against this, and serves all four.
  */
 export interface References {
-  /** The IDs that the archive's rows use. */
+  /** The IDs that the archive's rows use. `userId`, here and below, is that of the member whose row this is. */
   readonly source: { readonly contextId: number; readonly userId: number };
   readonly contextId: number;
   readonly userId: number;
   readonly facts: Facts;
+  /** The ID of a member of the team. Undefined for anybody else. */
+  member(id: unknown): number | undefined;
   /** Undefined if the archive holds no such object. */
   id(space: IdSpace, id: number): number | undefined;
   /** A replacement for 16 random bytes, in base64. */

@@ -47,12 +47,12 @@ export const owner = (): Role => ({
   map: (value, { source, userId }) => (value === source.userId ? userId : OUTSIDE),
 });
 
-/** Any user in the source, and the copied user in the archive. With `optional`, NULL and 0 stay as "nobody". */
+/** Any user in the source, and a member in the archive: for anybody else, the one whose row it is. With `optional`, NULL and 0 stay as "nobody". */
 export const author = ({ optional = false } = {}): Role => ({
   ...owner(),
   owns: false,
   required: !optional,
-  map: (value, { source, userId }) => (value === source.userId ? userId : optional && value === 0 ? 0 : OUTSIDE),
+  map: (value, references) => references.member(value) ?? (optional && value === 0 ? 0 : OUTSIDE),
   dangling: 'user',
   finding: AUTHOR_REPLACED,
 });

@@ -1,8 +1,11 @@
 import type { Row, Value } from '#archive';
+import { ByMember } from './by-member.js';
+import type { Facts } from './facts.js';
 import type { Finding } from './finding.js';
 import { CLEARED, ROW_DROPPED } from './findings.js';
 import type { Report } from './report.js';
 import { OUTSIDE, type References, roleIn } from './role.js';
+import { pickByOwner } from './row-owner.js';
 import { caseOf, type Table } from './table.js';
 
 /** `References` without the part that depends on the row at hand. */
@@ -12,9 +15,15 @@ export type Mapping = Omit<References, 'dropped'>;
  * Applies the `map` of a table's roles, and their policy for what points outside. Export closes the archive with it,
  * and import renumbers. It changes the row and returns it, or undefined for one that is left out.
  */
-export function rowMapper(table: Table, mapping: Mapping, report: Report): (row: Row) => Row | undefined {
+export function rowMapper(table: Table, team: ByMember<Mapping>, report: Report): (row: Row) => Row | undefined {
   const dropped: string[] = [];
-  const references: References = { ...mapping, dropped: (part) => void dropped.push(part) };
+  const drop = (part: string) => void dropped.push(part);
+  const members = team.all.map(({ source }) => source.userId);
+  const referencesOf = pickByOwner(
+    table,
+    team.first.facts,
+    new ByMember<References>(members, (id) => ({ ...team.of(id), dropped: drop })),
+  );
   const mapped = table.active
     .filter(([, role]) => role.map || role.pick)
     .map(([column, role]) => ({ column, role, subject: `${table.name}.${column}` }));
@@ -24,6 +33,7 @@ export function rowMapper(table: Table, mapping: Mapping, report: Report): (row:
   const values: (Value | undefined)[] = mapped.map(() => undefined);
 
   return (row) => {
+    const references = referencesOf(row);
     for (let index = 0; index < mapped.length; index++) {
       const { column, role: declared, subject } = mapped[index] as (typeof mapped)[number];
       const role = roleIn(declared, row);
@@ -56,19 +66,28 @@ export function rowMapper(table: Table, mapping: Mapping, report: Report): (row:
   };
 }
 
-/** A mapping that changes no ID, and knows those for which `isKnown` says so. */
+/** Mappings that change no ID, and know those for which `isKnown` says so. `onSecret` sees each stored password. */
 export function identity(
-  source: References['source'],
-  facts: References['facts'],
+  { contextId, members }: { readonly contextId: number; readonly members: readonly number[] },
+  facts: Facts,
   isKnown: (...reference: Parameters<References['id']>) => boolean,
-): Mapping {
-  return {
-    source,
-    contextId: source.contextId,
-    userId: source.userId,
-    facts,
-    id: (space, id) => (id === space.constant || isKnown(space, id) ? id : undefined),
-    uuid: (old) => old,
-    secret: (ciphertext) => ciphertext,
-  };
+  onSecret: (facts: Facts, ...secret: Parameters<References['secret']>) => void,
+): ByMember<Mapping> {
+  const team: ByMember<Mapping> = new ByMember(members, (userId) => {
+    const own = facts.of(userId);
+    return {
+      source: { contextId, userId },
+      contextId,
+      userId,
+      facts: own,
+      member: (id) => team.get(id)?.userId,
+      id: (space, id) => (id === space.constant || isKnown(space, id) ? id : undefined),
+      uuid: (old) => old,
+      secret(ciphertext, account, key) {
+        onSecret(own, ciphertext, account, key);
+        return ciphertext;
+      },
+    };
+  });
+  return team;
 }

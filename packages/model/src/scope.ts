@@ -21,24 +21,66 @@ export interface SelectableKind {
   readonly name: string;
   readonly tables: readonly {
     readonly name: TableName;
+    readonly shared?: boolean;
     readonly active: readonly (readonly [column: string, role: Role])[];
     rows(scope: Scope): Selections<TableName> | Promise<Selections<TableName>>;
   }[];
 }
 
-/** One user in one context, and the kinds in question: all that a selection may depend on. */
+/** Who moves together, and the public folders that go with them. */
+export interface Team {
+  readonly users: readonly number[];
+  /** The top folders of the chosen trees. */
+  readonly publicFolders?: readonly number[] | undefined;
+}
+
+/** A team or one of its members, in one context, and the kinds in question: all that a selection may depend on. */
 export class Scope<Kind extends SelectableKind = SelectableKind> {
   readonly context: Context;
   readonly schema: LiveSchema;
+  /** The member. In the scope of a team, it is the first one. */
   readonly user: number;
+  /** The member, or all members in the scope of a team. */
+  readonly users: IdSet;
+  /** None in the scope of one member among several. */
+  readonly publicFolders: IdSet;
+  /** For a team of one, this very scope is the team's and the member's. */
+  readonly team: Scope<Kind>;
+  readonly members: readonly Scope<Kind>[];
   readonly kinds: readonly Kind[];
   readonly #loaded = new Map<Loader<unknown> | string, Promise<unknown>>();
 
-  constructor(context: Context, schema: LiveSchema, user: number, kinds: readonly Kind[]) {
+  constructor(context: Context, schema: LiveSchema, who: number | Team, kinds: readonly Kind[], team?: Scope<Kind>) {
+    const { users, publicFolders = [] } = typeof who === 'number' ? { users: [who] } : who;
     this.context = context;
     this.schema = schema;
-    this.user = user;
+    this.user = users[0] as number;
+    this.users = new IdSet(users);
+    this.publicFolders = new IdSet(publicFolders);
     this.kinds = kinds;
+    this.team = team ?? this;
+    this.members = users.length === 1 ? [this] : users.map((user) => new Scope(context, schema, user, kinds, this));
+  }
+
+  /** Whether several users move together. */
+  get isTeam(): boolean {
+    return this.team.members.length > 1;
+  }
+
+  /** Whether a user moves, in any member's scope. */
+  moves(user: unknown): boolean {
+    return isId(user) && this.team.users.has(user);
+  }
+
+  /** The scopes whose selections together give a table's rows. */
+  partsFor(table: { readonly shared?: boolean }): readonly Scope<Kind>[] {
+    return table.shared ? [this] : this.members;
+  }
+
+  /** The same people, with other kinds in question. */
+  withKinds(kinds: readonly Kind[]): Scope<Kind> {
+    const users = this.members.map(({ user }) => user);
+    return new Scope(this.context, this.schema, { users, publicFolders: [...this.publicFolders.values] }, kinds);
   }
 
   carries(kind: string): boolean {
@@ -56,7 +98,7 @@ export class Scope<Kind extends SelectableKind = SelectableKind> {
       for (const table of this.kinds.flatMap(({ tables }) => tables)) {
         for (const [column, role] of table.active) {
           if (role.declares !== space || role.reserves) continue;
-          await this.#collect(ids, table.name, await table.rows(this), column);
+          for (const part of this.partsFor(table)) await this.#collect(ids, table.name, await table.rows(part), column);
         }
       }
       return ids;

@@ -35,9 +35,11 @@ export async function* storedRows(
 
   // Only the driver knows the types of look-ups.
   const decode = lookupNames.length === 0 ? packetDecoder(columns) : undefined;
-  for (const query of scope.queries(table.name, await table.rows(scope), expressions, { orderBy: table.orderBy })) {
-    for await (const batch of scope.context.connection.stream(query, decode)) {
-      yield { rows: batch.map(toRow), lookups: decode ? [] : batch.map(toLookups) };
+  for (const part of scope.partsFor(table)) {
+    for (const query of scope.queries(table.name, await table.rows(part), expressions, { orderBy: table.orderBy })) {
+      for await (const batch of scope.context.connection.stream(query, decode)) {
+        yield { rows: batch.map(toRow), lookups: decode ? [] : batch.map(toLookups) };
+      }
     }
   }
 }

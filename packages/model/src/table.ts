@@ -1,5 +1,5 @@
 import type { RawBuilder } from 'kysely';
-import type { CaseObject, Manifest, Row } from '#archive';
+import type { CaseObject, Member, Row } from '#archive';
 import type { Cell, QuotaModule, Store } from '#ox';
 import type { Arrival } from './arrival.js';
 import { describeObject } from './example.js';
@@ -55,8 +55,15 @@ interface Behaviour {
   readonly droppable?: boolean;
   /** Earlier releases did not export it, so an archive without it says nothing about these rows. */
   readonly addedLater?: boolean;
+  /**
+   * Its rows can join several members, so it is selected, settled and checked once, with the scope of the whole team.
+   * Any other table is handled member by member.
+   */
+  readonly shared?: boolean;
+  /** The archive's ID of the user whose row this is, where neither an `owner()` column nor a folder or item says so. */
+  owner?(row: Row, facts: Facts): unknown;
   settle?(source: Source): Settler | Promise<Settler>;
-  rules?(facts: Facts, source: Manifest['source']): Rules;
+  rules?(facts: Facts, member: Member): Rules;
   /** Changes a renumbered row to fit the target. Undefined leaves it out. Import and verify both apply it. */
   adapt?(row: Row, arrival: Arrival): Row | undefined;
   /** For what the kind's `finish` may have changed: the expected row with that change, if `actual` shows it. */
@@ -90,6 +97,8 @@ export interface Table extends Behaviour {
   readonly orderBy?: readonly string[];
   readonly merge?: Merge;
   readonly notNull?: readonly string[];
+  /** The columns that tell its rows apart in a whole team: the owner, and the key. */
+  readonly teamKey: readonly string[];
   readonly roles: ReadonlyMap<string, Role>;
   /** The roles that export and import have to act on. */
   readonly active: readonly (readonly [column: string, role: Role])[];
@@ -103,7 +112,8 @@ export function table<Name extends TableName>(name: Name, declaration: Declarati
     ...personal.map((column) => [column, personalText()] as const),
   ]);
   const active = [...roles].filter(([, role]) => role.map || role.derive || role.file || role.pick);
-  return { ...rest, name, roles, active };
+  const owners = active.filter(([, role]) => role.owns).map(([column]) => column);
+  return { ...rest, name, roles, active, teamKey: [...new Set([...owners, ...rest.key])] };
 }
 
 /** A row as the case of a finding. Never shows a secret. */

@@ -120,7 +120,7 @@ export interface VerifyOptions
   extends ArchiveInputOptions,
     QuickOptions,
     SourceSecrets,
-    Pick<ImportChoices, 'email' | 'displayName' | 'dropTables'> {
+    Pick<ImportChoices, 'email' | 'displayName' | 'dropTables' | 'stateDir'> {
   readonly installation?: InstallationOptions | undefined;
   /** Whether the original or a copy is meant. The other one is then refused. */
   readonly side?: 'source' | 'copy' | undefined;

@@ -1,18 +1,20 @@
 import { createHash } from 'node:crypto';
 import type { Manifest } from '#archive';
 import { FailureError, RefusalError, UsageError } from '#errors';
-import { accountRow, hasPersonalStore, user as userKind } from '#kinds';
+import { user as userKind } from '#kinds';
 import type { Kind, Names, Source } from '#model';
 import { Facts, IdSet, Report, Scope, storedRows } from '#model';
 import type { ImportChoices } from '#move';
 import { chooseKinds, describeSource, refuseDuringSchemaUpdate, requireUser } from '#move/export';
 import {
+  arriving,
   changingObstacles,
-  checkNewNames,
+  checkImportChoices,
   destinationsOf,
+  hasOwnDriveStore,
   maintenanceObstacles,
   obstacleOf,
-  plannedArrival,
+  planArrivals,
   refuseIfAny,
 } from '#move/import';
 import { type Context, checkStorageQuota } from '#ox';
@@ -92,18 +94,26 @@ async function demandOf(
 ) {
   const { scope, report } = source;
   const facts = await accountFacts(source, who);
-  const planned = await plannedArrival({ source: who, redacted: false } as Manifest, context, [], choices);
-  const arrival = { ...planned, facts, droppedTables: new Set(choices.dropTables) };
+  const planned = await planArrivals({ source: who, redacted: false } as Manifest, context, [], choices);
+  const arrival = arriving(
+    planned.map((member) => ({ ...member, droppedTables: new Set(choices.dropTables) })),
+    facts,
+  );
   const obstacles = [
     ...maintenanceObstacles(context.record, choices),
     ...(await changingObstacles({ context, arrival, report }, scope.kinds, [], false)),
   ];
 
   const { bytes, objects } = await sizeOf(scope);
-  const isPersonal = hasPersonalStore(facts.get(accountRow).row);
-  const personal = isPersonal ? { blobs: new IdSet(), bytes: bytes.drive ?? 0 } : undefined;
+  const isPersonal = await hasOwnDriveStore(context, arrival);
+  const personal = isPersonal
+    ? { blobs: new IdSet(bytes.drive === undefined ? [] : [0]), bytes: bytes.drive ?? 0 }
+    : undefined;
   // The context's store is left to the sum over all rows.
-  for (const find of destinationsOf(context, arrival, { personal, context: { blobs: new IdSet(), bytes: 0 } })) {
+  for (const find of destinationsOf(context, arrival, {
+    personal: new Map(personal && [[arrival.sourceId, personal]]),
+    context: { blobs: new IdSet(), bytes: 0 },
+  })) {
     const check = async () => {
       const { store } = await find();
       if (bytes.drive !== undefined) await checkStorageQuota(context, store, bytes.drive);
@@ -155,9 +165,9 @@ export async function checkRow(
   sessions: Sessions,
 ): Promise<Verdict> {
   if (row.fault) throw new UsageError('row-invalid', row.fault);
-  checkNewNames(row);
+  checkImportChoices(row);
   const { context, installation } = await sessions.targets.get(row.toContext);
-  const login = row.login ?? row.user;
+  const login = row.into ?? row.login ?? row.user;
   const key = digestOf(installation, row.user, login, row.email, row.displayName);
   const request = { key, row, choices, target: { installation, contextId: context.id } };
   const original = await findOriginal(row, sessions);

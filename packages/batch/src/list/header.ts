@@ -9,6 +9,7 @@ export const COLUMNS = {
   login: 'login',
   email: 'email',
   displayName: 'display_name',
+  into: 'into',
 } as const;
 
 export type Field = keyof typeof COLUMNS;

@@ -5,10 +5,11 @@ import { assessed, findingOf } from '#move/report';
 import { COLUMNS, type Field } from '../list/header.js';
 import type { ListRow, RowOutcome } from '../move.js';
 
-const FIELDS = Object.keys(COLUMNS) as Field[];
-const HEADER = ['line', 'status', ...Object.values(COLUMNS)].concat(
+/** `into` comes last, so that the columns of release 0.1 keep their places. */
+const FIELDS = (Object.keys(COLUMNS) as Field[]).filter((field) => field !== 'into');
+const HEADER = ['line', 'status', ...FIELDS.map((field) => COLUMNS[field])].concat(
   ['new_user_id', 'rows', 'files', 'bytes', 'seconds', 'verified_at'],
-  ['error', 'message', 'left_behind', 'notes', 'to_redo', 'commands'],
+  ['error', 'message', 'left_behind', 'notes', 'to_redo', 'commands', COLUMNS.into],
 );
 /** The last column of a dry run's result, by which it is told from a real one. */
 export const DRY_RUN_COLUMN = 'dry_run';
@@ -53,6 +54,7 @@ function cellsOf(row: ListRow, { status, userId, verified, planned, seconds, cod
     ...[userId, contents?.rows, contents?.files, contents?.fileBytes, seconds && Math.ceil(seconds), verified?.at],
     ...[code, message, summaryOf(report, 'lost'), notesOf(report), summaryOf(report, 'redo')],
     contents?.commands?.join(' && '),
+    row.into,
   ];
 }
 

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { Arrival, Fact, Lapse, Role, Target } from '#model';
-import { context, fixed, owner, reportedCodes, table, targetOnly } from '#model';
+import { context, fixed, owner, perMember, reportedCodes, table, targetOnly } from '#model';
 import type { Context } from '#ox';
 import { ACCOUNT_KEPT } from '../user/findings.js';
 import { ALL_USERS_GROUP, LEVEL, SYSTEM_FOLDER } from './constants.js';
@@ -37,7 +37,7 @@ async function listsEverybody(context: Context, entity: number): Promise<boolean
   return fp >= LEVEL.seeFolder && orp >= LEVEL.allItems;
 }
 
-const banRow: Fact<{ found?: boolean }> = () => ({});
+const banRow: Fact<{ found?: boolean }> = perMember(() => ({}));
 
 /** Seeing the folder, and reading or changing one's own entry, shows nobody else. */
 const atMostOwn = (column: string): Role => ({

@@ -1,10 +1,11 @@
 import type { Row, Value } from '#archive';
 import type { Problem } from '#errors';
 import type { Fact, Facts, Target } from '#model';
+import { perMember } from '#model';
 import { PRIMARY_MAIL_ACCOUNT } from '../ids.js';
 
 /** The name of the further mail account that has each address. */
-const furtherAddresses: Fact<Map<string, Value | undefined>> = () => new Map();
+const furtherAddresses: Fact<Map<string, Value | undefined>> = perMember(() => new Map());
 
 /** OX finds an account by its address in SQL, which ignores case and accents. */
 const comparable = (address: Value) => String(address).normalize('NFD').replace(/\p{M}/gu, '').toLowerCase().trim();

@@ -1,6 +1,19 @@
 import type { Row } from '#archive';
 import type { Fact, Target } from '#model';
-import { context, fixed, owner, personalText, plain, ref, secret, sensitive, table, targetOnly, word } from '#model';
+import {
+  context,
+  fixed,
+  owner,
+  perMember,
+  personalText,
+  plain,
+  ref,
+  secret,
+  sensitive,
+  table,
+  targetOnly,
+  word,
+} from '#model';
 import { personalStoreName, type UserConfig } from '#ox';
 import { ids } from '../ids.js';
 import { isOldName, isRenamed, rename } from '../rename.js';
@@ -12,10 +25,10 @@ import { NOBODY } from './unix-ids.js';
 const UNLIMITED = '-1';
 
 /** The row of `user`. */
-export const accountRow: Fact<{ row?: Row }> = () => ({});
+export const accountRow: Fact<{ row?: Row }> = perMember(() => ({}));
 /** What the config cascade of the target will know of the copy. */
-export const userConfig: Fact<UserConfig> = () => ({ permissions: 0, attributes: new Map() });
-const knownAliases: Fact<Set<string>> = () => new Set();
+export const userConfig: Fact<UserConfig> = perMember(() => ({ permissions: 0, attributes: new Map() }));
+const knownAliases: Fact<Set<string>> = perMember(() => new Set());
 
 /** In an archive, any `filestore_id` above 0 just says that the user has a store of their own. */
 export function hasPersonalStore(row: Row | undefined): boolean {

@@ -1,5 +1,5 @@
 import type { Scope } from '#model';
-import { context, owner, secret, sensitive, table, targetOnly } from '#model';
+import { context, owner, perMember, secret, sensitive, table, targetOnly } from '#model';
 import { SECOND_FACTOR_NOT_ADDED } from './findings.js';
 
 const device = {
@@ -20,7 +20,7 @@ const smsDevices = table('multifactor_sms_device', {
 });
 
 /** A phone can be the second factor of only one user in a context. */
-export const smsPhones = (): string[] => [];
+export const smsPhones = perMember((): string[] => []);
 
 /** They travel with the password: without them, the second factor would be off and nobody would notice. */
 export const secondFactors = [

@@ -10,7 +10,7 @@ import {
 } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
 import type { Facts, Kind } from '#model';
-import { describeRow, reportedCodes } from '#model';
+import { describeRow, ownerIn, reportedCodes } from '#model';
 import { meter } from '../io/meter.js';
 import type { Progress, StepOptions } from '../options.js';
 import { fileTotals } from '../summary.js';
@@ -59,7 +59,7 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
       : read().catch((error) => damage.addAll(problemsOf(error, { entry })));
   damage.addAll([...manifestProblems(manifest), ...archive.entryProblems]);
 
-  const closure = new ClosureCheck(manifest.source, tables, faults.add);
+  const closure = new ClosureCheck(manifest, tables, faults.add);
   const files = new FileUses(manifest);
   const advance = meter(
     options,
@@ -75,6 +75,7 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
     const check = closure.begin(archived, new Set(Object.keys(columns ?? {})));
     const shapeFault = shapeCheck(columns ?? {});
     const fileColumns = fileColumnsOf(table);
+    const ownerOf = manifest.otherMembers?.length ? ownerIn(table, closure.facts) : () => manifest.source.userId;
     const visit = columns && options.visitor?.(archived, closure.facts);
     const checkLine = (text: string, line: number) => {
       let row: Row;
@@ -87,7 +88,7 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
       if (fault) faults.add({ code: 'row-malformed', message: fault, entry, line });
       check.row(row, line);
       for (const use of fileColumns(row)) {
-        const misuse = files.add(use, row);
+        const misuse = files.add(use, row, ownerOf(row));
         if (misuse)
           faults.add({ code: 'reference-invalid', message: `${describeRow(table, row)}: ${misuse}`, entry, line });
       }

@@ -1,7 +1,8 @@
-import { type Manifest, type Row, tableEntry, type Value } from '#archive';
+import { type Manifest, type Member, membersOf, type Row, tableEntry, type Value } from '#archive';
 import type { Problem } from '#errors';
 import type { TableOfKind } from '#model';
 import {
+  ByMember,
   describeRow,
   Facts,
   familyOf,
@@ -9,6 +10,9 @@ import {
   type IdSpace,
   identity,
   OUTSIDE,
+  objectOwners,
+  ownerIn,
+  pickByOwner,
   possibleRoles,
   type References,
   type Role,
@@ -60,14 +64,21 @@ interface Place {
 export class ClosureCheck {
   readonly facts = new Facts();
   readonly directory = new IdDirectory();
-  readonly #source: Manifest['source'];
+  readonly team: { readonly contextId: number; readonly members: readonly number[] };
+  readonly #members: ByMember<Member>;
   readonly #report: (problem: Problem) => void;
   /** For each family of IDs that can still grow, the last table that declares some. */
   readonly #open = new Map<string, Table>();
   readonly #deferred: (Place & { readonly space: IdSpace; readonly id: number })[] = [];
 
-  constructor(source: Manifest['source'], tables: readonly TableOfKind[], report: (problem: Problem) => void) {
-    this.#source = source;
+  constructor(
+    who: Pick<Manifest, 'source' | 'otherMembers'>,
+    tables: readonly TableOfKind[],
+    report: (problem: Problem) => void,
+  ) {
+    const members = membersOf(who);
+    this.team = { contextId: who.source.contextId, members: members.map(({ userId }) => userId) };
+    this.#members = new ByMember(this.team.members, (_, index) => members[index] as Member);
     this.#report = report;
     for (const { table } of tables) {
       for (const [, { declares }] of table.active) if (declares) this.#open.set(declares.name, table);
@@ -89,8 +100,9 @@ export class ClosureCheck {
       .filter(([column, role]) => !mapped || !columns.has(column) || possibleRoles(role).some(isOpenQuestion))
       .map(([column, role]) => ({ column, role }));
     const place: Place = { entry: tableEntry(kind.name, table.name), line: 0, column: '' };
-    const rules = table.rules?.(this.facts, this.#source);
-    const keys = new KeyHashes(table.key);
+    const rules = this.#rulesOf(table);
+    const noteOwners = this.#ownerNoting(table);
+    const keys = new KeyHashes(this.team.members.length > 1 ? table.teamKey : table.key);
     const dropped: string[] = [];
     let declaring = false;
     let checked: Value = '';
@@ -102,26 +114,27 @@ export class ClosureCheck {
       else this.#deferred.push({ ...place, space, id });
       return true;
     };
-    const references: References = {
-      ...identity(this.#source, this.facts, isKnown),
-      dropped: (part) => void dropped.push(part),
-      secret: (ciphertext, account, key) => {
-        notePassword(
-          this.facts,
-          ciphertext,
-          { account, table: table.name, column: place.column, value: String(checked) },
-          key,
-        );
-        return ciphertext;
-      },
-    };
+    const team = identity(this.team, this.facts, isKnown, (facts, ciphertext, account, key) =>
+      notePassword(
+        facts,
+        ciphertext,
+        { account, table: table.name, column: place.column, value: String(checked) },
+        key,
+      ),
+    );
+    const drop = (part: string) => void dropped.push(part);
+    const referencesOf = pickByOwner(
+      table,
+      this.facts,
+      new ByMember<References>(this.team.members, (id) => ({ ...team.of(id), dropped: drop })),
+    );
     const problem = (code: string, message: string, line?: number) =>
       this.#report({ code, message, entry: place.entry, line });
 
-    const checkValue = (column: string, role: Role, row: Row): string | undefined => {
+    const checkValue = (column: string, role: Role, row: Row, references: References): string | undefined => {
       const value = row[column];
       if (role.derive && columns.has(column)) {
-        const derived = role.derive(row, this.facts);
+        const derived = role.derive(row, references.facts);
         if (derived !== value) return `${column} must be ${JSON.stringify(derived ?? null)}`;
       }
       if (value === undefined) return role.required ? `${column} is missing` : undefined;
@@ -140,11 +153,13 @@ export class ClosureCheck {
         place.line = line;
         complete &&= line === ++rows;
         keys.add(row);
+        noteOwners(row);
+        const references = referencesOf(row);
         for (const { column, role } of active) {
-          const fault = checkValue(column, roleIn(role, row), row);
+          const fault = checkValue(column, roleIn(role, row), row, references);
           if (fault) problem('reference-invalid', `${describeRow(table, row)}: ${fault}`, line);
         }
-        const fault = rules?.row?.(row);
+        const fault = rules.row(row);
         if (fault) problem('rule-broken', `${describeRow(table, row)}: ${fault}`, line);
       },
       end: () => {
@@ -157,8 +172,7 @@ export class ClosureCheck {
             complete ? second + 1 : undefined,
           );
         }
-        const fault = rules?.end?.(rows);
-        if (fault) problem('rule-broken', `${table.name}: ${fault}`);
+        for (const fault of rules.end()) problem('rule-broken', `${table.name}: ${fault}`);
         for (const [family, last] of this.#open) if (last === table) this.#open.delete(family);
       },
     };
@@ -175,6 +189,41 @@ export class ClosureCheck {
         line,
       });
     }
+  }
+
+  /** A shared table has one set of rules, and any other one for each member. */
+  #rulesOf(table: Table) {
+    const ruled = table.shared ? this.team.members.slice(0, 1) : this.team.members;
+    const all = new ByMember(ruled, (id) => {
+      const member = this.#members.of(id);
+      return { member, rules: table.rules?.(this.facts.of(id), member), rows: 0 };
+    });
+    const pick = pickByOwner(table, this.facts, all);
+    return {
+      row(row: Row) {
+        const own = pick(row);
+        own.rows++;
+        return own.rules?.row?.(row);
+      },
+      end: () =>
+        all.all.flatMap(({ member, rules, rows }) => {
+          const fault = rules?.end?.(rows);
+          return fault === undefined ? [] : ruled.length > 1 ? `for "${member.login}", ${fault}` : fault;
+        }),
+    };
+  }
+
+  /** Returns a function that remembers whose the objects are that a row declares, so that their parts are the same user's. */
+  #ownerNoting(table: Table): (row: Row) => void {
+    const declaring = table.active.filter(([, role]) => role.declares && role.space && !role.reserves);
+    if (this.team.members.length === 1 || declaring.length === 0) return () => {};
+    const [owners, ownerOf] = [this.facts.get(objectOwners), ownerIn(table, this.facts)];
+    return (row) => {
+      for (const [column, role] of declaring) {
+        const name = role.space?.(row).name as string;
+        owners.set(name, (owners.get(name) ?? new Map()).set(Number(row[column]), ownerOf(row)));
+      }
+    };
   }
 
   #count(tally: NonNullable<Role['counts']>, value: unknown): void {

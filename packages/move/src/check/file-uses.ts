@@ -24,10 +24,12 @@ export class FileUses {
   readonly #columns: FileColumn[] = [];
   /** By blob: 1 + the place in `#columns`, or 0. */
   readonly #uses: Uint8Array;
+  readonly #owners: Float64Array;
 
   constructor(manifest: Manifest) {
     const claimed = Object.values(manifest.kinds).reduce((sum, { files }) => sum + files.count, 0);
     this.#uses = new Uint8Array(Math.min(claimed, manifest.entries[INDEX_ENTRY]?.size ?? 0));
+    this.#owners = new Float64Array(this.#uses.length);
   }
 
   get count(): number {
@@ -35,16 +37,22 @@ export class FileUses {
   }
 
   /** Returns what is wrong, if anything is. */
-  add(use: FileColumn, row: Row): string | undefined {
+  add(use: FileColumn, row: Row, owner: unknown): string | undefined {
     const blob = parseId(row[use.column]);
     if (blob === undefined || blob >= this.count) return `${use.column} is not the number of a blob in the archive`;
     if (this.#uses[blob] !== 0) return `${use.column} names blob ${blob}, which another row names too`;
     this.#uses[blob] = this.#columns.indexOf(use) + 1 || this.#columns.push(use);
+    this.#owners[blob] = Number(owner);
     return undefined;
   }
 
   of(blob: number): FileColumn | undefined {
     return this.#columns[(this.#uses[blob] ?? 0) - 1];
+  }
+
+  /** The archive's ID of the user whose row names the blob. */
+  ownerOf(blob: number): number | undefined {
+    return this.#owners[blob];
   }
 
   sortsOfStore(): Set<StoredFile['store']> {

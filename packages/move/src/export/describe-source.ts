@@ -2,8 +2,11 @@ import type { Manifest } from '#archive';
 import { lookUpPeople } from '#kinds';
 import type { Scope } from '#model';
 import { IdSet } from '#model';
+import type { User } from '#ox';
 import { storedTimeZone } from '#ox';
 import { identityOf } from '../coordination/identity.js';
+
+export type Who = Pick<Manifest, 'source' | 'otherMembers'>;
 
 /** Who the user is, and where. */
 export async function describeSource(scope: Scope, login: string): Promise<Manifest['source']> {
@@ -25,4 +28,16 @@ export async function describeSource(scope: Scope, login: string): Promise<Manif
 /** OX lets in an enabled user of an enabled context. */
 export async function canLogIn(scope: Scope): Promise<boolean> {
   return Boolean(scope.context.record.enabled) && (await scope.count('user', { id: scope.user, mailEnabled: 1 })) > 0;
+}
+
+/** `users` are the scope's members, in its order. */
+export async function describeTeam(scope: Scope, [first, ...others]: readonly User[]): Promise<Who> {
+  const source = await describeSource(scope, first?.login ?? '');
+  if (others.length === 0) return { source };
+  const people = await lookUpPeople(scope, scope.users);
+  const otherMembers = others.map(({ id, login }) => {
+    const { mail = '', displayName = '' } = people.get(id) ?? {};
+    return { userId: id, login, email: mail, displayName };
+  });
+  return { source, otherMembers };
 }

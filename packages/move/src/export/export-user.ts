@@ -7,13 +7,14 @@ import { omissionSince, refuseToReplaceBase } from '../ahead/since.js';
 import { createArchive } from '../io/archive-location.js';
 import { meter } from '../io/meter.js';
 import type { DryExportOptions, ExportOptions } from '../options.js';
-import { refuseDuringSchemaUpdate, requireUser } from '../preconditions.js';
+import { refuseDuringSchemaUpdate } from '../preconditions.js';
 import { deliverCases } from '../report/deliver-cases.js';
 import type { ExportResult, SourceState } from '../results.js';
 import { summarize } from '../summary.js';
 import { toolVersion } from '../version.js';
 import { chooseKinds } from './choose-kinds.js';
-import { canLogIn, describeSource } from './describe-source.js';
+import { chooseMembers } from './choose-members.js';
+import { canLogIn, describeTeam } from './describe-source.js';
 import { ExportCases } from './export-cases.js';
 import { FileQueue } from './file-queue.js';
 import { reportLeftBehind } from './left-behind.js';
@@ -37,29 +38,31 @@ export interface Run {
   readonly options: Options;
 }
 
-/** Finds the user, and throws if the context or a kind does not let them be exported. */
+/** Finds the users, and throws if the context or a kind does not let them be exported. */
 async function admit(context: Context, report: Report, options: Options) {
   await refuseDuringSchemaUpdate(context);
-  const user = await requireUser(context, options.user);
-  const scope = new Scope(context, await context.schema(), user.id, chooseKinds(options));
-  const source: Source<Kind> = { scope, report, choices: options };
-  for (const kind of scope.kinds) {
-    await kind.admit?.(source).catch((error) => {
-      if (!options.redact || codeOf(error) !== 'installation-inconsistent') throw error;
-    });
+  const users = await chooseMembers(context, options);
+  const scope = new Scope(context, await context.schema(), { users: users.map(({ id }) => id) }, chooseKinds(options));
+  for (const member of scope.members) {
+    for (const kind of scope.kinds) {
+      await kind.admit?.({ scope: member, report, choices: options }).catch((error) => {
+        if (!options.redact || codeOf(error) !== 'installation-inconsistent') throw error;
+      });
+    }
   }
-  return { source, who: await describeSource(scope, user.login) };
+  const source: Source<Kind> = { scope, report, choices: options };
+  return { source, who: await describeTeam(scope, users) };
 }
 
 /** All that has to see the database at one moment. The snapshot ends before the first file is read. */
 async function readSnapshot({ context, writer, queue, cases, omission, options }: Run) {
   const { source, who } = await admit(context, cases.report, options);
-  await omission?.admit?.(who, context);
+  await omission?.admit?.(who.source, context);
   const kinds = await writeRows(writer, source, who, queue, options);
   await reportLeftBehind(source);
   await cases.lookUpNames(source.scope);
   const state = { sourceHost: context.host, sourceEnabled: await canLogIn(source.scope) };
-  return { scope: source.scope, head: { source: who, kinds }, state };
+  return { scope: source.scope, head: { ...who, kinds }, state };
 }
 
 async function writeFiles({ writer, queue, options }: Run, content: boolean): Promise<void> {

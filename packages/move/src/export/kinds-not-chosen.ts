@@ -1,5 +1,5 @@
 import { KINDS } from '#kinds';
-import { type Finding, type Kind, leftBehind, Scope, type Source } from '#model';
+import { type Finding, type Kind, leftBehind, type Source } from '#model';
 
 function notChosen({ name, carried }: Kind): Finding {
   const shared = { impact: 'lost', subjects: [name], counted: [`row of ${name}`, `rows of ${name}`] } as const;
@@ -26,9 +26,10 @@ export const NOT_CHOSEN: ReadonlyMap<Kind, Finding> = new Map(
 export async function reportKindsNotChosen({ scope, report }: Source<Kind>): Promise<void> {
   for (const [kind, finding] of NOT_CHOSEN) {
     if (scope.kinds.includes(kind)) continue;
-    const withKind = new Scope(scope.context, scope.schema, scope.user, [...scope.kinds, kind]);
+    const withKind = scope.withKinds([...scope.kinds, kind]);
     for (const table of kind.tables) {
-      const rows = await withKind.count(table.name, await table.rows(withKind));
+      let rows = 0;
+      for (const part of withKind.partsFor(table)) rows += await part.count(table.name, await table.rows(part));
       report.add(finding, kind.name, { object: { noun: table.about.noun }, table: table.name }, rows);
     }
   }

@@ -41,10 +41,14 @@ function reportUnknownColumns({ scope, report }: Source<Kind>): void {
 
 /** Counts what no selection has seen. */
 export async function reportLeftBehind(source: Source<Kind>): Promise<void> {
-  for (const kind of source.scope.kinds) await kind.reportLeftBehind?.(source);
+  const { scope } = source;
+  const members = scope.members.map((member) => ({ ...source, scope: member }));
+  for (const member of members) for (const kind of scope.kinds) await kind.reportLeftBehind?.(member);
   await reportKindsNotChosen(source);
-  await reportUncoveredTables(source);
-  const unknown = [...source.scope.schema.tables].filter(([name]) => !DECLARED.has(name) && !uncoveredEntry(name));
-  await reportUnknownTables(source, unknown);
+  const unknown = [...scope.schema.tables].filter(([name]) => !DECLARED.has(name) && !uncoveredEntry(name));
+  for (const member of members) {
+    await reportUncoveredTables(member);
+    await reportUnknownTables(member, unknown);
+  }
   reportUnknownColumns(source);
 }

@@ -1,12 +1,11 @@
 import type { Manifest, Row } from '#archive';
 import type { Problem } from '#errors';
 import type { FileState, Filestore } from '#filestore';
-import type { IdSet, Kind, Source } from '#model';
+import type { IdSet, Kind, Scope, Source } from '#model';
 import {
   caseOf,
   describeRow,
   identity,
-  type Mapping,
   roleIn,
   rowMapper,
   storedRows,
@@ -46,7 +45,6 @@ export class SourceRows {
   /** Whether a row so far has had a password under the user's secret. */
   hasStoredPasswords = false;
   readonly #source: Source<Kind>;
-  readonly #identity: Manifest['source'];
   readonly #signal: AbortSignal | undefined;
   readonly #selected = new Map<string, IdSet>();
   /** The context's is under undefined. */
@@ -54,12 +52,11 @@ export class SourceRows {
 
   constructor(
     source: Source<Kind>,
-    who: Manifest['source'],
+    who: Pick<Manifest, 'source' | 'otherMembers'>,
     onProblem: (problem: Problem) => void,
     signal?: AbortSignal,
   ) {
     this.#source = source;
-    this.#identity = who;
     this.#signal = signal;
     this.tables = tablesInOrder(source.scope.kinds);
     this.closure = new ClosureCheck(who, this.tables, onProblem);
@@ -69,8 +66,16 @@ export class SourceRows {
     const { scope } = this.#source;
     if (!scope.schema.tables.has(table.name)) return;
     await this.#selectIds();
-    const settler = (await table.settle?.(this.#source)) ?? {};
     const close = this.#closer(table);
+    for (const part of scope.partsFor(table)) yield* this.#readPart(table, part, close);
+  }
+
+  async *#readPart(
+    table: Table,
+    scope: Scope<Kind>,
+    close: (row: Row) => Row | undefined,
+  ): AsyncGenerator<SettledBatch> {
+    const settler = (await table.settle?.({ ...this.#source, scope })) ?? {};
     for await (const { rows, lookups } of storedRows(scope, table, settler.lookups)) {
       const kept: Row[] = [];
       const stores: (Store | undefined)[] = [];
@@ -108,14 +113,12 @@ export class SourceRows {
       ...table,
       active: table.active.filter(([column, role]) => columns?.has(column) && !role.declares),
     };
-    const unchanged = identity(this.#identity, closure.facts, (space, id) =>
-      closure.isComplete(space) ? closure.directory.has(space, id) : (this.#selected.get(space.name)?.has(id) ?? false),
-    );
-    const secret: Mapping['secret'] = (ciphertext, _account, key) => {
+    const isKnown: Parameters<typeof identity>[2] = (space, id) =>
+      closure.isComplete(space) ? closure.directory.has(space, id) : (this.#selected.get(space.name)?.has(id) ?? false);
+    const unchanged = identity(closure.team, closure.facts, isKnown, (_facts, _ciphertext, _account, key) => {
       this.hasStoredPasswords ||= key !== 'server';
-      return ciphertext;
-    };
-    const map = rowMapper(references, { ...unchanged, secret }, report);
+    });
+    const map = rowMapper(references, unchanged, report);
     const derived = references.active.flatMap(([column, role]) =>
       role.derive || role.pick ? [{ column, declared: role }] : [],
     );

@@ -6,6 +6,7 @@ import { meter } from '../io/meter.js';
 import type { ExportOptions } from '../options.js';
 import { noteSourceSecret } from '../secrets/source-secret.js';
 import { requireFilesAreLost } from '../stores/evidence.js';
+import type { Who } from './describe-source.js';
 import type { FileQueue } from './file-queue.js';
 import { INCONSISTENT } from './findings.js';
 import { SourceRows } from './source-rows.js';
@@ -73,14 +74,14 @@ function refuseIfIncomplete(who: Manifest['source'], { missing }: SourceRows, fa
 export async function writeRows(
   writer: ArchiveWriter,
   source: Source<Kind>,
-  who: Manifest['source'],
+  who: Who,
   queue: FileQueue,
   options: Options,
 ): Promise<ManifestHead['kinds']> {
   const faults = new ProblemList();
   const rows = new SourceRows(source, who, faults.add, options.signal);
   const kinds = await writeTables(writer, source, rows, queue, options);
-  refuseIfIncomplete(who, rows, faults, options);
+  refuseIfIncomplete(who.source, rows, faults, options);
   for (const store of rows.incomplete) await requireFilesAreLost(source.scope.context, store);
   source.report.add(INCONSISTENT, 'user', undefined, faults.count);
   if (rows.hasStoredPasswords) await noteSourceSecret(options.installation, source.report);

@@ -1,6 +1,8 @@
 import type { Manifest } from '#archive';
+import { membersOf } from '#archive';
 import { UsageError } from '#errors';
 import type { Arrival, Report } from '#model';
+import { ByMember, type Facts } from '#model';
 import { type Context, rowTimeConverter } from '#ox';
 import { checkInto, existingUser } from '../merge/existing-user.js';
 import type { ImportChoices, NewNames, SourceSecrets } from '../options.js';
@@ -32,28 +34,18 @@ export function checkImportChoices(choices: ImportChoices): void {
   throw new UsageError('invalid-value', `--drop-column needs TABLE.COLUMN, but got ${JSON.stringify(malformed)}.`);
 }
 
-/** All of an arrival that is known before the rows are checked and IDs are reserved. */
-export async function plannedArrival(
+/** All of a member's arrival that is known before the rows are checked and IDs are reserved. */
+export type PlannedArrival = Omit<Arrival, 'facts' | 'team'>;
+
+export async function planArrivals(
   manifest: Manifest,
   context: Context,
   landings: readonly Landing[],
   choices: ImportChoices & SourceSecrets,
-): Promise<Omit<Arrival, 'facts'>> {
-  const { login, email, displayName, schemaVersion } = manifest.source;
+): Promise<PlannedArrival[]> {
   const timeZones = await timeZonesOf(manifest, context, choices);
-  const into = choices.into === undefined ? undefined : await existingUser(context, choices.into);
-  return {
+  const common = {
     contextId: context.id,
-    userId: into?.userId ?? 0,
-    existing: into?.existing,
-    from: { login, email, displayName, schemaVersion },
-    to: {
-      login: choices.login ?? login,
-      email: choices.email ?? email,
-      displayName: choices.displayName ?? displayName,
-      ...into?.to,
-      schemaVersion: (await context.schema()).version,
-    },
     timeZones,
     timeConverters: new Map(
       landings.map(({ table, columns = {} }) => [table.name, rowTimeConverter(columns, timeZones.from, timeZones.to)]),
@@ -62,6 +54,46 @@ export async function plannedArrival(
     redacted: manifest.redacted,
     droppedTables: new Set(landings.filter(({ written }) => !written).map(({ table }) => table.name)),
   };
+  const planned: PlannedArrival[] = [];
+  for (const { userId: sourceId, ...names } of membersOf(manifest)) {
+    const into = choices.into === undefined ? undefined : await existingUser(context, choices.into);
+    planned.push({
+      ...common,
+      sourceId,
+      userId: into?.userId ?? 0,
+      existing: into?.existing,
+      from: { ...names, schemaVersion: manifest.source.schemaVersion },
+      to: {
+        login: choices.login ?? names.login,
+        email: choices.email ?? names.email,
+        displayName: choices.displayName ?? names.displayName,
+        ...into?.to,
+        schemaVersion: (await context.schema()).version,
+      },
+    });
+  }
+  return planned;
+}
+
+/** Joins the members' arrivals into a team, and returns that of the first. */
+export function arriving(members: readonly PlannedArrival[], facts: Facts): Arrival {
+  const ids = members.map(({ sourceId }) => sourceId);
+  const team: ByMember<Arrival> = new ByMember(ids, (id, index) => ({
+    ...(members[index] as PlannedArrival),
+    facts: facts.of(id),
+    get team() {
+      return team;
+    },
+  }));
+  return team.first;
+}
+
+/** The same team under these IDs in the target, one for each member. */
+export function withUserIds({ team, facts }: Arrival, userIds: readonly number[]): Arrival {
+  return arriving(
+    team.all.map((member, index) => ({ ...member, userId: userIds[index] ?? 0 })),
+    facts,
+  );
 }
 
 export function reportNewNames({ from, to }: Arrival, report: Report): void {

@@ -14,31 +14,39 @@ export interface Share {
 
 export interface Shares {
   readonly context: Share;
-  /** Undefined unless the user has a personal store. */
-  readonly personal: Share | undefined;
+  /** Of each member who has a personal store, by their ID in the archive. */
+  readonly personal: ReadonlyMap<unknown, Share>;
 }
 
-async function hasOwnDriveStore(context: Context, { existing, userId, facts }: Arrival): Promise<boolean> {
+export async function hasOwnDriveStore(context: Context, { existing, userId, facts }: Arrival): Promise<boolean> {
   if (existing) return (await storeOfUser(context, userId)).owner !== CONTEXT_STORE_OWNER;
   return hasPersonalStore(facts.get(accountRow).row);
 }
 
-export function isShared({ context, personal }: Shares, blob: number): boolean {
-  return context.blobs.has(blob) || personal?.blobs.has(blob) === true;
+export const allShares = ({ context, personal }: Shares): Share[] => [...personal.values(), context];
+
+export function isShared(shares: Shares, blob: number): boolean {
+  return shares.context.blobs.has(blob) || allShares(shares).some(({ blobs }) => blobs.has(blob));
 }
 
 /** Reads the blob index. A file whose table or column is dropped, or whose row is `unwritten`, goes nowhere. */
-export async function shareOutFiles(
-  { context: target, arrival, checked: { archive, files }, landings }: Encounter,
-  unwritten?: IdSet,
-): Promise<Shares> {
+export async function shareOutFiles(encounter: Encounter, unwritten?: IdSet): Promise<Shares> {
+  const {
+    arrival,
+    checked: { archive, files },
+    landings,
+  } = encounter;
   const context = { blobs: new IdSet(), bytes: 0 };
-  const personal = (await hasOwnDriveStore(target, arrival)) ? { blobs: new IdSet(), bytes: 0 } : undefined;
+  const personal = new Map<unknown, Share>();
+  for (const member of arrival.team.all) {
+    if (await hasOwnDriveStore(encounter.context, member))
+      personal.set(member.sourceId, { blobs: new IdSet(), bytes: 0 });
+  }
   const written = new Map(landings.map(({ table, written = [] }) => [table, new Set(written.map(({ name }) => name))]));
   for await (const { number, size } of archive.blobs()) {
     const use = files.of(number);
     if (!use || !written.get(use.table)?.has(use.column) || unwritten?.has(number)) continue;
-    const share = (use.file.store === 'drive' && personal) || context;
+    const share = (use.file.store === 'drive' && personal.get(files.ownerOf(number))) || context;
     share.blobs.add(number);
     share.bytes += size;
   }
@@ -66,14 +74,14 @@ async function personalStore(context: Context, { filestoreId, userId, facts }: A
 
 /** One function per store that the import touches, since each can be refused on its own. */
 export function destinationsOf(context: Context, arrival: Arrival, shares: Shares): (() => Promise<Destination>)[] {
-  const { personal } = shares;
+  const ofMembers = arrival.team.all.flatMap((member): (() => Promise<Destination>)[] => {
+    const share = shares.personal.get(member.sourceId);
+    if (!share) return [];
+    if (!member.existing) return [async () => ({ ...share, store: await personalStore(context, member), isNew: true })];
+    return share.blobs.size > 0 ? [async () => ({ ...share, store: await storeOfUser(context, member.userId) })] : [];
+  });
   return [
-    ...(personal && !arrival.existing
-      ? [async () => ({ ...personal, store: await personalStore(context, arrival), isNew: true })]
-      : []),
-    ...(personal?.blobs.size && arrival.existing
-      ? [async () => ({ ...personal, store: await storeOfUser(context, arrival.userId) })]
-      : []),
+    ...ofMembers,
     ...(shares.context.blobs.size > 0 ? [async () => ({ ...shares.context, store: await contextStore(context) })] : []),
   ];
 }

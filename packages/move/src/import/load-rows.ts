@@ -1,6 +1,6 @@
 import type { Row } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
-import { Report } from '#model';
+import { Report, targetsOf } from '#model';
 import { type Context, chargeContextStore, insertRows, isDatabaseError, startPersonalUsage } from '#ox';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { stateDirectory } from '../cleanup/journal.js';
@@ -85,7 +85,7 @@ function markerOf({ importId, checked, arrival }: Load): Marker {
     importedAt: new Date().toISOString(),
     contextId: arrival.contextId,
     userId: arrival.userId,
-    source,
+    source: { ...source, userId: arrival.sourceId },
     names: arrival.to,
     droppedTables: [...arrival.droppedTables],
     into: arrival.existing && true,
@@ -117,10 +117,12 @@ export async function loadRows(context: Context, planned: Load, options: ImportC
     const rows = await insertAll(load, merging, options);
     await takeTurn(context);
     await refuseNewObstacles(load, true, await contextChanges(planned.context, options));
-    for (const kind of load.checked.kinds) await kind.finish?.(load, load.references);
+    for (const kind of load.checked.kinds) {
+      for (const own of targetsOf(load)) await kind.finish?.(own, load.references.team.of(own.arrival.sourceId));
+    }
     if (merging)
       await writeReceipt(stateDirectory(options.stateDir), await merging.finish(load.importId, load.references));
-    await writeMarker(context, markerOf(load));
+    for (const own of targetsOf(load)) await writeMarker(context, markerOf(own));
     await chargeStores(load);
     meter(options, 'import', 'commit', 'rows', rows)(rows);
     return { rows, report: load.report };

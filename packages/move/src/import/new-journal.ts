@@ -1,5 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import type { Arrival } from '#model';
 import { IdSet } from '#model';
 import { JOURNAL_FORMAT, JOURNAL_VERSION, type Journal, type JournalStore } from '../cleanup/journal-format.js';
 import { identityOf } from '../coordination/identity.js';
@@ -15,7 +16,10 @@ export async function newJournal(plan: PlacedPlan): Promise<Journal> {
     const files = [...new IdSet(blobs.values.filter((blob) => isToWrite(plan, blob))).ranges()];
     stores.push({ uri, name, resolved: filestore.name, existed: await filestore.exists(), files });
   }
-  const personal = destinations.find(({ isNew }) => isNew);
+  const newStores = new Map(
+    destinations.filter(({ isNew }) => isNew).map(({ store }) => [store.owner, store.filestoreId]),
+  );
+  const userOf = ({ userId, to }: Arrival) => ({ userId, login: to.login, personalFilestoreId: newStores.get(userId) });
   return {
     format: JOURNAL_FORMAT,
     version: JOURNAL_VERSION,
@@ -27,7 +31,7 @@ export async function newJournal(plan: PlacedPlan): Promise<Journal> {
     installation: await identityOf(context),
     contextId: context.id,
     ...((plan.ahead || waiting.exist) && { ahead: waiting.key }),
-    users: [{ userId: arrival.userId, login: arrival.to.login, personalFilestoreId: personal?.store.filestoreId }],
+    users: [userOf(arrival), ...arrival.team.all.slice(1).map(userOf)],
     seed: randomBytes(16).toString('hex'),
     stores,
   };

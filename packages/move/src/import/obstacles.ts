@@ -1,6 +1,7 @@
 import { type Problem, RefusalError } from '#errors';
 import { userConfig } from '#kinds';
 import type { Kind, Target } from '#model';
+import { targetsOf } from '#model';
 import { COUNTED_TABLES, checkObjectQuota, isDatabaseError } from '#ox';
 import { refuseDuringSchemaUpdate } from '../preconditions.js';
 import type { Landing } from './landing.js';
@@ -26,13 +27,14 @@ export async function changingObstacles(
   const { context } = target;
   const user = target.arrival.facts.get(userConfig);
   const obstacles = await obstacleOf(() => refuseDuringSchemaUpdate(context));
-  for (const kind of kinds) {
-    const found = await kind.obstacles?.(target).catch((error) => {
-      // A name that its column cannot hold cannot be searched for either. The preflight refuses it as a misfit.
-      if (loaded || !isDatabaseError(error, 'ER_CANT_AGGREGATE_2COLLATIONS')) throw error;
-    });
-    obstacles.push(...(found ?? []));
-  }
+  for (const kind of kinds)
+    for (const own of targetsOf(target)) {
+      const found = await kind.obstacles?.(own).catch((error) => {
+        // A name that its column cannot hold cannot be searched for either. The preflight refuses it as a misfit.
+        if (loaded || !isDatabaseError(error, 'ER_CANT_AGGREGATE_2COLLATIONS')) throw error;
+      });
+      obstacles.push(...(found ?? []));
+    }
   for (const {
     table: { quota },
     rows,

@@ -1,5 +1,5 @@
 import type { ImportResult, OxCommand } from '../results.js';
-import { isShared, type Share } from './destinations.js';
+import { allShares, isShared, type Share } from './destinations.js';
 import type { Loaded } from './load-rows.js';
 import type { NumberedPlan, Plan } from './plan.js';
 
@@ -28,7 +28,7 @@ export async function aheadOutcome(plan: Plan, reservedUserId?: number): Promise
     later.count++;
     later.bytes += size;
   }
-  const { files, fileBytes, ...rest } = totals(plan, 0, Object.values(plan.shares));
+  const { files, fileBytes, ...rest } = totals(plan, 0, allShares(plan.shares));
   const waiting = { files: files - later.count, fileBytes: fileBytes - later.bytes };
   return {
     dryRun: reservedUserId === undefined,
@@ -43,7 +43,7 @@ export async function aheadOutcome(plan: Plan, reservedUserId?: number): Promise
 
 export function foreseenOutcome(plan: Plan): Outcome {
   const rows = plan.landings.reduce((sum, landing) => sum + (landing.written ? landing.rows : 0), 0);
-  return { dryRun: true, ...totals(plan, rows, Object.values(plan.shares)), commands: [], changes: plan.report.items };
+  return { dryRun: true, ...totals(plan, rows, allShares(plan.shares)), commands: [], changes: plan.report.items };
 }
 
 export function outcomeOf(plan: NumberedPlan, loaded: Loaded, commands: readonly OxCommand[]): Outcome {

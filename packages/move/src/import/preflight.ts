@@ -1,8 +1,7 @@
 import type { Archive, ReportCase } from '#archive';
 import { FailureError, type Problem } from '#errors';
 import { accountRow } from '#kinds';
-import type { Arrival } from '#model';
-import { Report } from '#model';
+import { Report, targetsOf } from '#model';
 import {
   type Context,
   checkStorageQuota,
@@ -21,7 +20,7 @@ import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
 import { requireTargetStore } from '../stores/shared-directory.js';
-import { plannedArrival, reportNewNames } from './arrival.js';
+import { arriving, planArrivals, reportNewNames, withUserIds } from './arrival.js';
 import { maintenanceObstacles } from './context-state.js';
 import { type Destination, destinationsOf, openDestinations, shareOutFiles } from './destinations.js';
 import { explainEarlierCopy } from './earlier-copy.js';
@@ -42,15 +41,17 @@ export interface SourceSite {
 }
 
 function announce({ context, arrival, report, landings, shares, passwords }: Plan, choices: ImportChoices): void {
-  reportNewNames(arrival, report);
+  for (const member of arrival.team.all) reportNewNames(member, report);
   reportTimeZones(arrival, report);
   passwords.announce(report);
-  if (arrival.existing && arrival.existing.passwordHash !== arrival.facts.get(accountRow).row?.userPassword)
-    passwords.announceOtherLogin(report);
+  for (const { existing, facts, sourceId } of arrival.team.all) {
+    if (existing && existing.passwordHash !== facts.get(accountRow).row?.userPassword)
+      passwords.announceOtherLogin(report, sourceId);
+  }
   for (const { table, rows, written } of landings)
     if (!written)
       report.add(TABLE_DROPPED, table.name, { object: { noun: table.about.noun }, table: table.name }, rows);
-  if (choices.filestore !== undefined && !shares.personal) report.add(FILESTORE_UNUSED, 'user');
+  if (choices.filestore !== undefined && shares.personal.size === 0) report.add(FILESTORE_UNUSED, 'user');
   if (!context.record.enabled) report.add(CONTEXT_DISABLED, 'context');
 }
 
@@ -75,7 +76,7 @@ async function schemaObstacles(
   const needs = {
     tables: landings.filter(({ rows, written }) => rows > 0 && written).map(({ table }) => table.name),
     sequences: sequenceTables(checked, landings),
-    personalStore: shares.personal !== undefined,
+    personalStore: shares.personal.size > 0,
   };
   return [...obstacles, ...(await writeAccessObstacles(context, needs))];
 }
@@ -111,7 +112,7 @@ async function matchWaiting({ context, arrival, shares, checked, waiting }: Plan
   if (!waiting.exist) return;
   const userId = arrival.existing ? arrival.userId : (waiting.userId ?? 0);
   await obstacleOf(async () =>
-    waiting.match(checked, await openDestinations(context, { ...arrival, userId }, shares), signal),
+    waiting.match(checked, await openDestinations(context, withUserIds(arrival, [userId]), shares), signal),
   );
 }
 
@@ -132,7 +133,7 @@ export async function preflight(
   const landings = tablesIn(archive.manifest)
     .filter(({ columns }) => columns)
     .map((table) => landingOf(table, schema, options));
-  const planned = await plannedArrival(archive.manifest, context, landings, options);
+  const planned = await planArrivals(archive.manifest, context, landings, options);
 
   const fit = new ValueFit(options, packet, report);
   const size = new TransactionSize((await writeAccess(context.db)).limits);
@@ -142,14 +143,14 @@ export async function preflight(
     content: options.dryRun ?? false,
     visitor(archived, facts) {
       const landing = landingOf(archived, schema, options);
-      const [check, count] = [fit.of(landing, { ...planned, facts }), size.of(landing)];
+      const [check, count] = [fit.of(landing, arriving(planned, facts)), size.of(landing)];
       return (row) => {
         count(row);
         return check(withoutConvertible(row, archived.table, facts));
       };
     },
   });
-  const arrival: Arrival = { ...planned, facts: checked.facts };
+  const arrival = arriving(planned, checked.facts);
   const encounter = { context, arrival, checked, landings };
   const merge = arrival.existing && (await planMerge(encounter, report, options.signal));
   const plan: Plan = {
@@ -182,6 +183,8 @@ export async function preflight(
     stores.failure ? [...obstacles, { code: stores.failure.code, message: stores.failure.message }] : obstacles,
   );
   announce(plan, options);
-  for (const kind of checked.kinds) await kind.announce?.(plan, (table) => archive.rows(kind.name, table.name));
+  for (const kind of checked.kinds) {
+    for (const target of targetsOf(plan)) await kind.announce?.(target, (table) => archive.rows(kind.name, table.name));
+  }
   return plan;
 }

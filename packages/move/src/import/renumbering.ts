@@ -1,9 +1,10 @@
 import type { Row } from '#archive';
 import type { Arrival, Facts, IdSpace, Renumbered, Report, Table } from '#model';
-import { derivedUuid, rowMapper } from '#model';
+import { ByMember, derivedUuid, pickByOwner, rowMapper } from '#model';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
 import type { Pins } from '../merge/pins.js';
+import type { Secrets } from '../secrets/password-plan.js';
 
 /** The new IDs of one space. */
 export interface Numbering {
@@ -28,19 +29,18 @@ export function derivedUuidOfCopy(contextId: number, userId: number, old: string
   return derivedUuid(`${contextId}/${userId}/${old}`).toString('base64');
 }
 
+/** The references of the whole team. It returns those of the first member. */
 export function renumbered(
-  { archive, facts }: CheckedArchive,
+  { archive }: CheckedArchive,
   arrival: Arrival,
   numberings: ReadonlyMap<string, Numbering>,
-  secret: Renumbered['secret'],
+  secrets: Secrets,
   pins?: Pins,
 ): Renumbered {
-  const { contextId, userId } = arrival;
-  return {
-    source: archive.manifest.source,
+  const { contextId, team: arrivals } = arrival;
+  const common: Omit<Renumbered, 'source' | 'userId' | 'facts' | 'secret' | 'team'> = {
     contextId,
-    userId,
-    facts,
+    member: (id) => arrivals.get(id)?.userId,
     id(space: IdSpace, id: number) {
       if (id === space.constant) return id;
       const pin = pins?.of(space, id);
@@ -53,11 +53,24 @@ export function renumbered(
       const numbers = numberings.get(space.name);
       return numbers && [numbers.idAt(0), numbers.idAt(numbers.count - 1)];
     },
-    uuid: (old) => derivedUuidOfCopy(contextId, userId, old),
-    secret,
+    uuid: (old) => derivedUuidOfCopy(contextId, arrivals.first.userId, old),
     // Only a row's own mapper can say where.
     dropped: () => {},
   };
+  const team: ByMember<Renumbered> = new ByMember(
+    arrivals.all.map(({ sourceId }) => sourceId),
+    (id) => ({
+      ...common,
+      source: { contextId: archive.manifest.source.contextId, userId: id },
+      userId: arrivals.of(id).userId,
+      facts: arrivals.of(id).facts,
+      secret: secrets(id),
+      get team() {
+        return team;
+      },
+    }),
+  );
+  return team.first;
 }
 
 /** Turns an archived row into the row of the copy, apart from its files. Import writes it, and verify expects it. */
@@ -67,13 +80,15 @@ export function arrivalMapper(
   arrival: Arrival,
   report: Report,
 ): (row: Row) => Row | undefined {
-  const map = rowMapper(table, references, report);
+  const map = rowMapper(table, references.team, report);
   const { adapt } = table;
   const convertTimes = arrival.timeConverters.get(table.name);
   if (!adapt && !convertTimes) return map;
+  const arrivalOf = pickByOwner(table, arrival.facts, arrival.team);
   return (archived) => {
+    const own = arrivalOf(archived);
     const row = map(archived);
     if (row) convertTimes?.(row);
-    return row && adapt ? adapt(row, arrival) : row;
+    return row && adapt ? adapt(row, own) : row;
   };
 }

@@ -1,9 +1,11 @@
 import { type RawBuilder, sql } from 'kysely';
+import { membersOf } from '#archive';
 import type { TableName } from '#model';
 import { familyOf } from '#model';
 import { type Context, checkSequence, inconsistency, lastIdExpression, reserveIds, type Sequence } from '#ox';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
+import { withUserIds } from './arrival.js';
 import { openDestinations } from './destinations.js';
 import type { Landing } from './landing.js';
 import type { NumberedPlan, Plan } from './plan.js';
@@ -50,20 +52,23 @@ async function refuseIfInUse(
 }
 
 /** Where files have gone ahead, the first run has taken the ID. */
-export async function reserveUserId({ context, arrival, waiting }: Plan): Promise<number> {
-  if (arrival.existing) return arrival.userId;
-  const userId = waiting.userId ?? (await reserveIds(context, USER_IDS, 1));
-  await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
-  return userId;
+export async function reserveUserIds({ context, arrival: { team }, waiting }: Plan): Promise<number[]> {
+  const userIds: number[] = [];
+  for (const member of team.all) {
+    const ahead = member === team.first ? waiting.userId : undefined;
+    const userId = member.existing ? member.userId : (ahead ?? (await reserveIds(context, USER_IDS, 1)));
+    if (!member.existing) await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
+    userIds.push(userId);
+  }
+  return userIds;
 }
 
 /** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
 export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
   const { context, checked, landings, passwords } = plan;
-  const userId = await reserveUserId(plan);
-  const arrival = { ...plan.arrival, userId };
+  const arrival = withUserIds(plan.arrival, await reserveUserIds(plan));
   const numberings = new Map<string, Numbering>();
-  const references = renumbered(checked, arrival, numberings, await passwords.forUser(userId), plan.merge?.pins);
+  const references = renumbered(checked, arrival, numberings, await passwords.forTeam(arrival), plan.merge?.pins);
   for (const declared of spacesToNumber(checked, landings)) {
     const { space, ids } = declared;
     const owner = space.within ? references.id(space.within.space, space.within.id) : 0;
@@ -100,7 +105,8 @@ export function counterChecks(
   // The counter of a new account is new too.
   const spaces = spacesToNumber(checked, landings).filter(({ space }) => !space.within?.id);
   return [
-    () => checkCounter(context, USER_IDS, 1, [{ table: 'user', column: 'id' }]),
+    () =>
+      checkCounter(context, USER_IDS, membersOf(checked.archive.manifest).length, [{ table: 'user', column: 'id' }]),
     ...spaces.map(
       ({ space, ids }) =>
         () =>

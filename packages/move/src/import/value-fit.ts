@@ -1,7 +1,7 @@
 import type { Row } from '#archive';
 import type { Problem } from '#errors';
 import type { Arrival } from '#model';
-import { caseOf, describeRow, type Report } from '#model';
+import { caseOf, describeRow, pickByOwner, type Report } from '#model';
 import { type FitCheck, fitCheck, packetSize } from '#ox';
 import type { ImportChoices } from '../options.js';
 import { COLUMN_DROPPED, COLUMN_OBSOLETE } from './findings.js';
@@ -50,8 +50,9 @@ export class ValueFit {
           `${table.name}.${column} of ${describeRow(table, row).slice(0, 200)} ${fault}. Change the value in the source, or the column in the target.`,
       );
 
+    const arrivalOf = pickByOwner(table, arrival.facts, arrival.team);
     return (archived) => {
-      const row = table.adapt ? table.adapt(archived, arrival) : archived;
+      const row = table.adapt ? table.adapt(archived, arrivalOf(archived)) : archived;
       if (!row) return;
       let length = 0;
       for (const column in row) {

@@ -70,7 +70,9 @@ export async function writeFiles(
     }
     if (!rewrite) return filestore.write(location, metered(blob, advance), signal);
     if (references) {
-      const content = contentOf(rewrite(await readWhole(blob.open()), references));
+      const content = contentOf(
+        rewrite(await readWhole(blob.open()), references.team.of(checked.files.ownerOf(number))),
+      );
       rewrittenSizes.set(number, content.size);
       destination.bytes += content.size - size;
       await filestore.write(location, content, signal);

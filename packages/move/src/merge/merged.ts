@@ -14,6 +14,7 @@ import {
 import type { Context } from '#ox';
 import type { CheckedArchive } from '../check/check-archive.js';
 import { arrivalMapper, numbering, renumbered } from '../import/renumbering.js';
+import type { Secrets } from '../secrets/password-plan.js';
 import { presentRows } from './match.js';
 import { Pins } from './pins.js';
 import type { Receipt } from './receipt.js';
@@ -32,7 +33,7 @@ export class Merged {
     this.#pins = new Pins(receipt);
   }
 
-  references(checked: CheckedArchive, arrival: Arrival, secret: Renumbered['secret']): Renumbered {
+  references(checked: CheckedArchive, arrival: Arrival, secret: Secrets): Renumbered {
     const numberings = this.receipt.ranges.flatMap(({ space, first }) => {
       const declared = checked.directory.spaces.get(space);
       return declared ? [[space, numbering(declared, checked.facts, (rank) => first + rank)] as const] : [];

@@ -28,7 +28,7 @@ async function rehearse(encounter: Encounter, pins: Pins, report: Report): Promi
       numbering(ids, checked.facts, (rank) => UNRESERVED + rank),
     ]),
   );
-  const references = renumbered(checked, arrival, numberings, (ciphertext) => ciphertext, pins);
+  const references = renumbered(checked, arrival, numberings, () => (ciphertext) => ciphertext, pins);
   const scope = await scopeOfUser(encounter);
   const unwritten = new IdSet();
   const now = Date.now();

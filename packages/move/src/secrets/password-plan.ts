@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto';
 import type { Row } from '#archive';
+import { membersOf } from '#archive';
 import type { Problem } from '#errors';
 import { SECRET_TOKEN_ACCOUNT } from '#kinds';
-import type { Facts, References, Report, Table } from '#model';
+import type { Arrival, Facts, References, Report, Table } from '#model';
 import { type Context, fitCheck, type LiveSchema } from '#ox';
 import { costOf, encryptCbc, encryptGcm, isGcm, readsGcm, TOKEN_TEXT } from '#ox/secrets';
 import type { CheckedArchive } from '../check/check-archive.js';
@@ -16,7 +17,12 @@ import { passwordName, type StoredPassword, storedPasswords } from './stored-pas
 
 const SUBJECT = 'stored passwords';
 
+/** For a member's ID in the archive, the function that gives each ciphertext as that member's copy has it. */
+export type Secrets = (member: number) => References['secret'];
+
 interface Planned extends StoredPassword, Fate {
+  /** The ID in the archive of the member whose password it is. */
+  readonly member: number;
   /** Not even the archived value fits its column. */
   readonly emptied?: boolean;
 }
@@ -84,24 +90,31 @@ export class PasswordPlan {
     };
     const loaded = new Set<string>(landings.filter(({ written }) => written).map(({ table }) => table.name));
     const passwords: Planned[] = [];
-    for (const stored of redacted && !route.source ? [] : facts.get(storedPasswords).values()) {
-      options.signal?.throwIfAborted();
-      const password = { ...stored, uses: stored.uses.filter(({ table }) => loaded.has(table)) };
-      if (password.uses.length > 0)
-        passwords.push(await fitted({ ...password, ...(await fateOf(password, route)) }, schema));
+    for (const { userId: member } of redacted && !route.source ? [] : membersOf(archive.manifest)) {
+      const ownRoute = { ...route, from: { contextId: from.contextId, userId: member } };
+      for (const stored of facts.of(member).get(storedPasswords).values()) {
+        options.signal?.throwIfAborted();
+        const password = { ...stored, member, uses: stored.uses.filter(({ table }) => loaded.has(table)) };
+        if (password.uses.length > 0)
+          passwords.push(await fitted({ ...password, ...(await fateOf(password, ownRoute)) }, schema));
+      }
     }
     return new PasswordPlan(passwords, route);
   }
 
   /** A source secret that OX's token proves wrong. A token is merely stale if other passwords prove the secret right. */
   get obstacles(): Problem[] {
-    const ofUser = this.#passwords.filter(({ key }) => key === 'user');
+    return [...new Set(this.#passwords.map(({ member }) => member))].flatMap((member) => this.#obstaclesOf(member));
+  }
+
+  #obstaclesOf(userId: number): Problem[] {
+    const ofUser = this.#passwords.filter(({ key, member }) => key === 'user' && member === userId);
     const [token, others] = [ofUser.find(isToken), ofUser.filter((password) => !isToken(password))];
     const tokenFails = token?.decrypted ? token.decrypted.text !== TOKEN_TEXT : token?.finding === UNDECRYPTABLE;
     // DES looks at the first eight bytes of a secret alone.
     const isProven = others.some(({ decrypted }) => decrypted && decrypted.cipher !== 'des');
     if (!tokenFails || isProven || others.length === 0) return [];
-    const { userId, contextId } = this.#route.from;
+    const { contextId } = this.#route.from;
     const message =
       `The source's secret configuration does not decrypt OX's test value of user ${userId} in context ${contextId}. ` +
       "Check secretSource and secretRandom in the source's secret.properties, and its secrets file. To go on without " +
@@ -114,19 +127,20 @@ export class PasswordPlan {
     for (const password of this.#passwords.filter((candidate) => !isToken(candidate))) {
       const finding = password.rewrite ? RE_ENCRYPTED : password.finding;
       for (const { account } of finding ? password.uses : []) {
-        if (!finding || named.has(`${finding.code} ${account}`)) continue;
-        named.add(`${finding.code} ${account}`);
+        if (!finding || named.has(`${finding.code} ${password.member} ${account}`)) continue;
+        named.add(`${finding.code} ${password.member} ${account}`);
         report.add(finding, SUBJECT, { object: { name: account } });
       }
     }
   }
 
   /** For a user who exists, and may have another login password. It names the accounts that `announce` does not. */
-  announceOtherLogin(report: Report): void {
+  announceOtherLogin(report: Report, member: number): void {
     const { source, target } = this.#route;
     if ((source?.user ?? target.user)?.[0]?.needsSession === false) return;
     const atRisk = this.#passwords.filter(
       (password) =>
+        password.member === member &&
         password.key === 'user' &&
         !isToken(password) &&
         !password.decrypted &&
@@ -146,15 +160,14 @@ export class PasswordPlan {
     });
   }
 
-  /** Gives each ciphertext as the new user has it. */
-  async forUser(userId: number): Promise<References['secret']> {
+  async forTeam({ team }: Arrival): Promise<Secrets> {
     const values = new Map<string, string>();
     for (const password of this.#passwords) {
-      values.set(
-        passwordName(password.ciphertext, password.key),
-        await storedValue(password, this.#route.toContextId, userId),
-      );
+      const { member, ciphertext, key } = password;
+      const value = await storedValue(password, this.#route.toContextId, team.of(member).userId);
+      values.set(`${member} ${passwordName(ciphertext, key)}`, value);
     }
-    return (ciphertext, _account, key) => values.get(passwordName(ciphertext, key)) ?? ciphertext;
+    return (member) => (ciphertext, _account, key) =>
+      values.get(`${member} ${passwordName(ciphertext, key)}`) ?? ciphertext;
   }
 }

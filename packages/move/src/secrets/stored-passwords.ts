@@ -1,4 +1,5 @@
 import type { Fact, Facts } from '#model';
+import { perMember } from '#model';
 
 /** Whether a password is under the user's secret or the server's key. */
 export type KeyName = 'user' | 'server';
@@ -19,7 +20,7 @@ export interface StoredPassword {
 }
 
 /** The archive's ciphertexts, by `passwordName`. */
-export const storedPasswords: Fact<Map<string, StoredPassword>> = () => new Map();
+export const storedPasswords: Fact<Map<string, StoredPassword>> = perMember(() => new Map());
 
 export function passwordName(ciphertext: string, key: KeyName = 'user'): string {
   return `${key} ${ciphertext}`;

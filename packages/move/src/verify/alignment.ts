@@ -8,6 +8,7 @@ import type { DeclaredIds } from '../check/closure-check.js';
 import type { Landing } from '../import/landing.js';
 import { type Numbering, numbering, renumbered } from '../import/renumbering.js';
 import { spacesToNumber } from '../import/reserve-ids.js';
+import type { Secrets } from '../secrets/password-plan.js';
 import { canonical } from './compare-table.js';
 import type { TakenIds } from './counters.js';
 
@@ -110,7 +111,7 @@ export async function align(
   landings: readonly Landing[],
   scope: Scope,
   arrival: Arrival,
-  secret: Renumbered['secret'],
+  secret: Secrets,
   careful: boolean,
 ): Promise<Alignment> {
   const numberings = new Map<string, Numbering>();

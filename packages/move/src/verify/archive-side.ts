@@ -1,5 +1,5 @@
 import type { Row } from '#archive';
-import type { References, Table } from '#model';
+import type { Renumbered, Table } from '#model';
 import type { CheckedArchive } from '../check/check-archive.js';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { setFileSize } from '../import/write-files.js';
@@ -14,7 +14,7 @@ export async function archiveSide(
   { archive, tables, files }: CheckedArchive,
   mapperOf: (table: Table) => (row: Row) => Row | undefined,
   unread: Omit<Unread, 'actual'> | undefined,
-  references?: References,
+  references?: Renumbered,
 ): Promise<Side> {
   const sizes = new Float64Array(files.count);
   const hashes = Buffer.alloc(files.count * SHA256_BYTES);
@@ -24,7 +24,7 @@ export async function archiveSide(
     hashes.write(blob.sha256 ?? '', blob.number * SHA256_BYTES, 'hex');
     const rewrite = files.of(blob.number)?.file.rewrite;
     if (!rewrite || !references) continue;
-    const content = contentOf(rewrite(await readWhole(blob.open()), references));
+    const content = contentOf(rewrite(await readWhole(blob.open()), references.team.of(files.ownerOf(blob.number))));
     rewritten.set(blob.number, { size: content.size, digest: await digestOf(content.open()) });
   }
 

@@ -2,12 +2,15 @@ import { RefusalError } from '#errors';
 import { type Arrival, type Kind, type Lapse, Report, type Scope, type Target } from '#model';
 import { tablesIn } from '../check/archived-tables.js';
 import type { CheckedArchive } from '../check/check-archive.js';
+import { stateDirectory } from '../cleanup/journal.js';
 import { describeSource } from '../export/describe-source.js';
-import { plannedArrival, reportNewNames } from '../import/arrival.js';
+import { arriving, planArrivals, reportNewNames } from '../import/arrival.js';
 import { type Landing, landingOf } from '../import/landing.js';
 import { arrivalMapper } from '../import/renumbering.js';
 import { USER_IDS } from '../import/reserve-ids.js';
 import { reportTimeZones, timeZoneObstacles } from '../import/time-zones.js';
+import { Merged } from '../merge/merged.js';
+import { readReceipt } from '../merge/receipt.js';
 import type { VerifyOptions } from '../options.js';
 import type { Difference } from '../results.js';
 import type { SecretOptions } from '../secrets/configurations.js';
@@ -17,6 +20,7 @@ import { archiveSide } from './archive-side.js';
 import { compareAll } from './compare-all.js';
 import { type CopySide, copySide } from './copy-side.js';
 import { sequenceLapses, usageLapses } from './counters.js';
+import { compareMergedRows } from './merged-rows.js';
 import { type Outcome, outcomeOf } from './outcome.js';
 import type { Reading } from './side.js';
 import type { Subject } from './subject.js';
@@ -34,6 +38,8 @@ interface Expectation {
   readonly landings: readonly Landing[];
   readonly arrival: Arrival;
   readonly passwords: PasswordPlan;
+  /** Set if the archive went into a user who existed. */
+  readonly merged: Merged | undefined;
 }
 
 /** Names come from the options, else from the marker, else from the copy, whose rows must then all agree on them. */
@@ -46,29 +52,36 @@ async function expectationOf(
   const { manifest } = checked.archive;
   const dropTables = [...(options.dropTables ?? []), ...(marker?.droppedTables ?? [])];
   const landings = tablesIn(manifest).map((table) => landingOf(table, scope.schema, { dropTables }));
+  const merged = marker?.into && new Merged(await readReceipt(stateDirectory(options.stateDir), marker.importId));
   const names = marker?.names ?? (await describeSource(scope, user.login));
   const [filestore] = (await scope.column('user', { id: user.id }, 'filestore_id')).values;
-  const planned = await plannedArrival(manifest, scope.context, landings, {
-    login: user.login || undefined,
+  const planned = await planArrivals(manifest, scope.context, landings, {
+    login: merged ? names.login : user.login || undefined,
     email: options.email ?? names.email,
     displayName: options.displayName ?? names.displayName,
     filestore: filestore || undefined,
     sourceOxConfig: options.sourceOxConfig,
   });
-  const arrival = { ...planned, userId: user.id, facts: checked.facts };
+  const existing = merged && { addresses: new Set(merged.receipt.addresses) };
+  const arrival = arriving(
+    planned.map((member) => ({ ...member, userId: user.id, existing })),
+    checked.facts,
+  );
   const passwords = await PasswordPlan.make(checked, landings, scope.context, options);
   const [obstacle] = [...passwords.obstacles, ...timeZoneObstacles(arrival)];
   if (obstacle) throw new RefusalError(obstacle.code, obstacle.message);
-  return { checked, scope, landings, arrival, passwords };
+  return { checked, scope, landings, arrival, passwords, merged };
 }
 
 /** A quick guess at the new IDs is right for an intact copy. For another, a careful one names the real differences. */
 async function compareRows(
-  { checked, scope, landings, arrival, passwords }: Expectation,
+  { checked, scope, landings, arrival, passwords, merged }: Expectation,
   copy: CopySide,
   { unread }: Reading,
 ) {
-  const secret = await passwords.forUser(scope.user);
+  const secret = await passwords.forTeam(arrival);
+  if (merged)
+    return compareMergedRows({ context: scope.context, checked, landings, arrival }, merged, secret, copy.read, unread);
   const compare = async (alignment: Alignment) => {
     const { references } = alignment;
     const mapperOf = (table: Landing['table']) => arrivalMapper(table, references, arrival, new Report());
@@ -83,7 +96,7 @@ async function compareRows(
 }
 
 /** Checks what import writes beside the archive's rows. */
-async function audit({ checked, scope }: Expectation, target: Target, alignment: Alignment, copy: CopySide) {
+async function audit({ checked, scope, merged }: Expectation, target: Target, alignment: Alignment, copy: CopySide) {
   const { context, arrival } = target;
   const differences: Difference[] = [];
   const add = (kind: string, lapses: readonly Lapse[] = []) => {
@@ -91,7 +104,9 @@ async function audit({ checked, scope }: Expectation, target: Target, alignment:
       differences.push({ change: 'changed', kind, table, item, message: `${kind}: ${message}` });
     }
   };
-  for (const kind of checked.kinds) add(kind.name, await kind.audit?.(target, scope));
+  // What the kinds check here is provisioning's business in a user who existed.
+  if (merged) for (const lapse of await merged.audit(context)) add(lapse.kind, [lapse]);
+  else for (const kind of checked.kinds) add(kind.name, await kind.audit?.(target, scope));
   const userId = { noun: 'user', sequence: USER_IDS, highest: arrival.userId };
   add('user', await sequenceLapses(context, [userId, ...alignment.taken]));
   add('user', await usageLapses(context, arrival, copy.bytesByOwner));

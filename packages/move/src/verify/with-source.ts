@@ -39,7 +39,7 @@ export async function compareWithSource(
   const allowUnifiedQuota = (await archive.report()).some(({ code }) => code === 'unified-quota-switch');
   const losses = await NewLosses.since(archive);
   const source: Source<Kind> = { scope, report: losses, choices: { skipMissingFiles: true, allowUnifiedQuota } };
-  const rows = new SourceRows(source, archive.manifest.source, () => {}, reading.signal);
+  const rows = new SourceRows(source, archive.manifest, () => {}, reading.signal);
   const landings = tablesIn(archive.manifest).map((table) => landingOf(table, scope.schema, {}));
   const sides = {
     expected: await archiveSide(checked, () => (row) => row, reading.unread),
