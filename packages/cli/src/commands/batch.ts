@@ -24,7 +24,7 @@ export const batchCommand: Command = {
     {
       name: 'LIST',
       description:
-        'A CSV file with the columns user, from_context and to_context, and optionally login, email and display_name. ' +
+        'A CSV file with the columns user, from_context and to_context, and optionally login, email and display_name, or into for a user who exists in the target. ' +
         'With --from-context and --to-context it needs only user, so the output of "users --csv" will do.',
     },
   ],

@@ -59,6 +59,7 @@ export const verifyCommand: Command = {
       email: input.text('email'),
       displayName: input.text('display-name'),
       dropTables: input.list('drop-table'),
+      stateDir: input.text('state-dir'),
       sourceOxConfig: input.text('source-ox-config'),
       ...(await readArchiveInput(invocation)),
     };
