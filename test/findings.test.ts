@@ -30,7 +30,9 @@ test('a code and a subject name one finding', () => {
 test('a message is a whole sentence that leans on no other', () => {
   const texts = FINDINGS.flatMap(({ message, action }) => [message, action ?? 'None.']);
   expect(texts.filter((text) => !/^["A-Z].*[.)]$/.test(text))).toEqual([]);
-  expect(FINDINGS.filter(({ message }) => /^(It|They|These|This|Shared|Left|Copied) /.test(message))).toEqual([]);
+  expect(
+    FINDINGS.filter(({ message }) => /^(It(?! is not known)|They|These|This|Shared|Left|Copied) /.test(message)),
+  ).toEqual([]);
 });
 
 test.each([

@@ -39,10 +39,17 @@ async function reportForeignEvents({ scope, report }: Source): Promise<void> {
   }
   const copied = await scope.ids(ids.event);
   const missed = new IdSet(involved.values.filter((id) => !copied.has(id)));
-  await scope.each('calendar_event', { account, id: missed }, ['id', 'folder'], ({ id, folder }) =>
-    report.add(folder && attended.has(id) ? MEETING_MISSED : IN_FOREIGN_FOLDER, 'calendar_event', {
-      object: { noun: 'event', id },
-    }),
+  await scope.each(
+    'calendar_event',
+    { account, id: missed },
+    ['id', 'folder', 'createdBy'],
+    ({ id, folder, createdBy }) => {
+      const object = { noun: 'event', id };
+      const party = createdBy && createdBy !== user ? { noun: 'user', id: createdBy } : undefined;
+      // Only an event in a public calendar names its folder although it has attendees.
+      if (folder && attended.has(id)) report.add(MEETING_MISSED, 'calendar_event', { object, party });
+      else report.add(IN_FOREIGN_FOLDER, 'calendar_event', { object });
+    },
   );
 
   for (const id of (await scope.column('calendar_event', { account, user }, 'id')).values) {
