@@ -41,6 +41,7 @@ export const batchCommand: Command = {
     { ...queueOption, description: `Hand the rows to workers, and wait for them. ${queueOption.description}` },
     {
       name: 'encoding',
+      group: 'rare',
       value: 'NAME',
       description: 'The encoding of a list that is neither Unicode nor Western Windows-1252, such as windows-1250.',
     },
