@@ -33,6 +33,7 @@ export const manifestSchema = z.object({
     ...memberSchema.shape,
   }),
   otherMembers: z.array(memberSchema).optional().describe('The members of a team, beside the one that `source` names.'),
+  publicFolders: z.array(id).optional().describe('The top folders of the public trees that were chosen.'),
   bases: z
     .array(baseSchema.extend({ files: z.object({ count, bytes: count }) }))
     .optional()
@@ -130,7 +131,8 @@ export type CaseObject = z.infer<typeof caseObjectSchema>;
 export type Party = z.infer<typeof partySchema>;
 
 /** The part of the manifest that the writer cannot know. */
-export interface ManifestHead extends Pick<Manifest, 'toolVersion' | 'redacted' | 'source' | 'otherMembers'> {
+export interface ManifestHead
+  extends Pick<Manifest, 'toolVersion' | 'redacted' | 'source' | 'otherMembers' | 'publicFolders'> {
   readonly kinds: Readonly<Record<string, Omit<Manifest['kinds'][string], 'tables'>>>;
 }
 

@@ -52,12 +52,13 @@ test.each([
   });
 });
 
-test('an archive of several members is refused by name, and one that lists no others is a team of one', async () => {
+test('an archive can have several members, each once', async () => {
   const withOthers = async (otherMembers) =>
     editArchive(await withCases(), tempPath('team.zip'), ({ manifest }) => Object.assign(manifest, { otherMembers }));
-  expect(await failureOf(casesIn(await withOthers([BOB])))).toMatchObject({
-    code: 'archive-too-new',
-    message: expect.stringMatching(/a team of 2 users.*reads archives of one user/),
+  expect(await casesIn(await withOthers([BOB]))).toEqual(CASES);
+  expect(await failureOf(casesIn(await withOthers([BOB, BOB])))).toMatchObject({
+    code: 'manifest-invalid',
+    message: expect.stringContaining('two members have the same userId'),
   });
   expect(await casesIn(await withOthers([]))).toEqual(CASES);
 });

@@ -2,6 +2,7 @@ import type { Row } from '#archive';
 import type { SchemaVersion } from '#ox';
 import type { ByMember } from './by-member.js';
 import type { Facts } from './facts.js';
+import type { TeamRecord } from './team-record.js';
 
 export interface Names {
   readonly login: string;
@@ -15,6 +16,19 @@ export interface Existing {
   readonly addresses: ReadonlySet<string>;
   readonly enabled?: boolean | undefined;
   readonly passwordHash?: string | undefined;
+}
+
+/** What the administrator has consented to. Without it, nobody gains access by a move. */
+export interface TeamChoices {
+  /** Grants to everybody stay open to everybody in the target. */
+  readonly keepEveryone: boolean;
+  /** A group or a resource goes into the target's one of the same name. */
+  readonly mergeGroups: boolean;
+  readonly mergeResources: boolean;
+  /** Outsiders keep their permissions where the target has them under the same address. */
+  readonly linkExisting: boolean;
+  /** The new domain of the members' addresses, by the old one in lower case. */
+  readonly domains: ReadonlyMap<string, string>;
 }
 
 /** How one member's copy differs from the archive, apart from its IDs. */
@@ -40,5 +54,10 @@ export interface Arrival {
   readonly redacted: boolean;
   /** The tables whose rows are left out, with consent. */
   readonly droppedTables: ReadonlySet<string>;
+  readonly choices: TeamChoices;
+  /** One for the whole team. An import writes to it until its last `finish`, and verify reads the same. */
+  readonly record: TeamRecord;
+  /** The archive's IDs of the top folders of the chosen public trees. */
+  readonly publicFolders: readonly number[];
   readonly facts: Facts;
 }

@@ -1,11 +1,12 @@
 // The terms in which data is declared: kinds, tables, roles, ID spaces, selections, findings and masks.
 
-export type { Arrival, Existing, Names } from './arrival.js';
+export type { Arrival, Existing, Names, TeamChoices } from './arrival.js';
 export { ByMember } from './by-member.js';
 export { editJsonBlob, isJsonObject, type JsonObject, readJsonBlob, writeJsonBlob } from './codecs/ascii-json.js';
 export { deflateJson, inflateJson, isDeflatedJson } from './codecs/deflated-json.js';
 export { derivedUuid } from './codecs/derived-uuid.js';
 export { memoized } from './codecs/memoized.js';
+export { inNewDomain } from './domains.js';
 export { describeObject, exampleOf } from './example.js';
 export { type Fact, Facts, perMember, reportedCodes, tally } from './facts.js';
 export {
@@ -77,3 +78,4 @@ export {
 } from './table.js';
 export type { ColumnOf, TableName } from './table-name.js';
 export { type TableOfKind, tablesInOrder } from './table-order.js';
+export { type Recorded, recorded, TeamRecord } from './team-record.js';

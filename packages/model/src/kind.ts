@@ -20,7 +20,9 @@ export interface Target {
 
 /** The same context as each member of the team meets it. */
 export function targetsOf<Each extends Target>(target: Each): Each[] {
-  return target.arrival.team.all.map((arrival) => ({ ...target, arrival }));
+  const { all } = target.arrival.team;
+  const reportOf = ({ sourceId }: Arrival) => (all.length > 1 ? target.report.about(() => sourceId) : target.report);
+  return all.map((arrival) => ({ ...target, arrival, report: reportOf(arrival) }));
 }
 
 export interface Renumbered extends References {
@@ -55,6 +57,8 @@ export interface Kind {
   admit?(source: Source): Promise<void>;
   /** Export, last: reports what the kind's selections pass over. */
   reportLeftBehind?(source: Source): Promise<void>;
+  /** Import, once for the whole team and before `obstacles`: looks at the target, and fills `arrival.record`. */
+  prepare?(target: Target, archived: ArchivedRows): Promise<void>;
   /** Import: what stands in the way. Asked in the preflight, and again just before the commit, one import at a time. */
   obstacles?(target: Target): Promise<Problem[]>;
   /** Import: what the administrator should know beforehand. Asked in the preflight, so a dry run says it too. */

@@ -45,6 +45,11 @@ export class Report {
     if (isExample || wantsCase) this.#onCase?.({ code, subject, ...found });
   }
 
+  /** A way into this report whose cases name a member of a team, unless they name one themselves. */
+  about(member: () => number | undefined): Report {
+    return new MemberReport(this, member);
+  }
+
   #start(finding: Finding, subject: string): ReportItem {
     const item = { ...textsOf(finding), subject, count: 0, examples: [] };
     this.#items.set(finding.code, (this.#items.get(finding.code) ?? new Map()).set(subject, item));
@@ -53,5 +58,28 @@ export class Report {
 
   get items(): ReportItem[] {
     return [...this.#items.values()].flatMap((subjects) => [...subjects.values()]);
+  }
+}
+
+class MemberReport extends Report {
+  readonly #whole: Report;
+  readonly #member: () => number | undefined;
+
+  constructor(whole: Report, member: () => number | undefined) {
+    super();
+    this.#whole = whole;
+    this.#member = member;
+  }
+
+  override add(finding: Finding, subject: string, given?: Case | (() => Case), count = 1): void {
+    const named = () => {
+      const found = typeof given === 'function' ? given() : given;
+      return { ...found, member: found?.member ?? this.#member() };
+    };
+    this.#whole.add(finding, subject, named, count);
+  }
+
+  override get items(): ReportItem[] {
+    return this.#whole.items;
   }
 }

@@ -58,8 +58,42 @@ export interface NewNames {
   readonly displayName?: string | undefined;
 }
 
+/** Who is exported. Several users are a team, and what joins them stays. */
+export interface MemberChoice {
+  readonly user?: UserName | readonly UserName[] | undefined;
+  /** The identifiers of groups. Their members are taken, apart from the context admin. */
+  readonly group?: string | readonly string[] | undefined;
+  /** Everybody but the context admin and guests. */
+  readonly allUsers?: boolean | undefined;
+  /** The IDs of public folders, or `all`. Each comes with all that is below it. */
+  readonly publicFolders?: readonly (number | 'all')[] | undefined;
+}
+
+/** What becomes of one member of a team. A name that is left out stays. */
+export interface MemberNames extends NewNames {
+  /** The member's login in the source. */
+  readonly user: string;
+  /** The login, or the ID, of a user who exists in the target and takes this member's data. */
+  readonly into?: UserName | undefined;
+}
+
+/** How the users meet those of the target. Without a consent here, nobody gains access by a move. */
+export interface TeamOptions {
+  /** New names for members, or the path of a CSV file with them. */
+  readonly names?: string | readonly MemberNames[] | undefined;
+  /** Each is `OLD=NEW`, and changes the domain in the members' addresses and aliases. */
+  readonly domains?: readonly string[] | undefined;
+  /** Leave grants to everybody open to everybody in the target, and not to the members alone. */
+  readonly keepEveryone?: boolean | undefined;
+  /** Use the target's group or resource where it has one of the same name. */
+  readonly mergeGroups?: boolean | undefined;
+  readonly mergeResources?: boolean | undefined;
+  /** Keep the permissions of outsiders whom the target has under the same address. */
+  readonly linkExisting?: boolean | undefined;
+}
+
 /** What an import may change or drop to fit the target. */
-export interface ImportChoices extends NewNames {
+export interface ImportChoices extends NewNames, TeamOptions {
   /** The login, or the ID, of a user who exists in the target and takes the data. */
   readonly into?: UserName | undefined;
   /** The filestore that gets the user's personal store. Default: the target context's. */
@@ -84,6 +118,7 @@ export interface ExportOptions
   extends StepOptions,
     CaseOptions,
     ArchiveOutputOptions,
+    MemberChoice,
     ExportChoices,
     SinceOptions,
     Pick<RedactOptions, 'map'> {
@@ -91,7 +126,6 @@ export interface ExportOptions
   readonly redact?: boolean | undefined;
   readonly installation?: InstallationOptions | undefined;
   readonly context: ContextName;
-  readonly user: UserName;
 }
 
 /** An export that reads no file content and writes no archive. */
@@ -126,7 +160,7 @@ export interface VerifyOptions
   readonly side?: 'source' | 'copy' | undefined;
   /** Can be left out for the side `source`. */
   readonly context?: ContextName | undefined;
-  /** Default: the original for the side `source`, and otherwise the user who is marked as the archive's copy. */
+  /** Default: the original for the side `source`, and otherwise the user who is marked as the archive's copy. Any member stands for the whole team. */
   readonly user?: UserName | undefined;
 }
 
@@ -135,6 +169,7 @@ export interface CopyOptions
     AheadOptions,
     QuickOptions,
     CaseOptions,
+    MemberChoice,
     ExportChoices,
     ImportChoices,
     Omit<ArchiveOutputOptions, 'output'> {
@@ -145,7 +180,6 @@ export interface CopyOptions
   readonly toInstallation?: InstallationOptions | undefined;
   readonly fromContext: ContextName;
   readonly toContext: ContextName;
-  readonly user: UserName;
 }
 
 export interface CleanupOptions {

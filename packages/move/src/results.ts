@@ -1,7 +1,22 @@
-import type { Impact, Manifest, ReportCase, ReportItem } from '#archive';
+import type { Impact, Manifest, Member, ReportCase, ReportItem } from '#archive';
 
 /** One case of a finding: what it is about, who else is involved, and with which rights. */
-export type FindingCase = ReportCase & { readonly impact: Impact };
+export type FindingCase = ReportCase & {
+  readonly impact: Impact;
+  /** In a team: the source's login of the member whom it concerns. */
+  readonly login?: string;
+};
+
+/** One member of a team in the target, or in the source for `verify`. */
+export interface TeamMember {
+  readonly login: string;
+  /** Absent after a dry run. */
+  readonly userId?: number;
+  readonly sourceLogin: string;
+  readonly sourceUserId: number;
+  /** The data went into a user who existed. */
+  readonly into?: boolean;
+}
 
 export interface KindSummary {
   readonly kind: string;
@@ -15,7 +30,12 @@ export interface KindSummary {
 }
 
 export interface ArchiveSummary
-  extends Pick<Manifest, 'archiveId' | 'formatVersion' | 'createdAt' | 'toolVersion' | 'redacted' | 'source'> {
+  extends Pick<
+    Manifest,
+    'archiveId' | 'formatVersion' | 'createdAt' | 'toolVersion' | 'redacted' | 'source' | 'publicFolders'
+  > {
+  /** Only for a team: all its members. `source` names the first one. */
+  readonly users?: readonly Member[];
   readonly kinds: readonly KindSummary[];
   /** The quota that an import needs. Drive counts against a personal filestore if the user has one. */
   readonly quota: { readonly bytes: number; readonly driveBytes: number; readonly contextBytes: number };
@@ -86,6 +106,8 @@ export interface ImportResult {
   readonly userId?: number;
   /** The data went into a user who existed. */
   readonly into?: boolean;
+  /** Only for a team: all its members. `login`, `userId` and `source` are about the first one. */
+  readonly users?: readonly TeamMember[];
   /** The user in the archive, and what the archive holds. */
   readonly source: Manifest['source'];
   readonly kinds: readonly KindSummary[];
@@ -122,6 +144,8 @@ export interface VerifyResult {
   readonly contextId: number;
   readonly userId: number;
   readonly login: string;
+  /** Only for a team: all members that were found. `userId` and `login` are about the first one. */
+  readonly users?: readonly TeamMember[];
   readonly rows: number;
   readonly files: number;
   readonly differences: readonly Difference[];

@@ -1,4 +1,4 @@
-import { type Manifest, type ReportItem, tableEntry } from '#archive';
+import { type Manifest, membersOf, type ReportItem, tableEntry } from '#archive';
 import { assessed } from './report/catalogue.js';
 import type { ArchiveSummary } from './results.js';
 
@@ -30,6 +30,8 @@ export function summarize(manifest: Manifest, report: readonly ReportItem[]): Ar
     toolVersion,
     redacted,
     source,
+    ...(manifest.otherMembers?.length && { users: membersOf(manifest) }),
+    ...(manifest.publicFolders && { publicFolders: manifest.publicFolders }),
     kinds,
     quota,
     ...(manifest.bases && { bases: manifest.bases }),

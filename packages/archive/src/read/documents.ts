@@ -13,6 +13,7 @@ import {
   FORMAT_VERSION,
   type Manifest,
   manifestSchema,
+  membersOf,
   type ReportCase,
   type ReportItem,
   reportSchema,
@@ -30,7 +31,7 @@ export async function readManifest(zip: ZipReader, limits: Limits): Promise<Mani
   checkFormat(Object(document));
   const manifest = conforming(MANIFEST_ENTRY, manifestSchema, document);
   checkEntryList(manifest);
-  refuseTeam(manifest);
+  checkMembers(manifest);
   if (manifest.redacted && totalFiles(manifest).bytes > limits.unpackedSize) {
     throw pastReadLimit('The size of the placeholder files', limits, 'unpackedSize', { entry: MANIFEST_ENTRY });
   }
@@ -95,10 +96,11 @@ function checkFormat({ format, formatVersion, toolVersion }: Record<string, unkn
   }
 }
 
-function refuseTeam({ otherMembers = [], toolVersion }: Manifest): void {
-  if (otherMembers.length === 0) return;
-  const message = `The archive holds a team of ${otherMembers.length + 1} users, written by usercopy ${printable(toolVersion)}, and this usercopy reads archives of one user. Upgrade usercopy.`;
-  throw damage('archive-too-new', message, { entry: MANIFEST_ENTRY });
+function checkMembers(manifest: Manifest): void {
+  const members = membersOf(manifest);
+  if (members.length > 1 && manifest.formatVersion === 1) throw invalid(MANIFEST_ENTRY, 'format 1 has no teams');
+  if (new Set(members.map(({ userId }) => userId)).size < members.length)
+    throw invalid(MANIFEST_ENTRY, 'two members have the same userId');
 }
 
 function checkEntryList({ kinds, entries, redacted }: Manifest): void {

@@ -23,6 +23,8 @@ const markerSchema = z.object({
   droppedTables: z.array(z.string()),
   /** The user existed before, so only the import's receipt tells its rows from the user's own. */
   into: z.optional(z.literal(true)),
+  /** Where the import's record is, if it has one. */
+  record: z.optional(z.object({ userId: id, parts: id })),
 });
 
 /** A row on a user that proves which import made the user, and from which archive. */

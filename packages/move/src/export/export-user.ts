@@ -13,11 +13,13 @@ import type { ExportResult, SourceState } from '../results.js';
 import { summarize } from '../summary.js';
 import { toolVersion } from '../version.js';
 import { chooseKinds } from './choose-kinds.js';
-import { chooseMembers } from './choose-members.js';
-import { canLogIn, describeTeam } from './describe-source.js';
+import { checkMemberChoice, chooseMembers } from './choose-members.js';
+import { choosePublicFolders } from './choose-public-folders.js';
+import { canLogIn, describeTeam, type Who } from './describe-source.js';
 import { ExportCases } from './export-cases.js';
 import { FileQueue } from './file-queue.js';
 import { reportLeftBehind } from './left-behind.js';
+import { memberSources } from './member-sources.js';
 import type { Omission } from './omission.js';
 import { writeRows } from './write-rows.js';
 
@@ -41,16 +43,18 @@ export interface Run {
 /** Finds the users, and throws if the context or a kind does not let them be exported. */
 async function admit(context: Context, report: Report, options: Options) {
   await refuseDuringSchemaUpdate(context);
+  checkMemberChoice(options);
   const users = await chooseMembers(context, options);
-  const scope = new Scope(context, await context.schema(), { users: users.map(({ id }) => id) }, chooseKinds(options));
-  for (const member of scope.members) {
+  const team = { users: users.map(({ id }) => id), publicFolders: await choosePublicFolders(context, options) };
+  const scope = new Scope(context, await context.schema(), team, chooseKinds(options));
+  const source: Source<Kind> = { scope, report, choices: options };
+  for (const member of memberSources(source)) {
     for (const kind of scope.kinds) {
-      await kind.admit?.({ scope: member, report, choices: options }).catch((error) => {
+      await kind.admit?.(member).catch((error) => {
         if (!options.redact || codeOf(error) !== 'installation-inconsistent') throw error;
       });
     }
   }
-  const source: Source<Kind> = { scope, report, choices: options };
   return { source, who: await describeTeam(scope, users) };
 }
 
@@ -70,16 +74,16 @@ async function writeFiles({ writer, queue, options }: Run, content: boolean): Pr
   await writer.addBlobs(content ? queue.contents(advance, options.signal) : queue.sizes());
 }
 
-async function writeCases({ writer, cases, options }: Run, scope: Scope): Promise<void> {
+async function writeCases({ writer, cases, options }: Run, scope: Scope, who: Who): Promise<void> {
   await cases.lookUpLateNames(scope);
   await writer.addCases(cases.read());
-  await deliverCases(cases.report.items, cases.read(), options);
+  await deliverCases(cases.report.items, cases.read(), options, who);
 }
 
 export async function write(run: Run, content: boolean): Promise<WrittenUser> {
   const { scope, head, state } = await run.context.inSnapshot(run.options.signal, () => readSnapshot(run));
   await writeFiles(run, content);
-  await writeCases(run, scope);
+  await writeCases(run, scope, head);
   return {
     head: { ...head, toolVersion: toolVersion(), redacted: !content },
     report: run.cases.report.items,

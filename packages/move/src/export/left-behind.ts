@@ -3,6 +3,7 @@ import { KINDS, uncoveredEntry, uncoveredFinding } from '#kinds';
 import type { ColumnOf, Kind, Source, TableName } from '#model';
 import { UNKNOWN_COLUMN } from './findings.js';
 import { reportKindsNotChosen } from './kinds-not-chosen.js';
+import { memberSources } from './member-sources.js';
 import { reportUnknownTables } from './unknown-tables.js';
 
 const DECLARED = new Set<string>(KINDS.flatMap(({ tables }) => tables.map(({ name }) => name)));
@@ -42,7 +43,7 @@ function reportUnknownColumns({ scope, report }: Source<Kind>): void {
 /** Counts what no selection has seen. */
 export async function reportLeftBehind(source: Source<Kind>): Promise<void> {
   const { scope } = source;
-  const members = scope.members.map((member) => ({ ...source, scope: member }));
+  const members = memberSources(source);
   for (const member of members) for (const kind of scope.kinds) await kind.reportLeftBehind?.(member);
   await reportKindsNotChosen(source);
   const unknown = [...scope.schema.tables].filter(([name]) => !DECLARED.has(name) && !uncoveredEntry(name));

@@ -1,11 +1,12 @@
 import type { Manifest, Row } from '#archive';
 import type { Problem } from '#errors';
 import type { FileState, Filestore } from '#filestore';
-import type { IdSet, Kind, Scope, Source } from '#model';
+import type { IdSet, Kind, Report, Scope, Source } from '#model';
 import {
   caseOf,
   describeRow,
   identity,
+  ownerIn,
   roleIn,
   rowMapper,
   storedRows,
@@ -30,6 +31,12 @@ export interface SettledBatch {
   readonly rows: readonly Row[];
   /** In the order of the rows, whose file columns still hold locations. */
   readonly files: readonly FoundFile[];
+}
+
+/** Where the reading of a table stands. */
+interface Turn {
+  scope: Scope<Kind>;
+  row?: Row | undefined;
 }
 
 const NO_LOOKUPS = {};
@@ -66,29 +73,44 @@ export class SourceRows {
     const { scope } = this.#source;
     if (!scope.schema.tables.has(table.name)) return;
     await this.#selectIds();
-    const close = this.#closer(table);
-    for (const part of scope.partsFor(table)) yield* this.#readPart(table, part, close);
+    const turn: Turn = { scope };
+    const report = scope.isTeam ? this.#source.report.about(this.#memberAt(table, turn)) : this.#source.report;
+    const close = this.#closer(table, report);
+    for (turn.scope of scope.partsFor(table)) yield* this.#readPart(table, turn, report, close);
+  }
+
+  /** Returns a function that gives the member whose row or part is being read. */
+  #memberAt(table: Table, turn: Turn): () => number | undefined {
+    const ownerOf = ownerIn(table, this.closure.facts);
+    return () => {
+      const owner = table.shared ? turn.row && ownerOf(turn.row) : turn.scope.user;
+      return turn.scope.moves(owner) ? Number(owner) : undefined;
+    };
   }
 
   async *#readPart(
     table: Table,
-    scope: Scope<Kind>,
+    turn: Turn,
+    report: Report,
     close: (row: Row) => Row | undefined,
   ): AsyncGenerator<SettledBatch> {
-    const settler = (await table.settle?.({ ...this.#source, scope })) ?? {};
+    const { scope } = turn;
+    const settler = (await table.settle?.({ ...this.#source, scope, report })) ?? {};
     for await (const { rows, lookups } of storedRows(scope, table, settler.lookups)) {
       const kept: Row[] = [];
       const stores: (Store | undefined)[] = [];
       for (let index = 0; index < rows.length; index++) {
         const found = lookups[index] ?? NO_LOOKUPS;
+        turn.row = rows[index];
         const settled = settler.row ? settler.row(rows[index] as Row, found) : rows[index];
         const row = settled && close(settled);
         if (!row) continue;
         kept.push(row);
         if (settler.store) stores.push(settler.store(found));
       }
-      yield await this.#findFiles(table, kept, stores);
+      yield await this.#findFiles(table, turn, report, kept, stores);
     }
+    turn.row = undefined;
     for await (const rows of settler.more?.() ?? []) {
       yield { rows: rows.map(close).filter((row) => row !== undefined), files: [] };
     }
@@ -104,8 +126,8 @@ export class SourceRows {
     }
   }
 
-  #closer(table: Table): (row: Row) => Row | undefined {
-    const { scope, report } = this.#source;
+  #closer(table: Table, report: Report): (row: Row) => Row | undefined {
+    const { scope } = this.#source;
     const { closure } = this;
     const columns = scope.schema.tables.get(table.name);
     // A row's own ID needs no look-up, and a reserved one has no row.
@@ -145,7 +167,13 @@ export class SourceRows {
   }
 
   /** A missing file changes its row or drops it, so it has to be known before the row is written. */
-  async #findFiles(table: Table, rows: readonly Row[], stores: readonly (Store | undefined)[]): Promise<SettledBatch> {
+  async #findFiles(
+    table: Table,
+    turn: Turn,
+    report: Report,
+    rows: readonly Row[],
+    stores: readonly (Store | undefined)[],
+  ): Promise<SettledBatch> {
     const fileColumns = fileColumnsOf(table);
     const wanted: { -readonly [Key in keyof FoundFile]: FoundFile[Key] }[] = [];
     for (let index = 0; index < rows.length; index++) {
@@ -168,9 +196,10 @@ export class SourceRows {
     const dropped = new Set<Row>();
     for (const { row, file, store, filestore, location } of wanted.filter(({ size }) => size < 0)) {
       this.incomplete.add(store);
+      turn.row = row;
       const detail = `${location} in ${filestore.name}`;
       if (file.optional || this.#source.choices.skipMissingFiles)
-        this.#source.report.add(FILE_MISSING, table.name, { ...caseOf(table, row), detail });
+        report.add(FILE_MISSING, table.name, { ...caseOf(table, row), detail });
       else this.missing.push({ code: 'file-missing', message: `${describeRow(table, row)}: ${detail}` });
       const rest = file.withoutFile(row);
       if (rest) Object.assign(row, rest);

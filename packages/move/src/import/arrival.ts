@@ -2,12 +2,14 @@ import type { Manifest } from '#archive';
 import { membersOf } from '#archive';
 import { UsageError } from '#errors';
 import type { Arrival, Report } from '#model';
-import { ByMember, type Facts } from '#model';
+import { ByMember, type Facts, inNewDomain, TeamRecord } from '#model';
 import { type Context, rowTimeConverter } from '#ox';
 import { checkInto, existingUser } from '../merge/existing-user.js';
 import type { ImportChoices, NewNames, SourceSecrets } from '../options.js';
 import { RENAMED } from './findings.js';
 import type { Landing } from './landing.js';
+import { namesOfMembers } from './member-names.js';
+import { choicesToRecord, recordedChoices, teamChoicesOf } from './team-choices.js';
 import { timeZonesOf } from './time-zones.js';
 
 const NAME = /^[^\s\p{Cc}](?:\P{Cc}*[^\s\p{Cc}])?$/u;
@@ -29,6 +31,7 @@ export function checkNewNames({ login, email, displayName }: NewNames): void {
 export function checkImportChoices(choices: ImportChoices): void {
   checkNewNames(choices);
   checkInto(choices);
+  teamChoicesOf(choices);
   const malformed = choices.dropColumns?.find((name) => !/^[^.]+\../.test(name));
   if (malformed === undefined) return;
   throw new UsageError('invalid-value', `--drop-column needs TABLE.COLUMN, but got ${JSON.stringify(malformed)}.`);
@@ -37,11 +40,19 @@ export function checkImportChoices(choices: ImportChoices): void {
 /** All of a member's arrival that is known before the rows are checked and IDs are reserved. */
 export type PlannedArrival = Omit<Arrival, 'facts' | 'team'>;
 
+function newRecord(choices: ImportChoices): TeamRecord {
+  const [record, given] = [new TeamRecord(), choicesToRecord(choices)];
+  if (Object.keys(given).length > 0) record.set(recordedChoices, given);
+  return record;
+}
+
+/** Verify gives the `record` of the import that it repeats. */
 export async function planArrivals(
   manifest: Manifest,
   context: Context,
   landings: readonly Landing[],
   choices: ImportChoices & SourceSecrets,
+  record = newRecord(choices),
 ): Promise<PlannedArrival[]> {
   const timeZones = await timeZonesOf(manifest, context, choices);
   const common = {
@@ -52,11 +63,16 @@ export async function planArrivals(
     ),
     filestoreId: choices.filestore ?? context.record.filestore_id ?? 0,
     redacted: manifest.redacted,
+    record,
+    choices: teamChoicesOf(record.get(recordedChoices)),
+    publicFolders: manifest.publicFolders ?? [],
     droppedTables: new Set(landings.filter(({ written }) => !written).map(({ table }) => table.name)),
   };
   const planned: PlannedArrival[] = [];
-  for (const { userId: sourceId, ...names } of membersOf(manifest)) {
-    const into = choices.into === undefined ? undefined : await existingUser(context, choices.into);
+  const namesOf = namesOfMembers(membersOf(manifest), choices);
+  for (const member of membersOf(manifest)) {
+    const [{ userId: sourceId, ...names }, own] = [member, namesOf(member)];
+    const into = own.into === undefined ? undefined : await existingUser(context, own.into);
     planned.push({
       ...common,
       sourceId,
@@ -64,9 +80,9 @@ export async function planArrivals(
       existing: into?.existing,
       from: { ...names, schemaVersion: manifest.source.schemaVersion },
       to: {
-        login: choices.login ?? names.login,
-        email: choices.email ?? names.email,
-        displayName: choices.displayName ?? names.displayName,
+        login: own.login ?? names.login,
+        email: own.email ?? inNewDomain(names.email, common.choices),
+        displayName: own.displayName ?? names.displayName,
         ...into?.to,
         schemaVersion: (await context.schema()).version,
       },

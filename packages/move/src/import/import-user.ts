@@ -83,8 +83,8 @@ export async function importArchive(site: Site, archive: Archive, options: Optio
       options.signal,
     );
     const { report, source, kinds } = summarize(archive.manifest, await archive.report());
-    await deliverCases(report, archive.cases(), options);
-    await deliverCases(outcome.changes, ownCases.read(), options);
+    await deliverCases(report, archive.cases(), options, archive.manifest);
+    await deliverCases(outcome.changes, ownCases.read(), options, archive.manifest);
     return { ...outcome, source, kinds, report };
   });
 }

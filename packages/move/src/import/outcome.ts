@@ -1,10 +1,16 @@
-import type { ImportResult, OxCommand } from '../results.js';
+import type { Arrival } from '#model';
+import type { ImportResult, OxCommand, TeamMember } from '../results.js';
 import { allShares, isShared, type Share } from './destinations.js';
 import type { Loaded } from './load-rows.js';
 import type { NumberedPlan, Plan } from './plan.js';
 
 /** The part of an import's result that the archive alone does not give. */
 export type Outcome = Omit<ImportResult, 'report' | 'source' | 'kinds'>;
+
+function memberOf({ to, from, userId, sourceId, existing }: Arrival): TeamMember {
+  const ids = { ...(userId > 0 && { userId }), sourceLogin: from.login, sourceUserId: sourceId };
+  return { login: to.login, ...ids, ...(existing && { into: true }) };
+}
 
 function totals({ context, arrival, waiting }: Plan, rows: number, shares: readonly (Share | undefined)[]) {
   return {
@@ -13,6 +19,7 @@ function totals({ context, arrival, waiting }: Plan, rows: number, shares: reado
     host: context.host,
     login: arrival.to.login,
     ...(arrival.existing && { into: true }),
+    ...(arrival.team.all.length > 1 && { users: arrival.team.all.map(memberOf) }),
     rows,
     files: shares.reduce((sum, share) => sum + (share?.blobs.size ?? 0), 0),
     fileBytes: shares.reduce((sum, share) => sum + (share?.bytes ?? 0), 0),

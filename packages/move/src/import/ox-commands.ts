@@ -1,5 +1,5 @@
 import { accountRow, defaultGroup, isGrantedAddressBook } from '#kinds';
-import type { Target } from '#model';
+import { type Target, targetsOf } from '#model';
 import type { OxCommand } from '../results.js';
 
 /** What OX's provisioning allows in a login, apart from a start that its tools would take for an option. */
@@ -12,10 +12,16 @@ function commandLine(...words: readonly (string | number)[]): string {
 }
 
 /**
- * The commands that tell running OX nodes of the copy, in the order in which to run them. Enabling comes last, so that
- * the user cannot log in while a cache is stale.
+ * The commands that tell running OX nodes of the copies, in the order in which to run them. Enabling comes last, so
+ * that nobody can log in while a cache is stale.
  */
 export async function oxCommands(target: Target): Promise<OxCommand[]> {
+  const commands = new Map<string, OxCommand>();
+  for (const own of targetsOf(target)) for (const each of await commandsFor(own)) commands.set(each.command, each);
+  return [...commands.values()].sort((one, other) => Number(one.code === 'enable') - Number(other.code === 'enable'));
+}
+
+async function commandsFor(target: Target): Promise<OxCommand[]> {
   const { contextId, userId, to, facts, redacted, existing } = target.arrival;
   // Any other login might not survive a terminal, a shell and Java's reading of arguments.
   const who = USUAL_LOGIN.test(to.login) ? ['-u', to.login] : ['-i', userId];

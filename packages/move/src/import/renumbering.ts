@@ -43,8 +43,8 @@ export function renumbered(
     member: (id) => arrivals.get(id)?.userId,
     id(space: IdSpace, id: number) {
       if (id === space.constant) return id;
-      const pin = pins?.of(space, id);
-      if (pin) return pin.onto;
+      const onto = pins?.of(space, id)?.onto ?? arrival.record.pinned(space, id);
+      if (onto !== undefined) return onto;
       const numbers = numberings.get(space.name);
       const rank = numbers?.rankOf(id) ?? -1;
       return rank < 0 ? undefined : numbers?.idAt(rank);

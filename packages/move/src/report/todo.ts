@@ -37,11 +37,11 @@ export function partyOf(party: Party | undefined): string {
   return party ? party.address || party.name || `${party.noun} ${party.id ?? ''}`.trim() : '';
 }
 
-/** One line of CSV for each case that is `lost` or `redo`. `user` is the login in the source. */
+/** One line of CSV for each case that is `lost` or `redo`. `user` is the login in the source, unless a case names a member. */
 export function todoLines(user: string, cases: readonly FindingCase[]): string {
   const cellsOf = (found: FindingCase) => {
     const { impact, code, object, party, rights = [] } = found;
-    return [user, impact, code, itemOf(found), object?.date ?? '', partyOf(party), rights.join(', ')];
+    return [found.login ?? user, impact, code, itemOf(found), object?.date ?? '', partyOf(party), rights.join(', ')];
   };
   return csv(cases.filter(({ impact }) => impact !== 'harmless').map(cellsOf));
 }

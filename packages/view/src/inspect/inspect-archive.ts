@@ -17,7 +17,7 @@ export async function describeArchive(archive: Archive, options: CaseOptions = {
   let personalFilestore = false;
   for await (const [account] of archive.rows('user', 'user')) personalFilestore ||= Number(account?.filestore_id) > 0;
   const summary = summarize(archive.manifest, await archive.report());
-  await deliverCases(summary.report, archive.cases(), options);
+  await deliverCases(summary.report, archive.cases(), options, archive.manifest);
   return {
     ...summary,
     folders: await folderList(archive),
