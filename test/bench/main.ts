@@ -15,6 +15,7 @@ const USUAL: Record<string, Case> = {
   small: (server, runs) => againstBaseline(server, 'small', runs),
   rows: (server, runs) => againstBaseline(server, 'rows', runs),
   'copy-large': (server, runs) => copyAgainstScripted(server, 'large', runs),
+  'copy-rows': (server, runs) => copyAgainstScripted(server, 'rows', runs),
   'copy-small': (server, runs) => copyAgainstScripted(server, 'small', runs),
   hooks: privateHooks,
   s3: throughS3,

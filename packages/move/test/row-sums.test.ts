@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Row } from '#archive';
+import { RowSums } from '../src/check/row-sums.js';
 import { canonical } from '../src/verify/compare-table.js';
-import { RowSums } from '../src/verify/row-sums.js';
 
 const COLUMNS = ['id', 'a', 'b'];
 

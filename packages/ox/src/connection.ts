@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import type { Compilable, Kysely } from 'kysely';
@@ -19,6 +20,13 @@ export interface RowPacket {
   readonly buffer: Buffer;
   readonly offset: number;
   readonly end: number;
+}
+
+/** A query, and a hash of the bytes that the server sent in reply. A query that failed has none. */
+export interface Answer {
+  readonly sql: string;
+  readonly parameters: readonly unknown[];
+  readonly digest: string | undefined;
 }
 
 /** Hands one command to the driver, which answers through `done`. */
@@ -49,6 +57,7 @@ export class Connection<Tables> {
   #unanswered = 0;
   #lastAnswer: Promise<void> = Promise.resolve();
   #inTransaction = false;
+  #onAnswer: ((answer: Answer) => void) | undefined;
   readonly #heartbeat: NodeJS.Timeout;
 
   static async open<Tables>(endpoint: DatabaseEndpoint, signal?: AbortSignal): Promise<Connection<Tables>> {
@@ -120,7 +129,17 @@ export class Connection<Tables> {
 
   /** Runs a statement, and gives the driver's whole answer. */
   query<Result>(sql: string, parameters: unknown[] = []): Promise<Result> {
-    return this.#run((done) => this.#driver.query(sql, parameters, done));
+    return this.#run(this.#overheard(sql, parameters, (done) => this.#driver.query(sql, parameters, done)));
+  }
+
+  /** While `use` runs, `onAnswer` learns of each query in a transaction. */
+  async withAnswers<T>(onAnswer: (answer: Answer) => void, use: () => Promise<T>): Promise<T> {
+    this.#onAnswer = onAnswer;
+    try {
+      return await use();
+    } finally {
+      this.#onAnswer = undefined;
+    }
   }
 
   /**
@@ -172,7 +191,7 @@ export class Connection<Tables> {
           done(null);
         });
     };
-    this.#run(send).catch((error) => batches.fail(error));
+    this.#run(this.#overheard(sql, parameters, send)).catch((error) => batches.fail(error));
     try {
       for (let rows = await batches.next(); rows; rows = await batches.next()) {
         this.ended.throwIfAborted();
@@ -206,6 +225,26 @@ export class Connection<Tables> {
 
   get #socket(): Socket {
     return (this.#driver as unknown as { stream: Socket }).stream;
+  }
+
+  /** One statement runs at a time, so all that the socket delivers until it is done is its answer. */
+  #overheard(sql: string, parameters: readonly unknown[], send: Send): Send {
+    const onAnswer = this.#onAnswer;
+    if (!onAnswer || !this.#inTransaction) return send;
+    return (done) => {
+      const hash = createHash('sha256');
+      let hasHeard = false;
+      const hear = (bytes: Buffer) => {
+        hasHeard = true;
+        hash.update(bytes);
+      };
+      this.#socket.prependListener('data', hear);
+      send((error, result) => {
+        this.#socket.off('data', hear);
+        onAnswer({ sql, parameters, digest: hasHeard && !error ? hash.digest('base64') : undefined });
+        done(error, result);
+      });
+    };
   }
 
   #end(reason: unknown): void {

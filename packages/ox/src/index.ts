@@ -35,5 +35,6 @@ export { Site } from './site.js';
 export { storedTimeZone, timeZoneInDirectory, timeZoneInUrl } from './stored-time-zone.js';
 export { CONTEXT_STORE_OWNER, contextStore, personalStoreName, type Store, storeOfUser } from './stores.js';
 export type { ConfigTables, UserTables } from './tables.generated.js';
+export { Transcript } from './transcript.js';
 export { type Sample, type Witness, witnessesIn } from './witnesses.js';
 export { type Right, type TransactionLimit, writeAccess, writeObstacles } from './write-checks.js';

@@ -35,6 +35,8 @@ export interface CheckOptions extends StepOptions {
   readonly step: Progress['step'];
   /** Read every file's bytes too. */
   readonly content: boolean;
+  /** This process has written the rows and has checked them on the way, so only what they declare is still needed. */
+  readonly justExported?: boolean;
   /** Sees each well-formed row, and may keep or change it. */
   visitor?(table: ArchivedTable, facts: Facts): (row: Row) => void;
 }
@@ -49,6 +51,7 @@ function problemsOf(error: unknown, place: Pick<Problem, 'entry' | 'line'>): rea
 /** Checks the manifest, and every row's shape and references. Throws an ArchiveError with all that is wrong. */
 export async function checkArchive(archive: Archive, options: CheckOptions): Promise<CheckedArchive> {
   const { manifest } = archive;
+  const { justExported = false } = options;
   const tables = tablesIn(manifest);
   // Once an entry is missing or altered, what its rows and those of others say about each other is only noise.
   const damage = new ProblemList();
@@ -72,19 +75,19 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
   for (const archived of tables) {
     const { kind, table, columns } = archived;
     const entry = tableEntry(kind.name, table.name);
-    const check = closure.begin(archived, new Set(Object.keys(columns ?? {})));
-    const shapeFault = shapeCheck(columns ?? {});
+    const check = closure.begin(archived, new Set(Object.keys(columns ?? {})), { mapped: justExported });
+    const shapeFault = justExported ? undefined : shapeCheck(columns ?? {});
     const fileColumns = fileColumnsOf(table);
     const ownerOf = manifest.otherMembers?.length ? ownerIn(table, closure.facts) : () => manifest.source.userId;
     const visit = columns && options.visitor?.(archived, closure.facts);
     const checkLine = (text: string, line: number) => {
       let row: Row;
       try {
-        row = parseRow(text, archive.limits);
+        row = justExported ? JSON.parse(text) : parseRow(text, archive.limits);
       } catch (error) {
         return faults.addAll(problemsOf(error, { entry, line }));
       }
-      const fault = shapeFault(row);
+      const fault = shapeFault?.(row);
       if (fault) faults.add({ code: 'row-malformed', message: fault, entry, line });
       check.row(row, line);
       for (const use of fileColumns(row)) {

@@ -92,10 +92,10 @@ export class ClosureCheck {
 
   /**
    * `columns` are those that the table has in the archive. With `mapped`, the rows come straight from export's mapper,
-   * which has just judged their references and derived their values by the same roles.
+   * which has just judged their references and derived their values by the same roles. Stored passwords are still noted.
    */
   begin({ kind, table }: TableOfKind, columns: { has(column: string): boolean }, { mapped = false } = {}): TableCheck {
-    const isOpenQuestion = (role: Role) => role.declares || role.counts || (role.required && !role.map);
+    const isOpenQuestion = (role: Role) => role.declares || role.counts || role.secret || (role.required && !role.map);
     const active = table.active
       .filter(([column, role]) => !mapped || !columns.has(column) || possibleRoles(role).some(isOpenQuestion))
       .map(([column, role]) => ({ column, role }));

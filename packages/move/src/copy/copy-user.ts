@@ -2,6 +2,7 @@ import { FailureError, InterruptedError, messageOf, UsageError } from '#errors';
 import type { Site } from '#ox';
 import { checkImportChoices } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
+import { ImportNotes, type WithNotes } from '../import/notes.js';
 import type { CopyOptions } from '../options.js';
 import { deliverCases } from '../report/deliver-cases.js';
 import type { CopyResult, ImportResult, VerifyResult } from '../results.js';
@@ -12,6 +13,7 @@ import { type Exported, withOriginals } from './originals.js';
 import type { Sites } from './sites.js';
 import { withExport } from './with-export.js';
 
+type Noted = Exported & WithNotes;
 type Comparisons = Required<Pick<CopyResult, 'verification' | 'sourceVerification'>>;
 
 /** What is known of a copy once it has been compared. */
@@ -38,7 +40,7 @@ export function inWordsOfCopy<Result extends Pick<CopyResult, 'report' | 'change
 /** Demands the original's names, unless the options give others. */
 function verifyCopy(
   site: Site,
-  { archive, unread }: Exported,
+  { archive, unread, notes }: Noted,
   options: CopyOptions,
   user: number,
 ): Promise<VerifyResult> {
@@ -46,24 +48,33 @@ function verifyCopy(
   const { email = source.email, displayName = source.displayName } = options;
   return aboutTarget(
     options,
-    verifyArchive(site, archive, { ...targetSideOf(options), side: 'copy', email, displayName, user, unread }, false),
+    verifyArchive(
+      site,
+      archive,
+      { ...targetSideOf(options), side: 'copy', email, displayName, user, unread, notes },
+      false,
+    ),
   );
 }
 
 /** Finds what has reached the original since its export, and so is not in the copy. */
-function verifyOriginal(site: Site, { archive, unread }: Exported, options: CopyOptions): Promise<VerifyResult> {
+function verifyOriginal(
+  site: Site,
+  { archive, unread, notes, isUnchanged }: Noted,
+  options: CopyOptions,
+): Promise<VerifyResult> {
   const { installation, signal, onProgress } = options;
   const { contextId: context, userId: user } = archive.manifest.source;
   return verifyArchive(
     site,
     archive,
-    { side: 'source', installation, context, user, signal, onProgress, unread },
+    { side: 'source', installation, context, user, signal, onProgress, unread, notes, isUnchanged },
     false,
   );
 }
 
 /** The original comes last, so that as little time as possible is left in which it can change unseen. */
-async function compareBoth(sites: Sites, exported: Exported, options: CopyOptions, user: number): Promise<Comparisons> {
+async function compareBoth(sites: Sites, exported: Noted, options: CopyOptions, user: number): Promise<Comparisons> {
   const verification = await verifyCopy(sites.target, exported, options, user);
   const sourceVerification = await verifyOriginal(sites.source, exported, options).catch((cause) => {
     if (options.signal?.aborted) throw cause;
@@ -101,7 +112,7 @@ async function checkBeforeExport({ target }: Sites, options: CopyOptions): Promi
  */
 export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks): Promise<CopyResult> {
   await checkBeforeExport(sites, options);
-  const target = { ...targetSideOf(options), sourceSite: sites.source };
+  const target = { ...targetSideOf(options), sourceSite: sites.source, notes: new ImportNotes() };
   const withOriginal = options.keepArchive === undefined ? withOriginals : withExport;
   return withOriginal(sites.source, options, async (exported) => {
     const comparesWaiting = exported.unread !== undefined && !options.quick;
@@ -111,7 +122,7 @@ export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks)
     );
     const comparisons =
       imported.userId !== undefined &&
-      (await compareBoth(sites, exported, options, imported.userId).catch((cause) => {
+      (await compareBoth(sites, { ...exported, notes: target.notes }, options, imported.userId).catch((cause) => {
         throw unverified(imported, options, cause);
       }));
     return inWordsOfCopy({ ...imported, ...exported.state, ...comparisons }, options);

@@ -1,10 +1,11 @@
 import { hash } from 'node:crypto';
 import { type Archive, type Base, withTemporaryArchive, writeArchive } from '#archive';
-import type { Site } from '#ox';
+import { type Context, type Site, Transcript } from '#ox';
 import type { CarriedBlob, Original } from '../ahead/carried-blob.js';
 import { chooseKinds } from '../export/choose-kinds.js';
 import { type Run, type WrittenUser, withRun, write } from '../export/export-user.js';
 import type { SourceFile } from '../export/file-queue.js';
+import { FILE_MISSING } from '../export/findings.js';
 import { type Omission, originOf } from '../export/omission.js';
 import type { FoundFile } from '../export/source-rows.js';
 import type { CopyOptions } from '../options.js';
@@ -38,6 +39,8 @@ export interface Exported {
    * verify only has to see that neither has been written to since.
    */
   readonly unread?: UnreadSides;
+  /** A quick proof that another export would give the same. Where it fails, only a comparison can tell. */
+  readonly isUnchanged?: (context: Context) => Promise<boolean>;
 }
 
 /** Remembers where each file's copy is, and how it was when it was compared. */
@@ -107,6 +110,12 @@ function exportedOf(archive: Archive, { queue, cases }: Omit<Run, 'writer'>, { s
   };
 }
 
+async function isUnchanged(context: Context, { queue, cases, options }: Omit<Run, 'writer'>, transcript: Transcript) {
+  // A file that was missing may be back, and the queue does not know it.
+  if (cases.report.items.some(({ code }) => code === FILE_MISSING.code)) return false;
+  return (await transcript.stillHolds(context.connection)) && queue.isUnchanged(options.signal);
+}
+
 /** Exports the rows to a temporary file that has no name, and leaves the files' content in the source's stores. */
 export async function withOriginals<T>(
   site: Site,
@@ -117,13 +126,21 @@ export async function withOriginals<T>(
   // The import delivers the archive's cases.
   const original = { ...options, context: options.fromContext, onCases: undefined };
   const { limits, signal } = options;
+  const transcript = new Transcript();
   let written: WrittenUser | undefined;
   const exportFrom = (run: Omit<Run, 'writer'>) =>
     withTemporaryArchive(
       (output) =>
-        writeArchive(output, { limits, signal }, async (writer) => (written = await write({ ...run, writer }, true))),
+        writeArchive(output, { limits, signal }, async (writer) => {
+          written = await transcript.record(run.context.connection, () => write({ ...run, writer }, true));
+          return written;
+        }),
       { limits, signal },
-      (archive) => use(exportedOf(archive, run, written as WrittenUser)),
+      (archive) =>
+        use({
+          ...exportedOf(archive, run, written as WrittenUser),
+          isUnchanged: (context) => isUnchanged(context, run, transcript),
+        }),
     );
   return withRun(site, original, LEFT_IN_STORE, exportFrom).catch((error) => {
     throw written ? error : rewordError(error, sourceWording);

@@ -16,6 +16,7 @@ interface Queued {
   readonly store: number;
   readonly location: string;
   readonly size: number;
+  readonly stamp: number;
   readonly md5: string;
   readonly origin: string;
   readonly table: string;
@@ -66,7 +67,7 @@ export class FileQueue {
   /** Puts each file's blob number into its row. */
   async add(files: readonly FoundFile[]): Promise<void> {
     const lines = files.map((found) => {
-      const { row, table, column, file, filestore, location, size } = found;
+      const { row, table, column, file, filestore, location, size, stamp } = found;
       const { object } = caseOf(table, row);
       const recordedSize = file.size && row[file.size];
       if (recordedSize !== undefined && Number(recordedSize) !== size) {
@@ -85,6 +86,7 @@ export class FileQueue {
         store,
         location,
         size,
+        stamp,
         md5,
         origin,
         table: table.name,
@@ -115,6 +117,22 @@ export class FileQueue {
         };
       });
     }
+  }
+
+  /** Whether every file is still there, and has not been written to since it was added. */
+  async isUnchanged(signal?: AbortSignal): Promise<boolean> {
+    for await (const lines of this.#spool.read()) {
+      const batch = lines.map((line) => JSON.parse(line) as Queued);
+      for (const [index, filestore] of this.#filestores.entries()) {
+        const files = batch.filter(({ store }) => store === index);
+        const states = await filestore.states(
+          files.map(({ location }) => location),
+          signal,
+        );
+        if (files.some(({ size, stamp }, at) => states[at]?.size !== size || states[at].stamp !== stamp)) return false;
+      }
+    }
+    return true;
   }
 
   /** The files in order, with as many small ones already on their way as their store likes. */

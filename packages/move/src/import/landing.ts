@@ -54,3 +54,12 @@ export function typeClash({ columns = {} }: Landing, { name, type }: LiveColumn)
     ? undefined
     : `is ${archived.sql} in the archive, but ${type.sql} in the target`;
 }
+
+/**
+ * The columns that verify compares. One that the archive lacks must be NULL, unless it has a default. One that the
+ * installation lacks is left out for a copy, but is a loss in the source.
+ */
+export function comparedColumns({ written = [], unfilled, lacking }: Landing, isCopy: boolean): string[] {
+  const present = [...written, ...unfilled.filter(({ hasDefault }) => !hasDefault)].map(({ name }) => name);
+  return isCopy ? present : [...present, ...lacking];
+}

@@ -12,6 +12,7 @@ import { writeReceipt } from '../merge/receipt.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import { contextChanges } from './context-state.js';
 import { explainEarlierCopy } from './earlier-copy.js';
+import type { WithNotes } from './notes.js';
 import { changingObstacles, refuseIfAny } from './obstacles.js';
 import type { NumberedPlan } from './plan.js';
 import { arrivalMapper } from './renumbering.js';
@@ -28,7 +29,7 @@ export interface Loaded {
   readonly report: Report;
 }
 
-async function insertAll(load: Load, merging: Merging | undefined, options: StepOptions): Promise<number> {
+async function insertAll(load: Load, merging: Merging | undefined, options: StepOptions & WithNotes): Promise<number> {
   const { context, checked, landings, references, arrival, report, placeFile, packet } = load;
   const advance = meter(
     options,
@@ -37,12 +38,17 @@ async function insertAll(load: Load, merging: Merging | undefined, options: Step
     'rows',
     landings.reduce((sum, { rows, written }) => sum + (written ? rows : 0), 0),
   );
+  // Merging decides row by row what is written, and adds to the archive's facts.
+  const notes = merging ? undefined : options.notes;
+  if (notes) notes.checked = checked;
   let inserted = 0;
-  for (const { kind, table, rows, written } of landings) {
+  for (const landing of landings) {
+    const { kind, table, rows, written } = landing;
     if (!written || rows === 0) continue;
     const renumber = arrivalMapper(table, references, arrival, report);
     const map = merging?.around(table, renumber) ?? renumber;
     const fileColumns = fileColumnsOf(table);
+    const noteRows = notes?.noteRows(landing);
     async function* batches() {
       for await (const archived of checked.archive.rows(kind.name, table.name)) {
         const batch: Row[] = [];
@@ -51,6 +57,7 @@ async function insertAll(load: Load, merging: Merging | undefined, options: Step
           for (const use of fileColumns(row)) placeFile(row, use);
           batch.push(row);
         }
+        noteRows?.(batch);
         advance(archived.length);
         yield batch;
       }
@@ -110,7 +117,11 @@ async function beginMerging(load: Load): Promise<Merging | undefined> {
  * Writes all rows in the open transaction of `context`. It reads nothing before its turn, so its snapshot starts only
  * then, and shows the names that the imports before it have committed.
  */
-export async function loadRows(context: Context, planned: Load, options: ImportChoices & StepOptions): Promise<Loaded> {
+export async function loadRows(
+  context: Context,
+  planned: Load,
+  options: ImportChoices & StepOptions & WithNotes,
+): Promise<Loaded> {
   const load = { ...planned, context, report: new Report() };
   try {
     const merging = await beginMerging(load);

@@ -26,6 +26,7 @@ import { type Destination, destinationsOf, openDestinations, shareOutFiles } fro
 import { explainEarlierCopy } from './earlier-copy.js';
 import { CONTEXT_DISABLED, FILESTORE_UNUSED, TABLE_DROPPED } from './findings.js';
 import { landingOf, shapeObstacles } from './landing.js';
+import type { WithNotes } from './notes.js';
 import { changingObstacles, obstacleOf, refuseIfAny } from './obstacles.js';
 import type { Plan } from './plan.js';
 import { counterChecks, sequenceTables } from './reserve-ids.js';
@@ -124,6 +125,7 @@ export async function preflight(
   options: ImportChoices &
     AheadOptions &
     SourceSite &
+    WithNotes &
     StepOptions &
     SecretOptions & { readonly onCase?: (found: ReportCase) => void },
 ): Promise<Plan> {
@@ -140,6 +142,7 @@ export async function preflight(
   const checked = await checkArchive(archive, {
     ...options,
     step: 'import',
+    justExported: options.notes !== undefined,
     content: options.dryRun ?? false,
     visitor(archived, facts) {
       const landing = landingOf(archived, schema, options);

@@ -123,7 +123,8 @@ export async function align(
     const question = { checked, landings, scope, declared, owner: within && references.id(within.space, within.id) };
     const ids = await idsOfCopy(question);
     const start = await findStart(question, ids, careful);
-    const highest = ids.values.at(-1);
+    // A row beyond the import's range is a difference by itself.
+    const highest = ids.values.findLast((id) => id < start + declared.ids.size);
     if (highest !== undefined) {
       taken.push({ noun: familyOf(declared.space), sequence: declared.space.sequence(question.owner ?? 0), highest });
     }

@@ -2,12 +2,12 @@ import type { Row } from '#archive';
 import type { Arrival, Table } from '#model';
 import { caseOf, Report } from '#model';
 import type { LiveSchema } from '#ox';
+import type { RowSums } from '../check/row-sums.js';
 import { COLUMN_DROPPED, COLUMN_OBSOLETE, TABLE_DROPPED } from '../import/findings.js';
-import type { Landing } from '../import/landing.js';
+import { comparedColumns, type Landing } from '../import/landing.js';
 import { canonical, compareTable, type Mismatch } from './compare-table.js';
 import type { RawDifference } from './differences.js';
 import { ADJUSTED } from './findings.js';
-import type { RowSums } from './row-sums.js';
 import type { Side } from './side.js';
 
 export const MAX_DIFFERENCES = 1000;
@@ -23,12 +23,6 @@ export interface Sides {
 export interface Findings {
   readonly differences: readonly RawDifference[];
   readonly accepted: Report;
-}
-
-/** A column that the archive lacks must be NULL, unless it has a default. What the archive has is lost in the source. */
-export function comparedColumns({ written = [], unfilled, lacking }: Landing, isCopy: boolean): string[] {
-  const present = [...written, ...unfilled.filter(({ hasDefault }) => !hasDefault)].map(({ name }) => name);
-  return isCopy ? present : [...present, ...lacking];
 }
 
 /** Stops soon after there are more differences than can be listed. */

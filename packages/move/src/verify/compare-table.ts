@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Row } from '#archive';
 import type { Table } from '#model';
-import { bucketOf, RowSums } from './row-sums.js';
+import { bucketOf, RowSums } from '../check/row-sums.js';
 import type { Side } from './side.js';
 
 const ROWS_PER_PASS = 20_000;

@@ -5,6 +5,7 @@ import { Scope } from '#model';
 import type { Context, Site } from '#ox';
 import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
 import { checkNewNames } from '../import/arrival.js';
+import type { WithNotes } from '../import/notes.js';
 import { withArchive } from '../io/archive-location.js';
 import { meter } from '../io/meter.js';
 import type { VerifyOptions } from '../options.js';
@@ -18,9 +19,12 @@ import { compareWithCopy } from './with-copy.js';
 import { compareWithSource } from './with-source.js';
 
 type Options = Omit<VerifyOptions, 'archive'> &
-  SecretOptions & {
+  SecretOptions &
+  WithNotes & {
     /** What a copy knows of the files that it has compared already. */
     readonly unread?: UnreadSides | undefined;
+    /** Spares the comparison with the source, if it says yes. */
+    readonly isUnchanged?: ((context: Context) => Promise<boolean>) | undefined;
   };
 
 function refuseIfRedacted({ manifest }: Archive): void {
@@ -49,6 +53,11 @@ function strangerOutcome({ manifest: { source } }: Archive, { user }: Subject): 
   return { rows: 0, differences: [difference], truncated: false, accepted: [], warnings: [] };
 }
 
+function unchangedOutcome({ tables }: CheckedArchive): Outcome {
+  const rows = tables.reduce((sum, table) => sum + table.rows, 0);
+  return { rows, differences: [], truncated: false, accepted: [], warnings: [] };
+}
+
 async function compare(
   context: Context,
   checked: CheckedArchive,
@@ -56,6 +65,7 @@ async function compare(
   options: Options,
 ): Promise<Outcome> {
   if (subject.unrelated) return strangerOutcome(checked.archive, subject);
+  if (subject.side === 'source' && (await options.isUnchanged?.(context))) return unchangedOutcome(checked);
   const scope = new Scope(context, await context.schema(), subject.user.id, checked.kinds);
   const onBytes = meter(options, 'verify', 'compare', 'bytes', fileTotals(checked.archive.manifest).bytes);
   const { signal, unread } = options;
@@ -94,7 +104,7 @@ export async function verifyArchive(
 ): Promise<VerifyResult> {
   const { context: name = archive.manifest.source.contextId, signal } = options;
   refuseIfRedacted(archive);
-  const checked = await checkArchive(archive, { ...options, step: 'verify', content });
+  const checked = options.notes?.checked ?? (await checkArchive(archive, { ...options, step: 'verify', content }));
   const unread = options.unread ?? (options.quick ? await absentFiles(checked) : undefined);
   return site.withContext(
     name,

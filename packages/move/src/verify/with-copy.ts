@@ -6,6 +6,7 @@ import { stateDirectory } from '../cleanup/journal.js';
 import { describeSource } from '../export/describe-source.js';
 import { arriving, planArrivals, reportNewNames } from '../import/arrival.js';
 import { type Landing, landingOf } from '../import/landing.js';
+import type { WithNotes } from '../import/notes.js';
 import { arrivalMapper } from '../import/renumbering.js';
 import { USER_IDS } from '../import/reserve-ids.js';
 import { reportTimeZones, timeZoneObstacles } from '../import/time-zones.js';
@@ -25,7 +26,7 @@ import { type Outcome, outcomeOf } from './outcome.js';
 import type { Reading } from './side.js';
 import type { Subject } from './subject.js';
 
-type Options = Omit<VerifyOptions, 'archive'> & SecretOptions;
+type Options = Omit<VerifyOptions, 'archive'> & SecretOptions & WithNotes;
 
 const UNJUDGED_PASSWORD =
   '. If the import re-encrypted this password, verify can tell only with both configuration directories: ' +
@@ -78,6 +79,7 @@ async function compareRows(
   { checked, scope, landings, arrival, passwords, merged }: Expectation,
   copy: CopySide,
   { unread }: Reading,
+  { notes }: WithNotes,
 ) {
   const secret = await passwords.forTeam(arrival);
   if (merged)
@@ -85,7 +87,8 @@ async function compareRows(
   const compare = async (alignment: Alignment) => {
     const { references } = alignment;
     const mapperOf = (table: Landing['table']) => arrivalMapper(table, references, arrival, new Report());
-    const sides = { expected: await archiveSide(checked, mapperOf, unread, references), actual: copy.read, arrival };
+    const expected = await archiveSide(checked, mapperOf, unread, references);
+    const sides = { expected, actual: copy.read, arrival, written: notes?.written };
     return { ...(await compareAll(landings, scope.schema, sides)), sides, alignment };
   };
   const first = await compare(await align(checked, landings, scope, arrival, secret, false));
@@ -124,7 +127,7 @@ export async function compareWithCopy(
   const expectation = await expectationOf(checked, scope, subject, options);
   const { landings, arrival, passwords } = expectation;
   const copy = await copySide(scope, checked.files, reading);
-  const found = await compareRows(expectation, copy, reading);
+  const found = await compareRows(expectation, copy, reading, options);
   const lapses = await audit(
     expectation,
     { context: scope.context, arrival, report: found.accepted },

@@ -1,6 +1,6 @@
 import { randomFillSync } from 'node:crypto';
 import type { Row } from '#archive';
-import { hashKey } from '../check/key-hash.js';
+import { hashKey } from './key-hash.js';
 
 const BUCKETS = 4096;
 const LANES = 4;
