@@ -196,7 +196,7 @@ test('a record with a wrong user ID stops the run, and costs the committed copy 
   await killAfterCommit(m);
   const log = join(m.directory, 'users.progress/attempts.ndjson');
   const record = JSON.parse(readFileSync(log, 'utf8'));
-  record.attempt.journal.userId = 8;
+  record.attempt.journal.users[0].userId = 8;
   writeFileSync(log, `${JSON.stringify(record)}\n`);
 
   const { code, stderr } = await m.batch();

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { addManyContacts, addManyEvents, addManyFiles } from '../support/bulk-data.js';
-import { type DatabaseServer, tempPath } from '../support/index.js';
+import { type DatabaseServer, mariadbClient, tempPath } from '../support/index.js';
 import { inTurn, measure, usercopy } from './measure.js';
 import { compared, print, seconds } from './print.js';
 import { castIn, exporter, importInto, newTarget } from './stage.js';
@@ -49,30 +49,26 @@ export async function hugeFile(server: DatabaseServer): Promise<void> {
     print(`5 GiB file: ${step}`, `${seconds(sample)} in ${Math.round(sample.megabytes)} MB`);
 }
 
-/** The fixed cost of a move: export, import and verify of users who have next to nothing. */
-export async function manyUsers(server: DatabaseServer): Promise<void> {
+/** The fixed cost of a move: users who have one file and nothing else, against one dump of a schema without rows. */
+export async function manyUsers(server: DatabaseServer, runs: number): Promise<void> {
   const { context } = await castIn(server, 1, 'ada');
-  const lines = ['user,from_context,to_context'];
-  for (let number = 0; number < BATCH_USERS; number++) {
-    const user = await context.addUser({ login: `user${number}` });
-    await addManyContacts(context, user, 10);
-    await addManyFiles(context, user, 2, 4000);
-    lines.push(`${user.login},1,2`);
-  }
-  for (const jobs of [1, 4]) {
+  const logins = Array.from({ length: BATCH_USERS }, (_, number) => `user${number}`);
+  for (const login of logins) await addManyFiles(context, await context.addUser({ login }), 1, 4000);
+  const perUser = async (jobs: number) => {
     const list = tempPath('users.csv');
-    writeFileSync(list, lines.join('\n'));
+    writeFileSync(list, ['user', ...logins].join('\n'));
     const target = await newTarget(server);
-    const installations = [
-      '--ox-config',
-      context.installation.oxConfig,
-      '--to-ox-config',
-      target.installation.oxConfig,
-    ];
-    const sample = await usercopy('batch', list, '--jobs', jobs, ...installations);
-    print(
-      `batch --jobs ${jobs}`,
-      `${(sample.seconds / BATCH_USERS).toFixed(3)} s a user, in ${Math.round(sample.megabytes)} MB`,
-    );
-  }
+    const from = ['--ox-config', context.installation.oxConfig, '--from-context', context.id];
+    const to = ['--to-ox-config', target.installation.oxConfig, '--to-context', target.id];
+    const sample = await usercopy('batch', list, '--jobs', jobs, ...from, ...to);
+    return { ...sample, seconds: sample.seconds / BATCH_USERS };
+  };
+  const { path, args, env } = await mariadbClient('mariadb-dump', server);
+  const { dump, ...batches } = await inTurn(runs, {
+    dump: () => measure([path, ...args, '--no-create-info', '--where=0', context.installation.schema], env),
+    'batch --jobs 1': () => perUser(1),
+    'batch --jobs 4': () => perUser(4),
+  });
+  for (const [name, sample] of Object.entries(batches))
+    print(`${name}: one user`, compared(sample, dump, 'mariadb-dump'));
 }

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { sourceWording, targetWording } from '#move/copy';
 import { FINDINGS } from '#move/report';
@@ -158,8 +158,8 @@ test('the old command line and the service carry external accounts unasked', asy
 
   expect([code, status]).toEqual([0, 200]);
   expect([await accounts(2), await accounts(3)]).toEqual([
-    [1, 1, 3],
-    [1, 1, 3],
+    [1, 1, 5],
+    [1, 1, 5],
   ]);
 });
 
@@ -181,18 +181,19 @@ describe('advice names only options that the command has', () => {
 
   test('in the results and errors of copy, batch and the old command line', async () => {
     const on = await twoContexts();
-    await on.context(1).addUser({ login: 'dora k', displayName: 'Dora' });
+    await on.context(1).addUser({ login: 'Dora', displayName: 'Dora' });
+    writeFileSync(join(on.oxConfig, 'AdminUser.properties'), 'AUTO_TO_LOWERCASE_UID=true\n');
     const list = tempPath('users.csv');
-    writeFileSync(list, 'user\ndora k\n');
+    writeFileSync(list, 'user\nDora\n');
 
     const batch = await cliJson(['batch', list, '-c', 1, '-d', 2, '--dry-run'], { on });
     const taken = await runCli([...OLD_COMMAND_LINE, '-i', 4], { on });
-    const unusual = await runCli([...OLD_COMMAND_LINE, '-u', 'dora k'], { on });
+    const unusual = await runCli([...OLD_COMMAND_LINE, '-u', 'Dora'], { on });
 
-    expect(batch.report).toMatchObject([{ action: expect.stringContaining('another with the column login.') }]);
+    expect(batch.report).toMatchObject([{ action: expect.stringContaining('lower case with the column login.') }]);
     for (const { stderr } of [taken, unusual]) {
       expect([stderr.replace(/\s+/g, ' '), optionsIn(stderr)]).toEqual([
-        expect.stringContaining('another with "usercopy copy".'),
+        expect.stringContaining(' with "usercopy copy".'),
         [],
       ]);
     }

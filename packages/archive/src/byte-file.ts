@@ -5,10 +5,12 @@ import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { clauseOf, FailureError } from '#errors';
 import { damagedZip } from './damage.js';
-import { MIB } from './sizes.js';
+import { KIB, MIB } from './sizes.js';
 
 export const PRIVATE_MODE = 0o600;
 const WRITE_BEHIND = 8 * MIB;
+/** A temporary file keeps this many of its first bytes in memory. A small user's archive then never waits for a disk. */
+const HEAD_SIZE = 256 * KIB;
 
 type Explain = (cause: unknown) => Error;
 
@@ -17,6 +19,8 @@ export class ByteFile {
   readonly #handle: FileHandle;
   readonly #explain: Explain;
   #size: number;
+  #headSize = 0;
+  #head = Buffer.alloc(0);
 
   /** `explain` words the errors of the operating system. */
   constructor(handle: FileHandle, size: number, explain: Explain) {
@@ -39,7 +43,9 @@ export class ByteFile {
     try {
       handle = await open(path, 'wx+', PRIVATE_MODE);
       await unlink(path);
-      return new ByteFile(handle, 0, explain);
+      const file = new ByteFile(handle, 0, explain);
+      file.#headSize = HEAD_SIZE;
+      return file;
     } catch (cause) {
       await handle?.close();
       throw explain(cause);
@@ -62,8 +68,9 @@ export class ByteFile {
   }
 
   async write(chunks: readonly Buffer[], position: number): Promise<void> {
-    let rest = chunks.filter((chunk) => chunk.length > 0);
-    for (let at = position; rest.length > 0; ) {
+    const kept = this.#writeHead(chunks, position);
+    let rest = withoutFirstBytes(chunks, kept);
+    for (let at = position + kept; rest.length > 0; ) {
       const { bytesWritten } = await this.#explained(this.#handle.writev(rest, at));
       at += bytesWritten;
       rest = withoutFirstBytes(rest, bytesWritten);
@@ -85,7 +92,9 @@ export class ByteFile {
 
   async read(position: number, length: number): Promise<Buffer> {
     const buffer = Buffer.allocUnsafeSlow(length);
-    for (let filled = 0; filled < length; ) {
+    const kept =
+      position < this.#head.length ? this.#head.copy(buffer, 0, position, Math.min(this.#size, this.#head.length)) : 0;
+    for (let filled = kept; filled < length; ) {
       const { bytesRead } = await this.#explained(
         this.#handle.read(buffer, filled, length - filled, position + filled),
       );
@@ -110,6 +119,17 @@ export class ByteFile {
 
   close(): Promise<void> {
     return this.#explained(this.#handle.close());
+  }
+
+  /** Returns how many of the bytes belong into the head. */
+  #writeHead(chunks: readonly Buffer[], position: number): number {
+    if (position >= this.#headSize) return 0;
+    const end = Math.min(
+      this.#headSize,
+      chunks.reduce((sum, chunk) => sum + chunk.length, position),
+    );
+    if (end > this.#head.length) this.#head = Buffer.concat([this.#head], Math.min(this.#headSize, 4 * end));
+    return chunks.reduce((at, chunk) => at + chunk.copy(this.#head, at), position) - position;
   }
 
   #explained<T>(operation: Promise<T>): Promise<T> {

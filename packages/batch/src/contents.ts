@@ -20,18 +20,30 @@ export class ContentsCollector {
     this.#todo += todoLines(this.#user, cases);
   };
 
-  contentsOf({ rows, files, fileBytes, report, changes, commands = [] }: Copied): Contents {
-    const items = [...report, ...changes];
+  contentsOf({ rows, files, fileBytes, report, changes, sourceVerification, commands = [] }: Copied): Contents {
+    // Losses that are new since the export, such as a share.
+    const late = sourceVerification?.warnings ?? [];
+    const items = [...report, ...changes, ...late];
     return {
-      ...{ rows, files, fileBytes, report: rewordItems(items, listWording), todo: this.#todo },
+      ...{
+        rows,
+        files,
+        fileBytes,
+        report: rewordItems(items, listWording),
+        todo: this.#todo + todoOfExamples(this.#user, late),
+      },
       commands: commands.filter(({ needed }) => needed).map(({ command }) => command),
     };
   }
 }
 
-/** The records of version 0.1 have no to-do lines, only a few examples of each finding. */
-export function todoOf(user: string, { todo, report }: Contents): string {
+function todoOfExamples(user: string, items: readonly ReportItem[]): string {
   const casesOf = (item: ReportItem) =>
     casesOfExamples([item]).map((found) => ({ ...found, impact: assessed(item).impact }));
-  return todo ?? todoLines(user, report.flatMap(casesOf));
+  return todoLines(user, items.flatMap(casesOf));
+}
+
+/** The records of version 0.1 have no to-do lines, only a few examples of each finding. */
+export function todoOf(user: string, { todo, report }: Contents): string {
+  return todo ?? todoOfExamples(user, report);
 }

@@ -133,6 +133,7 @@ export interface RowOutcome {
 export interface Task {
   readonly index: number;
   readonly move: Move;
+  readonly worthAThread: boolean;
 }
 
 /** Gets the tasks done, here or elsewhere. It returns or throws only when none of them is running any more. */

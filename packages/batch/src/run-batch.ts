@@ -8,6 +8,7 @@ import type { Context } from '#ox';
 import { hasMarker, isUnmarked, mayHaveArrived } from './arrival.js';
 import type { TargetTotal } from './check/bookings.js';
 import { checkList } from './check/check-list.js';
+import type { Demand } from './check/check-row.js';
 import { type Host, type HostOptions, withHost } from './host.js';
 import { type ListReading, type ListShape, readList } from './list/read-list.js';
 import {
@@ -19,15 +20,18 @@ import {
   type RowOutcome,
   type Task,
 } from './move.js';
-import { moveUser, settle } from './move-user.js';
+import { settle } from './move-user.js';
 import { AttemptLog } from './records/attempt-log.js';
 import { withListLock } from './records/list-lock.js';
 import { type ListPaths, pathsBeside } from './records/list-paths.js';
 import { Outputs } from './records/outputs.js';
 import { type BatchProgress, type ReportTotal, type RowFailure, Tally } from './tally.js';
+import { Threads } from './threads/threads.js';
 
 const DEFAULT_JOBS = 4;
 const MAX_CHECK_LANES = 8;
+/** Starting a thread costs as much as moving a few small users. It pays from one of these sizes on. */
+const WORTH_A_THREAD = { rows: 16, objectsOfUser: 2000, bytesOfUser: 100 * 2 ** 20 };
 /** A real run has all of them in its result file. */
 const LISTED_FAILURES = 100;
 
@@ -75,6 +79,7 @@ interface Run {
   readonly rows: Spool;
   readonly tasks: Spool;
   readonly attempts: AttemptLog;
+  readonly threads: Threads;
 }
 
 async function* parsed<Item>(spool: Spool): AsyncGenerator<Item> {
@@ -87,6 +92,13 @@ async function using<Resource extends { close(): Promise<void> }, T>(
 ): Promise<T> {
   const resource = await opening;
   return use(resource).finally(() => resource.close());
+}
+
+function isWorthAThread({ shape }: Run, demand: Demand | undefined): boolean {
+  const objects = Object.values(demand?.objects ?? {}).reduce((sum, count) => sum + count, 0);
+  const bytes = (demand?.contextBytes ?? 0) + (demand?.personalBytes ?? 0);
+  const { rows, objectsOfUser, bytesOfUser } = WORTH_A_THREAD;
+  return shape.rows >= rows || objects >= objectsOfUser || bytes >= bytesOfUser;
 }
 
 /** Removes the files of imports that died, also of those whose rows have left the list since. */
@@ -162,12 +174,22 @@ async function checkAndMoveInto(
       ...run,
       choices: choicesSchema.parse(options.choices),
       lanes: Math.min(options.jobs ?? DEFAULT_JOBS, MAX_CHECK_LANES),
-      rehearsing: !mover,
+      rehearse: mover
+        ? undefined
+        : (move, demand) =>
+            run.threads.run({
+              work: 'rehearse',
+              move,
+              attempts: run.attempts,
+              signal: host.signal,
+              worthAThread: isWorthAThread(run, demand),
+            }),
       async onRow(index, row, verdict) {
         if (verdict.outcome) await conclude(index, row, verdict.outcome);
         else if (!mover) await conclude(index, row, verdict.rehearsed ?? ARRIVED);
         else {
-          await run.tasks.append([JSON.stringify({ index, move: verdict.move } satisfies Task)]);
+          const task: Task = { index, move: verdict.move, worthAThread: isWorthAThread(run, verdict.demand) };
+          await run.tasks.append([JSON.stringify(task)]);
           total++;
         }
         show('checking', index + 1, shape.rows);
@@ -224,7 +246,7 @@ async function start(run: Run): Promise<BatchResult> {
   }
   return checkAndMove(run, (tasks, done) =>
     concurrently(tasks, options.jobs ?? DEFAULT_JOBS, host.signal, async (task, signal) =>
-      done(task, await moveUser(task.move, attempts, { ...host, signal })),
+      done(task, await run.threads.run({ ...task, work: 'move', attempts, signal })),
     ),
   );
 }
@@ -240,7 +262,7 @@ export function runBatch(options: BatchOptions): Promise<BatchResult> {
     return withHost(options.host, signal, (host) => {
       const withRecords = () =>
         using(AttemptLog.open(paths.directory, !dryRun), (attempts) =>
-          start({ options, host, paths, shape, rows, tasks, attempts }),
+          Threads.use(host, (threads) => start({ options, host, paths, shape, rows, tasks, attempts, threads })),
         );
       return dryRun ? withRecords() : withListLock(paths.directory, withRecords);
     });

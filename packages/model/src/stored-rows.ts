@@ -1,6 +1,6 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Row } from '#archive';
-import { type Cell, cellDecoder, type LiveColumn, packetDecoder } from '#ox';
+import { type Cell, cellDecoder, type LiveColumn, type LiveTable, packetDecoder } from '#ox';
 import type { Scope } from './scope.js';
 import type { Lookups, Table } from './table.js';
 
@@ -17,15 +17,35 @@ function expressionFor({ name, type }: LiveColumn): RawBuilder<unknown> {
   return sql.id(name);
 }
 
+interface Reading {
+  readonly columns: readonly LiveColumn[];
+  readonly selectList: RawBuilder<unknown>;
+}
+
+/** A site keeps a live table from user to user, and with it this and the compiled decoder. */
+const readings = new WeakMap<LiveTable, Reading>();
+
+function readingOf(live: LiveTable, { db }: Scope['context']): Reading {
+  let reading = readings.get(live);
+  if (!reading) {
+    const columns = [...live.values()];
+    reading = { columns, selectList: sql.raw(sql.join(columns.map(expressionFor)).compile(db).sql) };
+    readings.set(live, reading);
+  }
+  return reading;
+}
+
 /** The user's rows of a table, with every column that it really has, as an archive spells them. */
 export async function* storedRows(
   scope: Scope,
   table: Table,
   lookups: Readonly<Record<string, RawBuilder<unknown>>> = {},
 ): AsyncGenerator<StoredBatch> {
-  const columns = [...(scope.schema.tables.get(table.name)?.values() ?? [])];
+  const live = scope.schema.tables.get(table.name);
+  if (!live) return;
+  const { columns, selectList } = readingOf(live, scope.context);
   const lookupNames = Object.keys(lookups);
-  const expressions = [...columns.map(expressionFor), ...Object.values(lookups)];
+  const expressions = [selectList, ...Object.values(lookups)];
   const fromCells = cellDecoder(columns);
   const toRow = (result: Row | Cell[]) => (Array.isArray(result) ? fromCells(result) : result);
   const toLookups = (result: Row | Cell[]): Lookups =>

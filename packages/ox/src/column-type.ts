@@ -21,7 +21,17 @@ const ENCODINGS: readonly (readonly [RegExp, Encoding])[] = [
   [/(blob|binary|^bit|point|linestring|polygon|geometry|collection)$/, 'bytes'],
 ];
 
+/** A schema has a few dozen types, and every archive names them again. One that names ever new ones must not fill memory. */
+const KEPT_TYPES = 1000;
+const parsedTypes = new Map<string, ColumnType>();
+
 export function parseColumnType(declared: string): ColumnType {
+  const type = parsedTypes.get(declared) ?? parse(declared);
+  if (parsedTypes.size < KEPT_TYPES) parsedTypes.set(declared, type);
+  return type;
+}
+
+function parse(declared: string): ColumnType {
   const sql = declared
     .replace(/^\w+/, (word) => word.toLowerCase())
     .replace(/^(\w*int)\(\d+\)/, '$1')

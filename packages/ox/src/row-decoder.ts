@@ -66,18 +66,29 @@ class Cursor {
 
 const READERS: Partial<Record<Encoding, keyof Cursor>> = { integer: 'integer', float: 'float', bytes: 'bytes' };
 
+type PacketDecoder = (packet: RowPacket) => SpelledRow | undefined;
+
+/** The code lasts as long as its list of columns. The cursor does not, since it holds on to the last row. */
+const compiled = new WeakMap<readonly LiveColumn[], (cursor: Cursor) => PacketDecoder>();
+
 /**
  * Compiles the decoding of a table's rows, as the driver does for its own. V8 turns an object into a slow dictionary
  * when a loop gives it more than a dozen properties, but not when each is assigned by name. A packet that
  * does not end with its last value gives undefined.
  */
-export function packetDecoder(columns: readonly LiveColumn[]): (packet: RowPacket) => SpelledRow | undefined {
+export function packetDecoder(columns: readonly LiveColumn[]): PacketDecoder {
+  const decoderWith = compiled.get(columns) ?? compile(columns);
+  compiled.set(columns, decoderWith);
+  return decoderWith(new Cursor());
+}
+
+function compile(columns: readonly LiveColumn[]): (cursor: Cursor) => PacketDecoder {
   const steps = columns.map(
     ({ name, type }) =>
       `if (buffer[cursor.at] === ${NULL_MARK}) cursor.at++; else row[${JSON.stringify(name)}] = cursor.${READERS[type.encoding] ?? 'text'}();`,
   );
   const body = `cursor.open(packet); const { buffer } = packet; const row = {}; ${steps.join('\n')} return cursor.at === packet.end ? row : undefined;`;
-  return new Function('cursor', `return (packet) => { ${body} };`)(new Cursor());
+  return new Function('cursor', `return (packet) => { ${body} };`) as (cursor: Cursor) => PacketDecoder;
 }
 
 /** The same from cells that the driver has decoded. Cells beyond the columns are ignored. */

@@ -110,7 +110,9 @@ export class Endpoint {
         schedule: (work) => this.copies.run(work, giveUp),
       });
       // The examples are the user's own text, which does not belong in a log.
-      const items = [...changes, ...report].map(({ examples: _, ...item }) => item);
+      const items = [...changes, ...report, ...(sourceVerification?.warnings ?? [])].map(
+        ({ examples: _, ...item }) => item,
+      );
       const facts = { ...callFacts(call), outcome: 'copied', newUserId: userId, rows, files, fileBytes, report: items };
       return { outcome: { userId }, facts: { ...facts, ...sourceFacts(sourceVerification) } };
     } catch (error) {

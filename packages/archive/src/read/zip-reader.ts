@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { createInflateRaw } from 'node:zlib';
+import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import { UsercopyError } from '#errors';
 import type { ByteFile } from '../byte-file.js';
 import { alteredEntry, errorOf, missingEntry } from '../damage.js';
@@ -9,6 +9,8 @@ import { LOCAL_HEADER_SIZE, type ZipEntry } from './zip-directory.js';
 
 const LOCAL_SIGNATURE = 0x04034b50;
 const DEFLATED_BLOCK = 256 * KIB;
+/** Up to this size an entry is unpacked in one call, which costs less than setting up a stream. */
+const SMALL_ENTRY = 32 * KIB;
 
 /** Reads entries at their offsets, which is several times faster than unzipper's streams. It checks no hash. */
 export class ZipReader {
@@ -42,6 +44,12 @@ export class ZipReader {
   /** The unpacked content: exactly `entry.size` bytes, or an error. */
   async *content(entry: ZipEntry, blockSize: number = TEXT_BLOCK): AsyncGenerator<Buffer> {
     const offset = await this.dataOffset(entry);
+    const small = await this.#unpackedAtOnce(entry, offset, blockSize);
+    if (small) {
+      throwIfInterrupted(this.signal);
+      if (small.length > 0) yield small;
+      return;
+    }
     const blocks = this.file.blocks(offset, entry.compressedSize, entry.deflated ? DEFLATED_BLOCK : blockSize);
     let size = 0;
     for await (const chunk of entry.deflated ? inflate(entry, blocks, blockSize) : blocks) {
@@ -51,6 +59,18 @@ export class ZipReader {
       yield chunk;
     }
     if (size < entry.size) throw altered(entry, `it unpacks to ${size} bytes, but declares ${entry.size}`);
+  }
+
+  /** Undefined for a large entry, and for a damaged one, whose fault the stream then names. */
+  async #unpackedAtOnce({ size, compressedSize, deflated }: ZipEntry, offset: number, blockSize: number) {
+    if (Math.max(size, compressedSize) > Math.min(SMALL_ENTRY, blockSize)) return undefined;
+    const bytes = await this.file.read(offset, compressedSize);
+    try {
+      const content = deflated ? inflateRawSync(bytes, { maxOutputLength: size + 1, chunkSize: size + KIB }) : bytes;
+      return content.length === size ? content : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   async #readLocalHeader(entry: ZipEntry): Promise<number> {

@@ -10,7 +10,7 @@ import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, type ReportCase,
 import { Spool } from '../spool.js';
 import { BlobPacker } from './blob-packer.js';
 import { rowEncoder } from './row-encoder.js';
-import type { ZipWriter } from './zip-writer.js';
+import type { EntryWriter, ZipWriter } from './zip-writer.js';
 
 type Tables = Manifest['kinds'][string]['tables'];
 
@@ -149,15 +149,18 @@ export class ContentWriter implements ArchiveWriter {
     encode: (batch: readonly Item[]) => { readonly bytes: Buffer; readonly tooLong: number },
   ): Promise<number> {
     if (this.#zip.digests[name]) throw new TypeError(`${name} is added twice.`);
-    const entry = await this.#zip.begin(name, 'deflate');
+    let entry: EntryWriter | undefined;
     let count = 0;
     for await (const batch of batches) {
       this.#stop.signal.throwIfAborted();
       const { bytes, tooLong } = encode(batch);
       if (tooLong >= 0) throw pastWriteLimit(`Line ${count + tooLong + 1} of ${name}`, this.#limits, 'lineLength');
       count += batch.length;
+      entry ??= await this.#zip.begin(name, 'deflate');
       await entry.write(bytes);
     }
+    // Most of a user's tables are empty, and a compressor is costly to start.
+    entry ??= await this.#zip.begin(name, 'store');
     await entry.end();
     return count;
   }

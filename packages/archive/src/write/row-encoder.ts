@@ -6,7 +6,9 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const ZERO = 0x30;
 const [OPEN, CLOSE, LINE_FEED] = [0x7b, 0x7d, 0x0a];
-const BLOCK = 256 * KIB;
+/** Blocks grow from the first size to the second, since most tables have a few rows. */
+const [FIRST_BLOCK, BLOCK] = [4 * KIB, 256 * KIB];
+const KEPT_ENCODERS = 500;
 /** Room for a number, or for the quotes around a text. */
 const SLACK = 32;
 /** Longer text is quicker through native code. */
@@ -94,7 +96,9 @@ class Lines {
   #makeRoom(bytes: number): void {
     if (this.at + bytes + this.#reserve <= this.buffer.length) return;
     const pending = this.at - this.#taken;
-    const next = Buffer.allocUnsafeSlow(Math.max(BLOCK, 2 * pending + bytes + this.#reserve));
+    const next = Buffer.allocUnsafeSlow(
+      Math.max(FIRST_BLOCK, Math.min(BLOCK, 4 * this.buffer.length), 2 * pending + bytes + this.#reserve),
+    );
     this.buffer.copy(next, 0, this.#taken, this.at);
     this.#lineStart -= this.#taken;
     this.buffer = next;
@@ -112,19 +116,34 @@ function keyWriter(key: Buffer): string {
   return `${stores.join(' ')} out.at += ${key.length};`;
 }
 
-/**
- * Writes rows as JSON lines, with their values in the order of `columns`. Compiled for those columns, it takes about
- * half the time of JSON.stringify followed by encoding the text.
- */
-export function rowEncoder(columns: readonly string[]): (rows: readonly Row[]) => EncodedRows {
+interface Compiled {
+  readonly keyBytes: number;
+  readonly writeValues: (out: Lines, row: Row) => void;
+}
+
+/** By the names of the columns, so that the next user's tables need no new code. */
+const compiled = new Map<string, Compiled>();
+
+function compile(columns: readonly string[]): Compiled {
   const keys = columns.map((name) => Buffer.from(`,${JSON.stringify(name)}:`));
-  const out = new Lines(Buffer.concat(keys).length);
   const steps = columns.map((name, index) => {
     // A name such as `constructor` must not be found on the prototype.
     const own = name in {} ? `Object.hasOwn(row, ${JSON.stringify(name)}) && ` : '';
     return `if (${own}(value = row[${JSON.stringify(name)}]) !== undefined) { ${keyWriter(keys[index] as Buffer)} out.value(value); }`;
   });
-  const writeValues = new Function('out', 'row', `let value; ${steps.join('\n')}`) as (out: Lines, row: Row) => void;
+  const writeValues = new Function('out', 'row', `let value; ${steps.join('\n')}`) as Compiled['writeValues'];
+  return { keyBytes: Buffer.concat(keys).length, writeValues };
+}
+
+/**
+ * Writes rows as JSON lines, with their values in the order of `columns`. Compiled for those columns, it takes about
+ * half the time of JSON.stringify followed by encoding the text.
+ */
+export function rowEncoder(columns: readonly string[]): (rows: readonly Row[]) => EncodedRows {
+  const names = JSON.stringify(columns);
+  const { keyBytes, writeValues } = compiled.get(names) ?? compile(columns);
+  if (compiled.size < KEPT_ENCODERS) compiled.set(names, { keyBytes, writeValues });
+  const out = new Lines(keyBytes);
 
   return (rows) => {
     const longest = { index: 0, length: 0 };

@@ -1,12 +1,11 @@
 import { pMapIterable } from 'p-map';
 import type { Site } from '#ox';
 import type { Host } from '../host.js';
-import { type Choices, failureOf, type ListRow, type RowOutcome } from '../move.js';
+import { type Choices, failureOf, type ListRow, type Move, type RowOutcome } from '../move.js';
 import type { AttemptLog } from '../records/attempt-log.js';
 import { Bookings, type TargetTotal } from './bookings.js';
-import { checkRow, type Sessions, type Verdict } from './check-row.js';
+import { checkRow, type Demand, type Sessions, type Verdict } from './check-row.js';
 import { OpenContexts } from './open-contexts.js';
-import { rehearse } from './rehearse.js';
 
 /** How far the lanes may run ahead of a slow row. */
 const ROWS_AHEAD = 256;
@@ -19,7 +18,8 @@ export interface ListCheck {
   readonly choices: Choices;
   readonly attempts: AttemptLog;
   readonly lanes: number;
-  readonly rehearsing: boolean;
+  /** For a dry run. */
+  readonly rehearse: ((move: Move, demand: Demand) => Promise<RowOutcome>) | undefined;
   /** Called in the order of the list, with what there is to do or with why there is nothing. */
   onRow(index: number, row: ListRow, verdict: Judged): Promise<void>;
 }
@@ -40,8 +40,8 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
     try {
       host.signal?.throwIfAborted();
       const verdict = await checkRow(row, check.choices, check.attempts, sessions);
-      if (!check.rehearsing || !verdict.demand) return verdict;
-      const rehearsed = await rehearse(verdict.move, host);
+      if (!check.rehearse || !verdict.demand) return verdict;
+      const rehearsed = await check.rehearse(verdict.move, verdict.demand);
       return rehearsed.status === 'ready' ? { ...verdict, rehearsed } : { outcome: rehearsed };
     } catch (error) {
       return { outcome: failureOf(error) };

@@ -4,9 +4,9 @@ import { type Job, UnrecoverableError, WaitingError, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import { InterruptedError, RefusalError } from '#errors';
 import { interruptible } from '#move';
-import { type Host, type HostOptions, withHost } from '../host.js';
+import { type HostOptions, withHost } from '../host.js';
 import { type Attempts, attemptSchema, type RowOutcome } from '../move.js';
-import { moveUser } from '../move-user.js';
+import { Threads } from '../threads/threads.js';
 import { type JobData, jobSchema, keysOf, QUEUE_NAME } from './job.js';
 import { queueFailure, type RedisAddress, redisAddress, withRedis } from './redis.js';
 
@@ -27,7 +27,7 @@ export interface WorkerOptions {
   log(entry: object): void;
 }
 
-type Working = WorkerOptions & { readonly host: Host };
+type Working = WorkerOptions & { readonly threads: Threads };
 
 function attemptsOf(redis: Redis, address: RedisAddress, { run, attempt }: JobData): Attempts {
   const { attempts } = keysOf(run);
@@ -57,7 +57,14 @@ async function perform(data: JobData, redis: Redis, address: RedisAddress, optio
   try {
     await watch();
     if (options.signal.aborted) abort();
-    return await moveUser(data.move, attemptsOf(redis, address, data), { ...options.host, signal: stop.signal });
+    const attempts = attemptsOf(redis, address, data);
+    return await options.threads.run({
+      work: 'move',
+      move: data.move,
+      attempts,
+      signal: stop.signal,
+      worthAThread: true,
+    });
   } finally {
     clearInterval(watching);
     options.signal.removeEventListener('abort', abort);
@@ -131,7 +138,9 @@ export function runWorker(options: WorkerOptions): Promise<never> {
   return interruptible(signal, async () => {
     const address = redisAddress(options.queue);
     return withHost(options.host, signal, (host) =>
-      withRedis(address, signal, (redis) => work(redis, address, { ...options, host })),
+      Threads.use(host, (threads) =>
+        withRedis(address, signal, (redis) => work(redis, address, { ...options, threads })),
+      ),
     );
   });
 }
