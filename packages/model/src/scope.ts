@@ -152,7 +152,7 @@ export class Scope<Kind extends SelectableKind = SelectableKind> {
       yield* this.context.connection.stream(query);
   }
 
-  /** The queries that together find the rows. There is none for a table that the schema lacks. */
+  /** The queries that together find the rows. There is none for a table that the schema lacks, or that is known to be empty. */
   *queries<Name extends TableName>(
     name: Name,
     selections: Selections<Name>,
@@ -160,7 +160,7 @@ export class Scope<Kind extends SelectableKind = SelectableKind> {
     { distinct, orderBy, limit }: SelectOptions = {},
   ): Generator<Compilable> {
     const columns = this.schema.tables.get(name);
-    if (!columns) return;
+    if (!columns || this.context.isKnownEmpty(name)) return;
     const head = sql`SELECT ${sql.raw(distinct ? 'DISTINCT ' : '')}${sql.join(expressions)} FROM ${sql.id(name)}`;
     const order = orderBy ? sql` ORDER BY ${sql.join(orderBy.map((column) => sql.id(column)))}` : sql``;
     const tail = limit === undefined ? order : sql`${order} LIMIT ${limit}`;

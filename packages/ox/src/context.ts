@@ -4,6 +4,7 @@ import type { Configuration } from './config/index.js';
 import { ConfigCascade, type UserConfig } from './config-cascade.js';
 import type { Configdb, ContextRecord } from './configdb.js';
 import type { Connection } from './connection.js';
+import { EmptyTables } from './empty-tables.js';
 import type { LiveSchema, LiveSchemas } from './live-schema.js';
 import type { UserTables } from './tables.generated.js';
 
@@ -37,6 +38,7 @@ export class Context {
   #cascade: ConfigCascade | undefined;
   readonly #schemas: LiveSchemas;
   #schema: Promise<LiveSchema> | undefined;
+  #emptyTables: EmptyTables | undefined;
 
   constructor(parts: ContextParts, openFilestore: OpenFilestore) {
     this.#openFilestore = openFilestore;
@@ -119,11 +121,17 @@ export class Context {
     }
   }
 
+  /** Whether the running snapshot is known to have no row of this context in a table, so that no query is needed. */
+  isKnownEmpty(table: string): boolean {
+    return this.#emptyTables?.has(table) ?? false;
+  }
+
   /** Runs `use` in one read-only, consistent snapshot, which an abort ends at once. */
   inSnapshot<T>(signal: AbortSignal | undefined, use: () => Promise<T>): Promise<T> {
     return this.endingWith(signal, async () => {
       await this.connection.execute('START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY');
-      const result = await use();
+      this.#emptyTables = await EmptyTables.find(this.connection, await this.schema(), this.id);
+      const result = await use().finally(() => (this.#emptyTables = undefined));
       await this.connection.execute('ROLLBACK');
       return result;
     });
