@@ -34,7 +34,12 @@ No two rows of a table have the same key. There is exactly one account, login, o
 row, and their names are those of the manifest. Folders form trees, each has one permission, and each task has one folder.
 `;
 
-const CARRIED = { always: 'Always there', 'by-default': 'There unless excluded', 'on-request': 'There on request' };
+const CARRIED = {
+  always: 'Always there',
+  'by-default': 'There unless excluded',
+  'for-teams': 'Carried when several users move together, or public folders',
+  'on-request': 'There on request',
+};
 
 const code = (names: readonly unknown[]) => names.map((name) => `\`${name}\``).join(', ');
 

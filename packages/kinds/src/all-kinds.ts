@@ -7,6 +7,7 @@ import { externalAccounts } from './external-accounts/index.js';
 import { folders } from './folders/index.js';
 import { mailAccounts } from './mail-accounts/index.js';
 import { settings } from './settings/index.js';
+import { sharing } from './sharing/index.js';
 import { signatures } from './signatures/index.js';
 import { tasks } from './tasks/index.js';
 import { uiSettings } from './ui-settings/index.js';
@@ -23,6 +24,7 @@ export const KINDS: readonly Kind[] = [
   tasks,
   attachments,
   drive,
+  sharing,
   externalAccounts,
   signatures,
   uiSettings,

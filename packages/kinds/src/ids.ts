@@ -4,15 +4,18 @@ import { type Fact, type IdSpace, idSpace, spaceWithin, tally } from '#model';
 export const INTERNAL_CALENDAR = 0;
 export const PRIMARY_MAIL_ACCOUNT = 0;
 
-/** "My files", where the source has given another Drive folder a lower ID. */
-export const overtakenMyFiles: Fact<{ id?: number }> = () => ({});
+/** Each "My files" whose owner has another Drive folder with a lower ID. */
+export const overtakenMyFiles: Fact<number[]> = () => [];
 
 const inInternalCalendar = { column: 'account', value: INTERNAL_CALENDAR } as const;
 
 /** The ID spaces that more than one kind refers to. */
 export const ids = {
   // OX takes the user's default Drive folder with the lowest ID for "My files".
-  folder: idSpace('folder', { table: 'sequence_folder' }, { first: (facts) => facts.get(overtakenMyFiles).id }),
+  folder: idSpace('folder', { table: 'sequence_folder' }, { first: (facts) => facts.get(overtakenMyFiles) }),
+  // Users, groups and resources draw from one counter.
+  group: idSpace('group', { table: 'sequence_principal' }),
+  resource: idSpace('resource', { table: 'sequence_principal' }),
   contact: idSpace('contact', { table: 'sequence_contact' }),
   task: idSpace('task', { table: 'sequence_task' }),
   document: idSpace('file', { table: 'sequence_infostore' }),

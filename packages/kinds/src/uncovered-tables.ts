@@ -138,7 +138,7 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
   },
   {
     reason: 'Reported by the kind that they belong to.',
-    tables: ['groups_member', 'user_setting_admin', 'object_permission', 'task_removedparticipant', 'contacts_account'],
+    tables: ['user_setting_admin', 'task_removedparticipant', 'contacts_account'],
   },
   {
     reason: 'Parts of rows that are counted elsewhere.',
@@ -177,7 +177,6 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
       'contextAttribute',
       'capability_context',
       'quota_context',
-      'groups',
       'resource',
       'oxfolder_specialfolders',
       'updateTask',

@@ -39,3 +39,6 @@ export function tally(): Tally {
 
 /** The codes of the findings in the archive's report. */
 export const reportedCodes: Fact<Set<string>> = () => new Set();
+
+/** The names of the archive's kinds. */
+export const carriedKinds: Fact<Set<string>> = () => new Set();

@@ -9,8 +9,8 @@ export interface IdSpace {
   sequence(owner: number): Sequence;
   /** An ID that means the same everywhere, and stays. */
   readonly constant?: number;
-  /** An ID that must become the lowest. The others keep their order. */
-  first?(facts: Facts): number | undefined;
+  /** IDs that must become the lowest. The others keep their order. */
+  first?(facts: Facts): readonly number[];
   /** Set where each object of another space has a counter of its own. */
   readonly within?: { readonly family: string; readonly space: IdSpace; readonly id: number };
 }

@@ -8,7 +8,7 @@ export { derivedUuid } from './codecs/derived-uuid.js';
 export { memoized } from './codecs/memoized.js';
 export { inNewDomain } from './domains.js';
 export { describeObject, exampleOf } from './example.js';
-export { type Fact, Facts, perMember, reportedCodes, tally } from './facts.js';
+export { carriedKinds, type Fact, Facts, perMember, reportedCodes, tally } from './facts.js';
 export {
   converted,
   type Finding,
@@ -18,7 +18,7 @@ export {
   note,
 } from './finding.js';
 export * as ROLE_FINDINGS from './findings.js';
-export { SETTING_KEPT } from './findings.js';
+export { AUTHOR_REPLACED, SETTING_KEPT } from './findings.js';
 export { IdSet, isId, parseId } from './id-set.js';
 export { familyOf, type IdSpace, idSpace, spaceWithin } from './id-space.js';
 export type { ArchivedRows, Kind, Lapse, Renumbered, Target } from './kind.js';
@@ -26,6 +26,8 @@ export { targetsOf } from './kind.js';
 export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
 export { archiveWins, type Matching, type Merge, targetOnly, targetWins, valuesOf } from './merge.js';
+export { exportOnce, importOnce, isFirstMember } from './once-per-team.js';
+export { recordedStandIns, STAND_INS, type StandIn, standInsUsed } from './principals.js';
 export { Report, textsOf } from './report.js';
 export {
   type Mapped,
@@ -78,4 +80,4 @@ export {
 } from './table.js';
 export type { ColumnOf, TableName } from './table-name.js';
 export { type TableOfKind, tablesInOrder } from './table-order.js';
-export { type Recorded, recorded, TeamRecord } from './team-record.js';
+export { type Recorded, recorded, recordedRanges, TeamRecord } from './team-record.js';

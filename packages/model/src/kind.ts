@@ -1,4 +1,4 @@
-import type { Row } from '#archive';
+import type { ReportCase, Row } from '#archive';
 import type { Problem } from '#errors';
 import type { Context } from '#ox';
 import type { Arrival } from './arrival.js';
@@ -16,6 +16,8 @@ export interface Target {
   readonly context: Context;
   readonly arrival: Arrival;
   readonly report: Report;
+  /** The cases of the archive's report. Absent where there is no archive yet, as in a batch's check. */
+  readonly cases?: () => AsyncIterable<readonly ReportCase[]>;
 }
 
 /** The same context as each member of the team meets it. */
@@ -47,8 +49,8 @@ export interface Kind {
   readonly name: string;
   /** Raised when an older reader would misread its rows. */
   readonly version: number;
-  /** Without an `always` kind, OX cannot use the account. */
-  readonly carried: 'always' | 'by-default' | 'on-request';
+  /** Without an `always` kind, OX cannot use the account. A kind `for-teams` goes with several users, or with public folders. */
+  readonly carried: 'always' | 'by-default' | 'on-request' | 'for-teams';
   /** In an order that their foreign keys allow. */
   readonly tables: readonly Table[];
   /** All that its tables and hooks can report: the exports of its `findings.ts`. */
@@ -63,8 +65,10 @@ export interface Kind {
   obstacles?(target: Target): Promise<Problem[]>;
   /** Import: what the administrator should know beforehand. Asked in the preflight, so a dry run says it too. */
   announce?(target: Target, archived: ArchivedRows): Promise<void>;
+  /** Import, once for the whole team: takes the IDs that no row of the archive declares, and records them. */
+  reserve?(target: Target): Promise<void>;
   /** Import: the changes that depend on the target. Runs in the transaction, after all rows, one import at a time. */
   finish?(target: Target, references: Renumbered): Promise<void>;
   /** Verify: checks the copy outside the declared tables, such as what `finish` wrote. */
-  audit?(target: Target, copy: Scope): Promise<Lapse[]>;
+  audit?(target: Target, copy: Scope, references?: Renumbered): Promise<Lapse[]>;
 }

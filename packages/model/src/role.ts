@@ -2,6 +2,7 @@ import type { Row, Value } from '#archive';
 import type { Facts, Tally } from './facts.js';
 import type { Finding } from './finding.js';
 import type { IdSpace } from './id-space.js';
+import type { StandIn } from './principals.js';
 
 /**
  * What a step makes of the references in a row. Export and validate leave every ID as it is, and only ask whether
@@ -15,6 +16,7 @@ export interface References {
   readonly facts: Facts;
   /** The ID of a member of the team. Undefined for anybody else. */
   member(id: unknown): number | undefined;
+  standIn(who: StandIn): number;
   /** Undefined if the archive holds no such object. */
   id(space: IdSpace, id: number): number | undefined;
   /** A replacement for 16 random bytes, in base64. */

@@ -3,6 +3,7 @@ import { ByMember } from './by-member.js';
 import type { Facts } from './facts.js';
 import type { Finding } from './finding.js';
 import { CLEARED, ROW_DROPPED } from './findings.js';
+import { STAND_INS, standInsUsed } from './principals.js';
 import type { Report } from './report.js';
 import { OUTSIDE, type References, roleIn } from './role.js';
 import { pickByOwner } from './row-owner.js';
@@ -82,6 +83,10 @@ export function identity(
       facts: own,
       member: (id) => team.get(id)?.userId,
       id: (space, id) => (id === space.constant || isKnown(space, id) ? id : undefined),
+      standIn(who) {
+        facts.get(standInsUsed).add(who);
+        return STAND_INS[who];
+      },
       uuid: (old) => old,
       secret(ciphertext, account, key) {
         onSecret(own, ciphertext, account, key);

@@ -5,6 +5,7 @@ import type { IdSpace } from './id-space.js';
 import type { Role } from './role.js';
 import { type Selection, type Selections, whereClauses } from './selection.js';
 import type { ColumnOf, TableName } from './table-name.js';
+import type { TeamRecord } from './team-record.js';
 
 /** Works something out about a user's data. `Scope.once` runs each loader one time. */
 export type Loader<T> = (scope: Scope) => Promise<T>;
@@ -32,6 +33,8 @@ export interface Team {
   readonly users: readonly number[];
   /** The top folders of the chosen trees. */
   readonly publicFolders?: readonly number[] | undefined;
+  /** For a copy: what its import has recorded. The target's other groups and resources are none of the copy's. */
+  readonly record?: TeamRecord | undefined;
 }
 
 /** A team or one of its members, in one context, and the kinds in question: all that a selection may depend on. */
@@ -44,6 +47,7 @@ export class Scope<Kind extends SelectableKind = SelectableKind> {
   readonly users: IdSet;
   /** None in the scope of one member among several. */
   readonly publicFolders: IdSet;
+  readonly record: TeamRecord | undefined;
   /** For a team of one, this very scope is the team's and the member's. */
   readonly team: Scope<Kind>;
   readonly members: readonly Scope<Kind>[];
@@ -51,7 +55,8 @@ export class Scope<Kind extends SelectableKind = SelectableKind> {
   readonly #loaded = new Map<Loader<unknown> | string, Promise<unknown>>();
 
   constructor(context: Context, schema: LiveSchema, who: number | Team, kinds: readonly Kind[], team?: Scope<Kind>) {
-    const { users, publicFolders = [] } = typeof who === 'number' ? { users: [who] } : who;
+    const { users, publicFolders = [], record }: Team = typeof who === 'number' ? { users: [who] } : who;
+    this.record = record;
     this.context = context;
     this.schema = schema;
     this.user = users[0] as number;
@@ -65,6 +70,25 @@ export class Scope<Kind extends SelectableKind = SelectableKind> {
   /** Whether several users move together. */
   get isTeam(): boolean {
     return this.team.members.length > 1;
+  }
+
+  /** Whether anything joins the copied folders to somebody else than their owner: a teammate, or a public folder. */
+  get isJoined(): boolean {
+    return this.isTeam || this.team.publicFolders.size > 0;
+  }
+
+  /** A copy's groups or resources, the merged ones included. Undefined in a source, where they must be looked for. */
+  given(space: IdSpace): IdSet | undefined {
+    const { record } = this.team;
+    if (!record) return undefined;
+    const [first, last] = record.rangeOf(space);
+    const made = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+    return new IdSet([...made, ...record.pinnedOnto(space)]);
+  }
+
+  withoutMerged(space: IdSpace, ids: IdSet): IdSet {
+    const merged = new Set(this.team.record?.pinnedOnto(space));
+    return new IdSet(ids.values.filter((id) => !merged.has(id)));
   }
 
   /** Whether a user moves, in any member's scope. */

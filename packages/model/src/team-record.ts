@@ -14,6 +14,9 @@ export function recorded<T>(name: string, initial: () => T): Recorded<T> {
 /** By space and ID in the archive, the ID of the target's own object. */
 const pins = recorded<Record<string, Record<number, number>>>('pins', () => ({}));
 
+/** By space, the first and the last ID that the import of a team has reserved. */
+export const recordedRanges = recorded<Record<string, readonly [number, number]>>('ranges', () => ({}));
+
 /**
  * What an import has decided by looking at the target. It is stored beside the markers in the same transaction, so
  * verify and undo get it back on any host, and without the import's options.
@@ -47,6 +50,11 @@ export class TeamRecord {
   /** The IDs of the target's own objects that stand in for archived ones. */
   pinnedOnto({ name }: IdSpace): number[] {
     return Object.values(this.get(pins)[name] ?? {});
+  }
+
+  /** An empty range until the IDs are reserved. */
+  rangeOf({ name }: IdSpace): readonly [number, number] {
+    return this.get(recordedRanges)[name] ?? [0, -1];
   }
 
   get isEmpty(): boolean {

@@ -1,6 +1,19 @@
 import { sql } from 'kysely';
 import type { Kind, Scope, Source } from '#model';
-import { author, context, fixed, IdSet, newId, ref, type Settler, sensitive, storedFile, table, word } from '#model';
+import {
+  author,
+  context,
+  exportOnce,
+  fixed,
+  IdSet,
+  newId,
+  ref,
+  type Settler,
+  sensitive,
+  storedFile,
+  table,
+  word,
+} from '#model';
 import { type Store, storeOfUser } from '#ox';
 import { HIDDEN_FILE, IN_FOREIGN_FOLDER, ORPHAN_ITEM } from '../folders/findings.js';
 import { foreignFolders } from '../folders/foreign-folders.js';
@@ -10,6 +23,7 @@ import { driveFolders } from '../folders/own-folders.js';
 import { davProperties } from '../folders/properties.js';
 import { auditFileShares } from '../folders/shares.js';
 import { ids } from '../ids.js';
+import { isNoneOf } from '../principals.js';
 import { words } from '../vocabulary.js';
 import * as findings from './findings.js';
 import { MEDIA_PENDING } from './findings.js';
@@ -21,6 +35,7 @@ const files = table('infostore', {
     const { readable, limited, singleFiles } = await scope.once(driveFolders);
     return [{ folder_id: readable }, { folder_id: limited, id: singleFiles }];
   },
+  shared: true,
   merge: { stamp: 'last_modified' },
   key: ['id'],
   quota: 'infostore',
@@ -37,10 +52,10 @@ const files = table('infostore', {
   plain: ['version', 'color_label', 'creating_date', 'last_modified'],
 });
 
-/** The user, and the creators of those folders that hold files. */
+/** The first member, and the creators of those folders that hold files. */
 async function storeOwners(scope: Scope): Promise<IdSet> {
-  const { ids: folders, creators } = await scope.once(driveFolders);
-  if (creators.values.every((creator) => creator === scope.user)) return new IdSet([scope.user]);
+  const { ids: folders, creatorOf } = await scope.once(driveFolders);
+  if ([...creatorOf.values()].every((creator) => creator === scope.user)) return new IdSet([scope.user]);
   const filled = await scope.column('infostore', { folder_id: folders }, 'folder_id', { distinct: true });
   return new IdSet([scope.user, ...(await scope.column('oxfolder_tree', { fuid: filled }, 'created_from')).values]);
 }
@@ -82,6 +97,7 @@ const READ_FROM_PICTURE = [
 const versions = table('infostore_document', {
   about: { noun: 'version', name: 'filename', item: 'infostore_id', namesItem: true },
   rows: async (scope) => ({ infostore_id: await scope.ids(ids.document) }),
+  shared: true,
   merge: versionMerge,
   key: ['infostore_id', 'version_number'],
   columns: {
@@ -127,11 +143,11 @@ export const drive: Kind = {
   carried: 'by-default',
   findings,
   tables: [files, versions, davProperties('infostore_property', ids.document)],
-  async reportLeftBehind(source) {
+  reportLeftBehind: exportOnce(async (source) => {
     const { scope, report } = source;
     await reportHiddenFiles(source);
     const foreign = await scope.once(foreignFolders);
-    const created = { created_by: scope.user };
+    const created = { created_by: scope.users };
     for (const [finding, rows] of [
       [IN_FOREIGN_FOLDER, { ...created, folder_id: foreign }],
       [ORPHAN_ITEM, await inGoneFolders<'infostore'>(scope, created, 'folder_id')],
@@ -142,7 +158,7 @@ export const drive: Kind = {
     }
     const ofOthers = await scope.column(
       'infostore',
-      { folder_id: foreign, where: sql`created_by <> ${scope.user}` },
+      { folder_id: foreign, where: isNoneOf(scope, 'created_by') },
       'id',
     );
     const uploaded = { ...created, infostore_id: ofOthers };
@@ -151,6 +167,6 @@ export const drive: Kind = {
         object: { noun: 'version', id: `${version.infostore_id}/${version.version_number}` },
       }),
     );
-  },
+  }),
   audit: (_target, copy) => auditFileShares(copy),
 };

@@ -32,3 +32,12 @@ export const ROOTS = {
   myFiles: { parent: SYSTEM_FOLDER.userStore, module: MODULE.drive, type: TYPE.public, default_flag: 1 },
   trash: { parent: SYSTEM_FOLDER.drive, module: MODULE.drive, type: TYPE.trash, default_flag: 1 },
 } as const;
+
+/** The permission that lets a grantee walk down to a folder, and shows nothing else on the way. */
+export const NAVIGATION = { fp: LEVEL.seeFolder, orp: 0, owp: 0, odp: 0, admin_flag: 0, system: 1 } as const;
+
+/** The folders below which the public trees hang. */
+export const PUBLIC_ROOTS: readonly number[] = [SYSTEM_FOLDER.public, SYSTEM_FOLDER.publicFiles];
+
+/** The folders whose subfolders get a number where the target has their name. */
+export const NAMED_APART: readonly number[] = [SYSTEM_FOLDER.userStore, ...PUBLIC_ROOTS];

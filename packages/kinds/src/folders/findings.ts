@@ -153,3 +153,18 @@ export const MERGED_INTO_SHARE = note('merged-into-share', {
     "The archive's items go into a default folder that the user has shared in the target, so others can see them.",
   action: 'The user checks whether the share should stay.',
 });
+export const SHARE_LINKED = converted('share-linked', {
+  impact: 'harmless',
+  message: 'A share with a colleague who does not move now goes to the user of the target who has their address.',
+  mostExamples: MANY_EXAMPLES,
+});
+export const CREATOR_STOOD_IN = converted('admin-stands-in', {
+  impact: 'harmless',
+  message: "The creator of a public folder does not move. The target's context admin is its creator and administrator.",
+  mostExamples: MANY_EXAMPLES,
+});
+export const PUBLIC_RENAMED = converted('public-folder-renamed', {
+  impact: 'harmless',
+  message: 'The target has a public folder of this name, so the new one has a number.',
+  mostExamples: MANY_EXAMPLES,
+});

@@ -1,27 +1,25 @@
-import { sql } from 'kysely';
 import type { Loader, Scope } from '#model';
 import { IdSet } from '#model';
-import { ALL_USERS_GROUP, LEVEL } from './constants.js';
+import { isNoneOf, teamGroups } from '../principals.js';
+import { LEVEL } from './constants.js';
 
-/** What the user may do in a folder that somebody else administers. */
+/** What the members may do in a folder that somebody else administers. */
 export interface LimitedAccess {
   readonly seesFolder: boolean;
   readonly readsOwnItems: boolean;
 }
 
-/** The user and the user's groups. They share one sequence, so the number alone tells whose a permission is. */
-export const grantees: Loader<IdSet> = async (scope) => {
-  const groups = await scope.column('groups_member', { member: scope.user }, 'id');
-  return new IdSet([scope.user, ALL_USERS_GROUP, ...groups.values]);
-};
+/** The users and their groups. They share one sequence, so the number alone tells whose a permission is. */
+export const grantees: Loader<IdSet> = async (scope) =>
+  new IdSet([...scope.users.values, ...(await scope.once(teamGroups)).members.keys()]);
 
 /**
- * Those of the folders in which the user may not read everything. OX grants the highest level of any row that applies.
+ * Those of the folders in which no member may read everything. OX grants the highest level of any row that applies.
  * A folder that nobody else administers is never limited: its permissions are damaged, and it hides nobody's data.
  */
 export async function limitedFolders(scope: Scope, folders: IdSet): Promise<Map<number, LimitedAccess>> {
   const mine = await scope.once(grantees);
-  const ofOthers = { fuid: folders, admin_flag: 1, where: sql`permission_id <> ${scope.user}` };
+  const ofOthers = { fuid: folders, admin_flag: 1, where: isNoneOf(scope, 'permission_id') };
   const fuid = await scope.column('oxfolder_permissions', ofOthers, 'fuid');
   const levels = new Map(Array.from(fuid.values, (id) => [id, { folder: 0, read: 0 }]));
   await scope.each('oxfolder_permissions', { fuid }, ['fuid', 'permission_id', 'fp', 'orp', 'admin_flag'], (row) => {

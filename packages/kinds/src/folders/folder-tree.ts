@@ -1,16 +1,45 @@
 import type { Row } from '#archive';
-import type { Fact, Facts } from '#model';
-import { author, context, editJsonBlob, isJsonObject, newId, type Rules, ref, sensitive, table } from '#model';
+import type { Fact, Facts, Report } from '#model';
+import {
+  AUTHOR_REPLACED,
+  author,
+  carriedKinds,
+  context,
+  editJsonBlob,
+  isJsonObject,
+  newId,
+  OUTSIDE,
+  type Rules,
+  ref,
+  STAND_INS,
+  sensitive,
+  table,
+} from '#model';
 import { ids, overtakenMyFiles } from '../ids.js';
+import { mapMemberOrAdmin } from '../principals.js';
 import { rename } from '../rename.js';
-import { isSystemFolder, MODULE, PERMISSION_FLAG, ROOTS, SYSTEM_FOLDER } from './constants.js';
-import { DEPUTY_MARK, HIDDEN_PARENT } from './findings.js';
+import {
+  isSystemFolder,
+  MODULE,
+  NAMED_APART,
+  PERMISSION_FLAG,
+  PUBLIC_ROOTS,
+  ROOTS,
+  SYSTEM_FOLDER,
+  TYPE,
+} from './constants.js';
+import { CREATOR_STOOD_IN, DEPUTY_MARK, HIDDEN_PARENT } from './findings.js';
+import type { FolderGrants } from './folder-grants.js';
+import { folderGrants } from './folder-grants.js';
 import { folderMerge } from './merge.js';
 import { origin } from './origin.js';
 import { driveFolders, hiddenName, ownFolders, pimFolders } from './own-folders.js';
 
 /** Each folder's parent. */
 export const folderParents: Fact<Map<number, number>> = () => new Map();
+
+/** The private calendars, address books and task folders. */
+export const privateFolders: Fact<Set<number>> = () => new Set();
 
 const isRoot = (row: Row, root: Row) => Object.entries(root).every(([column, value]) => row[column] === value);
 
@@ -33,21 +62,30 @@ function withoutDeputyMarks(meta: string): string | undefined {
 
 function treeRules(facts: Facts): Rules {
   const parents = facts.get(folderParents);
-  let myFiles = Number.POSITIVE_INFINITY;
-  let firstDriveFolder = Number.POSITIVE_INFINITY;
+  const myFiles = new Map<unknown, number>();
+  const firstDriveFolder = new Map<unknown, number>();
+  const keepLowest = (lowest: Map<unknown, number>, owner: unknown, id: number) =>
+    lowest.set(owner, Math.min(id, lowest.get(owner) ?? id));
+  // Only the kind `sharing` can give a public folder its permissions.
+  const isPublicTop = ({ parent, type }: Row) =>
+    facts.get(carriedKinds).has('sharing') && PUBLIC_ROOTS.includes(Number(parent)) && type === TYPE.public;
   return {
     row(row) {
       const id = Number(row.fuid);
       parents.set(id, Number(row.parent));
-      if (row.module === MODULE.drive) firstDriveFolder = Math.min(firstDriveFolder, id);
-      if (isRoot(row, ROOTS.myFiles)) myFiles = Math.min(myFiles, id);
+      if (row.type === TYPE.private) facts.get(privateFolders).add(id);
+      if (row.module === MODULE.drive) keepLowest(firstDriveFolder, row.created_from, id);
+      if (isRoot(row, ROOTS.myFiles)) keepLowest(myFiles, row.created_from, id);
       if (isSystemFolder(id)) return `it has the ID of OX's system folder ${id}`;
-      if (isSystemFolder(Number(row.parent)) && !Object.values(ROOTS).some((root) => isRoot(row, root))) {
+      if (!isSystemFolder(Number(row.parent)) || isPublicTop(row)) return undefined;
+      if (row.created_from === STAND_INS.admin) return "it would be the admin's own";
+      if (!Object.values(ROOTS).some((root) => isRoot(row, root))) {
         return `it is not a private folder, "My files" or the trash, but hangs below system folder ${row.parent}`;
       }
     },
     end() {
-      if (myFiles > firstDriveFolder && parents.has(myFiles)) facts.get(overtakenMyFiles).id = myFiles;
+      for (const [owner, id] of myFiles)
+        if (id > (firstDriveFolder.get(owner) ?? id)) facts.get(overtakenMyFiles).push(id);
       const rooted = new Set<number>();
       for (const start of parents.keys()) {
         const path = new Set<number>();
@@ -61,16 +99,29 @@ function treeRules(facts: Facts): Rules {
   };
 }
 
+/** Where a team moves, the owner of a folder is not always the same user, nor always its creator. */
+function settleOwner(row: Row, { owners, parents }: FolderGrants, report: Report): void {
+  const id = Number(row.fuid);
+  const owner = owners.get(id);
+  const object = { noun: 'folder', id, name: String(row.fname) };
+  if (owner === STAND_INS.admin)
+    report.add(CREATOR_STOOD_IN, 'oxfolder_tree', { object, party: { noun: 'user', id: Number(row.created_from) } });
+  else if (owner !== row.created_from) report.add(AUTHOR_REPLACED, 'oxfolder_tree.created_from', { object });
+  Object.assign(row, { created_from: owner, parent: parents.get(id) });
+}
+
 export const folderTree = table('oxfolder_tree', {
   about: { noun: 'folder', name: 'fname', item: 'fuid', folder: 'parent' },
   rows: async (scope) => ({ fuid: await scope.once(ownFolders) }),
+  shared: true,
+  owner: (row) => row.created_from,
   merge: folderMerge,
   key: ['fuid'],
   columns: {
     cid: context(),
     fuid: newId(ids.folder),
     parent: ref(ids.folder, { keep: isSystemFolder }),
-    created_from: author(),
+    created_from: { ...author(), map: (value, references) => mapMemberOrAdmin(value, references) ?? OUTSIDE },
     changed_from: author(),
     meta: sensitive(),
     origin,
@@ -80,7 +131,8 @@ export const folderTree = table('oxfolder_tree', {
 
   async settle({ scope, report }) {
     const [pim, drive] = [await scope.once(pimFolders), await scope.once(driveFolders)];
-    const parents = new Set([...pim.parentOf.values(), ...drive.parentOf.values()]);
+    const joined = scope.isJoined ? await scope.once(folderGrants) : undefined;
+    const parents = new Set(joined?.parents.values() ?? [...pim.parentOf.values(), ...drive.parentOf.values()]);
     return {
       row(row) {
         const id = Number(row.fuid);
@@ -88,7 +140,10 @@ export const folderTree = table('oxfolder_tree', {
           Object.assign(row, { fname: hiddenName(id), meta: undefined });
           report.add(HIDDEN_PARENT, 'oxfolder_tree', { object: { noun: 'folder', id } });
         }
-        row.permission_flag = row.type === ROOTS.pim.type ? PERMISSION_FLAG.private : PERMISSION_FLAG.custom;
+        if (joined) settleOwner(row, joined, report);
+        const isShared = (joined?.grants.get(id)?.size ?? 1) > 1;
+        row.permission_flag =
+          row.type === ROOTS.pim.type && !isShared ? PERMISSION_FLAG.private : PERMISSION_FLAG.custom;
         row.subfolder_flag = Number(parents.has(id));
         const meta = row.meta && withoutDeputyMarks(String(row.meta));
         if (meta !== row.meta)
@@ -104,6 +159,6 @@ export const folderTree = table('oxfolder_tree', {
     row.parent === SYSTEM_FOLDER.userStore ? rename(row, arrival, { fname: 'displayName' }) : row,
   accept(expected, actual) {
     const numbered = /^(.*) \([1-9]\d*\)$/s.exec(String(actual.fname))?.[1] === expected.fname;
-    return expected.parent === SYSTEM_FOLDER.userStore && numbered ? { ...expected, fname: actual.fname } : expected;
+    return NAMED_APART.includes(Number(expected.parent)) && numbered ? { ...expected, fname: actual.fname } : expected;
   },
 });

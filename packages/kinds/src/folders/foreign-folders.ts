@@ -27,7 +27,7 @@ export const foreignFolders: Loader<IdSet> = async (scope) => {
 export async function reportForeignFolders({ scope, report }: Source): Promise<void> {
   if (!(await scope.once(foldersOfContext))) report.add(ORPHANS_NOT_SEARCHED, 'oxfolder_tree');
   const foreign = await scope.once(foreignFolders);
-  const created = { fuid: foreign, created_from: scope.user };
+  const created = { fuid: foreign, created_from: scope.users };
   const existingParents = await scope.column(
     'oxfolder_tree',
     { fuid: await scope.column('oxfolder_tree', created, 'parent') },
@@ -41,29 +41,41 @@ export async function reportForeignFolders({ scope, report }: Source): Promise<v
   });
 
   const mine = await scope.column('oxfolder_tree', created, 'fuid');
-  const granted = { permission_id: scope.user, group_flag: 0 };
+  const granted = { permission_id: scope.users, group_flag: 0 };
   const owners = new Map<number, number>();
   const received = { fuid: await scope.column('oxfolder_permissions', { ...granted, system: 0 }, 'fuid') };
   await scope.each('oxfolder_tree', received, ['fuid', 'created_from'], (row) =>
     owners.set(row.fuid, row.created_from),
   );
-  await scope.each('oxfolder_permissions', { ...granted, system: 0 }, ['fuid', ...FOLDER_RIGHTS], (grant) => {
-    if (!foreign.has(grant.fuid) || mine.has(grant.fuid)) return;
-    report.add(RECEIVED, 'oxfolder_permissions', {
-      object: { noun: 'folder', id: grant.fuid },
-      party: { noun: 'user', id: owners.get(grant.fuid) },
-      rights: folderRights(grant),
-    });
-  });
+  await scope.each(
+    'oxfolder_permissions',
+    { ...granted, system: 0 },
+    ['fuid', 'permission_id', ...FOLDER_RIGHTS],
+    (grant) => {
+      if (!foreign.has(grant.fuid) || mine.has(grant.fuid)) return;
+      report.add(RECEIVED, 'oxfolder_permissions', {
+        object: { noun: 'folder', id: grant.fuid },
+        party: { noun: 'user', id: owners.get(grant.fuid) },
+        rights: folderRights(grant),
+        ...(scope.isTeam && { member: grant.permission_id }),
+      });
+    },
+  );
   const own = await scope.once(ownFolders);
-  await scope.each('object_permission', granted, ['folder_id', 'object_id', 'shared_by', 'bits'], (grant) => {
-    if (own.has(grant.folder_id)) return;
-    report.add(RECEIVED, 'object_permission', {
-      object: { noun: 'file', id: grant.object_id, folder: grant.folder_id },
-      party: { noun: 'user', id: grant.shared_by },
-      rights: fileRights(grant.bits),
-    });
-  });
+  await scope.each(
+    'object_permission',
+    granted,
+    ['folder_id', 'object_id', 'permission_id', 'shared_by', 'bits'],
+    (grant) => {
+      if (own.has(grant.folder_id)) return;
+      report.add(RECEIVED, 'object_permission', {
+        object: { noun: 'file', id: grant.object_id, folder: grant.folder_id },
+        party: { noun: 'user', id: grant.shared_by },
+        rights: fileRights(grant.bits),
+        ...(scope.isTeam && { member: grant.permission_id }),
+      });
+    },
+  );
 }
 
 export async function reportHiddenFolders({ scope, report }: Source): Promise<void> {

@@ -1,10 +1,12 @@
 import type { Kind } from '#model';
+import { exportOnce, isFirstMember } from '#model';
 import { ids } from '../ids.js';
 import * as findings from './findings.js';
 import { folderTree } from './folder-tree.js';
 import { reportForeignFolders, reportHiddenFolders } from './foreign-folders.js';
 import { auditAddressBook, reportOpenAddressBook, settleAddressBookAccess } from './global-address-book.js';
-import { giveMyFilesFreeName } from './my-files-name.js';
+import { auditLinkedShares, findLinkedUsers, linkObstacles, linkShares } from './linked-shares.js';
+import { giveFreeNames } from './my-files-name.js';
 import { permissions } from './permissions.js';
 import { davProperties, userProperties } from './properties.js';
 import { reportShares } from './shares.js';
@@ -24,15 +26,22 @@ export const folders: Kind = {
     virtualPermissions,
     virtualSubscriptions,
   ],
-  async reportLeftBehind(source) {
+  reportLeftBehind: exportOnce(async (source) => {
     await reportShares(source);
     await reportForeignFolders(source);
     await reportHiddenFolders(source);
-  },
+  }),
+  prepare: findLinkedUsers,
+  obstacles: async (target) => (isFirstMember(target) ? linkObstacles(target) : []),
   announce: reportOpenAddressBook,
   async finish(target, references) {
-    await giveMyFilesFreeName(target, references);
     await settleAddressBookAccess(target);
+    if (!isFirstMember(target)) return;
+    await giveFreeNames(target, references);
+    await linkShares(target, references);
   },
-  audit: auditAddressBook,
+  audit: async (target, copy, references) => [
+    ...(await auditAddressBook(target)),
+    ...(references && isFirstMember(target) ? await auditLinkedShares(target, copy, references) : []),
+  ],
 };

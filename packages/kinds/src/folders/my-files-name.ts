@@ -1,18 +1,21 @@
 import type { Renumbered, Target } from '#model';
 import { ids } from '../ids.js';
-import { SYSTEM_FOLDER } from './constants.js';
-import { MY_FILES_RENAMED } from './findings.js';
+import { NAMED_APART, SYSTEM_FOLDER } from './constants.js';
+import { MY_FILES_RENAMED, PUBLIC_RENAMED } from './findings.js';
 
-/** Names below the user store are unique in a context. OX ignores case but not accents, unlike the column. */
-export async function giveMyFilesFreeName({ context, arrival, report }: Target, references: Renumbered): Promise<void> {
-  const siblings = context.db
+/**
+ * Gives the new "My files" and public top folders free names. OX ignores case but not accents, unlike the column.
+ * Of two new folders with one name, the later one gets the number.
+ */
+export async function giveFreeNames({ context, report }: Target, references: Renumbered): Promise<void> {
+  const [first = 0, last = -1] = references.range(ids.folder) ?? [];
+  const folders = context.db
     .selectFrom('oxfolder_tree')
-    .select(['fuid', 'fname'])
-    .where('cid', '=', context.id)
-    .where('parent', '=', SYSTEM_FOLDER.userStore);
-  const [first = 0] = references.range(ids.folder) ?? [];
-  const added = siblings.where('created_from', '=', arrival.userId).where('fuid', '>=', first);
-  for (const { fuid, fname } of await added.execute()) {
+    .select(['fuid', 'parent', 'fname'])
+    .where('cid', '=', context.id);
+  const added = folders.where('parent', 'in', NAMED_APART).where('fuid', '>=', first).where('fuid', '<=', last);
+  for (const { fuid, parent, fname } of await added.orderBy('fuid', 'desc').execute()) {
+    const siblings = folders.where('parent', '=', parent);
     const isTaken = async (name: string) => {
       const alike = await siblings.where('fname', '=', name).where('fuid', '<>', fuid).execute();
       return alike.some((other) => other.fname.toLowerCase() === name.toLowerCase());
@@ -26,6 +29,8 @@ export async function giveMyFilesFreeName({ context, arrival, report }: Target, 
       .where('cid', '=', context.id)
       .where('fuid', '=', fuid)
       .execute();
-    report.add(MY_FILES_RENAMED, 'oxfolder_tree.fname', { object: { name } });
+    report.add(parent === SYSTEM_FOLDER.userStore ? MY_FILES_RENAMED : PUBLIC_RENAMED, 'oxfolder_tree.fname', {
+      object: { name },
+    });
   }
 }

@@ -13,7 +13,7 @@ export const foldersOfContext: Loader<IdSet | undefined> = (scope) =>
 /** The folders that the user has created anywhere, whatever has become of their parents and permissions. */
 export async function createdFolders(scope: Scope): Promise<IdSet> {
   if (!(await scope.once(foldersOfContext))) return new IdSet();
-  return scope.column('oxfolder_tree', { created_from: scope.user }, 'fuid');
+  return scope.column('oxfolder_tree', { created_from: scope.users }, 'fuid');
 }
 
 /** Selects those of some rows whose folder does not exist, as ranges of the index on `column`. */

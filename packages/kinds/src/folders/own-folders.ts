@@ -1,35 +1,52 @@
 import type { Loader, Scope, Selections } from '#model';
 import { IdSet } from '#model';
-import { isSystemFolder, MODULE, ROOTS } from './constants.js';
+import { isSystemFolder, MODULE, ROOTS, SYSTEM_FOLDER } from './constants.js';
 import { grantees, limitedFolders } from './folder-access.js';
 
 export interface Trees {
   readonly ids: IdSet;
   readonly parentOf: ReadonlyMap<number, number>;
-  readonly creators: IdSet;
+  readonly creatorOf: ReadonlyMap<number, number>;
 }
 
 /** The selected folders and everything below them, whoever created it. `subfolder_flag` cannot be trusted. */
 export async function walkTrees(scope: Scope, roots: Selections<'oxfolder_tree'>): Promise<Trees> {
   const parentOf = new Map<number, number>();
-  const creators = new IdSet();
+  const creatorOf = new Map<number, number>();
   for (let level: Selections<'oxfolder_tree'> | undefined = roots; level; ) {
     const next = new IdSet();
     await scope.each('oxfolder_tree', level, ['fuid', 'parent', 'created_from'], ({ fuid, parent, created_from }) => {
       if (isSystemFolder(fuid) || parentOf.has(fuid)) return;
       parentOf.set(fuid, parent);
       next.add(fuid);
-      creators.add(created_from);
+      creatorOf.set(fuid, created_from);
     });
     level = next.size > 0 ? { parent: next } : undefined;
   }
-  return { ids: new IdSet(parentOf.keys()), parentOf, creators };
+  return { ids: new IdSet(parentOf.keys()), parentOf, creatorOf };
 }
 
 /** The private calendars, address books and task folders, which nest in each other freely. */
-export const pimFolders: Loader<Trees> = (scope) => walkTrees(scope, { ...ROOTS.pim, created_from: scope.user });
+export const pimFolders: Loader<Trees> = (scope) => walkTrees(scope, { ...ROOTS.pim, created_from: scope.users });
 
-/** The part of the user's Drive that the user may see. `ids` are the folders that are copied. */
+/** The public trees that go with a team. One that is chosen from inside another tree arrives directly below the root. */
+export const publicFolders: Loader<Trees & { readonly ofDrive: IdSet }> = async (scope) => {
+  const trees = await walkTrees(scope, { fuid: scope.publicFolders });
+  const ofDrive = await scope.column('oxfolder_tree', { fuid: trees.ids, module: MODULE.drive }, 'fuid');
+  const parentOf = new Map(trees.parentOf);
+  for (const [id, parent] of parentOf) {
+    if (!trees.ids.has(parent)) parentOf.set(id, ofDrive.has(id) ? SYSTEM_FOLDER.publicFiles : SYSTEM_FOLDER.public);
+  }
+  return { ...trees, parentOf, ofDrive };
+};
+
+/** The folders whose events, tasks and contacts are copied: the private ones, and the chosen public ones. */
+export const itemFolders: Loader<IdSet> = async (scope) => {
+  const { ids, ofDrive } = await scope.once(publicFolders);
+  return new IdSet([...(await scope.once(pimFolders)).ids.values, ...ids.values.filter((id) => !ofDrive.has(id))]);
+};
+
+/** The part of the members' Drives that one of them may see, and the chosen public part. `ids` are the copied folders. */
 export interface Drive extends Trees {
   /** The folders whose files are all copied. */
   readonly readable: IdSet;
@@ -49,7 +66,7 @@ async function readableFiles(scope: Scope, limited: IdSet, readsOwnItems: IdSet)
   const shared = await scope.column('object_permission', grants, 'object_id');
   const folderOf = new Map<number, number>();
   const files = [
-    { folder_id: readsOwnItems, created_by: scope.user },
+    { folder_id: readsOwnItems, created_by: scope.users },
     { folder_id: limited, id: shared },
   ];
   await scope.each('infostore', files, ['id', 'folder_id'], ({ id, folder_id }) => folderOf.set(id, folder_id));
@@ -62,8 +79,8 @@ async function readableFiles(scope: Scope, limited: IdSet, readsOwnItems: IdSet)
  */
 export const driveFolders: Loader<Drive> = async (scope) => {
   const all = await walkTrees(scope, [
-    { ...ROOTS.myFiles, created_from: scope.user },
-    { ...ROOTS.trash, created_from: scope.user },
+    { ...ROOTS.myFiles, created_from: scope.users },
+    { ...ROOTS.trash, created_from: scope.users },
   ]);
   const those = (test: (id: number) => unknown) => new IdSet(all.ids.values.filter(test));
   const access = await limitedFolders(
@@ -85,16 +102,18 @@ export const driveFolders: Loader<Drive> = async (scope) => {
       id = parent;
     }
   }
+  const { ofDrive, creatorOf } = await scope.once(publicFolders);
   return {
-    ids: new IdSet(parentOf.keys()),
+    ids: new IdSet([...parentOf.keys(), ...ofDrive.values]),
     parentOf,
-    creators: all.creators,
-    readable: those((id) => !limited.has(id)),
+    creatorOf: new Map([...all.creatorOf, ...creatorOf]),
+    readable: new IdSet([...those((id) => !limited.has(id)).values, ...ofDrive.values]),
     limited,
     singleFiles: new IdSet(files.keys()),
     hidden,
   };
 };
 
+/** All folders that are copied. */
 export const ownFolders: Loader<IdSet> = async (scope) =>
-  new IdSet([...(await scope.once(pimFolders)).ids.values, ...(await scope.once(driveFolders)).ids.values]);
+  new IdSet([...(await scope.once(itemFolders)).values, ...(await scope.once(driveFolders)).ids.values]);

@@ -1,16 +1,21 @@
-import { context, fixed, owner, ref, table } from '#model';
+import { carriedKinds, context, fixed, owner, ref, table } from '#model';
 import { ids } from '../ids.js';
 import { LEVEL } from './constants.js';
 import { folderParents } from './folder-tree.js';
+import { withoutLinked } from './linked-shares.js';
 import { permissionMerge } from './merge.js';
 import { ownFolders } from './own-folders.js';
 
 const BATCH = 1000;
 
-/** Other users and groups are strangers in the target, so each folder gets one new row: the user as its owner. */
+/**
+ * Other users and groups are strangers in the target, so each folder gets one new row: the user as its owner.
+ * Where a team moves, the kind `sharing` has all permissions instead.
+ */
 export const permissions = table('oxfolder_permissions', {
   about: { noun: 'permission', item: 'fuid' },
-  rows: async (scope) => ({ fuid: await scope.once(ownFolders) }),
+  shared: true,
+  rows: async (scope) => (scope.isJoined ? [] : { fuid: await scope.once(ownFolders), ...withoutLinked(scope) }),
   merge: permissionMerge,
   key: ['fuid', 'permission_id', 'system'],
   columns: {
@@ -28,6 +33,7 @@ export const permissions = table('oxfolder_permissions', {
     sharedParentFolder: fixed(undefined),
   },
   async settle({ scope }) {
+    if (scope.isJoined) return {};
     const unowned = new Set((await scope.once(ownFolders)).values);
     return {
       // `reportShares` counts the others. The user's own row is kept for any column that we do not know.
@@ -45,7 +51,7 @@ export const permissions = table('oxfolder_permissions', {
   },
   rules: (facts) => ({
     end(rows) {
-      const folders = facts.get(folderParents).size;
+      const folders = facts.get(carriedKinds).has('sharing') ? 0 : facts.get(folderParents).size;
       return rows === folders ? undefined : `${folders} folders need one permission each, but there are ${rows}`;
     },
   }),

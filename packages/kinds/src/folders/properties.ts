@@ -9,6 +9,7 @@ export function davProperties(name: 'oxfolder_property' | 'infostore_property', 
   return table(name, {
     about: { noun: 'WebDAV property', name: 'name', item: 'id' },
     rows: async (scope) => ({ id: await scope.ids(space) }),
+    shared: true,
     merge: targetWins(),
     key: ['id', 'name', 'namespace'],
     columns: { cid: context(), id: ref(space) },

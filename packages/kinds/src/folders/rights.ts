@@ -40,6 +40,28 @@ export function fileRights(bits: number): string[] {
   return [...level<readonly string[]>(ON_FILE, bits)];
 }
 
+const levelIn = <Words>(levels: readonly (readonly [number, Words])[], isMeant: (words: Words) => boolean) =>
+  levels.find(([, words]) => isMeant(words))?.[0] ?? 0;
+
+/** The reverse of `folderRights`. */
+export function levelsOf(rights: readonly string[]): FolderGrant {
+  const [orp = 0, owp = 0, odp = 0] = VERBS.map((verb) =>
+    levelIn<string>(ON_OBJECTS, (which) => rights.includes(`${verb} ${which}`)),
+  );
+  return {
+    fp: levelIn<string>(ON_FOLDER, (words) => rights.includes(words)),
+    orp,
+    owp,
+    odp,
+    admin_flag: Number(rights.includes(ADMINISTRATOR)),
+  };
+}
+
+/** The reverse of `fileRights`. */
+export function bitsOf(rights: readonly string[]): number {
+  return levelIn<readonly string[]>(ON_FILE, ([role = '']) => rights.includes(role));
+}
+
 /** Every word that the two can give. */
 export const SHARE_RIGHTS: readonly string[] = [
   ADMINISTRATOR,

@@ -55,5 +55,10 @@ export async function reportStanding({ scope, report }: Source): Promise<void> {
     if (!own.has(id)) report.add(SECOND_ENTRY, 'prg_contacts', { object: { noun: 'contact', id } });
   });
   const tenants = { filestore_owner: user, where: sql`filestore_id > 0 AND id <> ${user} AND guestCreatedBy = 0` };
-  await scope.each('user', tenants, ['id'], ({ id }) => report.add(TENANT, 'user', { party: { noun: 'user', id } }));
+  await scope.each(
+    'user',
+    tenants,
+    ['id'],
+    ({ id }) => scope.moves(id) || report.add(TENANT, 'user', { party: { noun: 'user', id } }),
+  );
 }

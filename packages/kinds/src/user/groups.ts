@@ -18,6 +18,8 @@ export async function reportMemberships({ scope, report }: Source): Promise<void
   const usual = await defaultGroup(scope.context);
   if (usual && (await scope.count('groups_member', { member: scope.user, id: usual.id })) === 0)
     report.add(NOT_IN_DEFAULT_GROUP, 'groups_member', { object: { noun: 'group', id: usual.id } });
+  // The groups of a team come along.
+  if (scope.isTeam) return;
   const groups = await scope.column('groups_member', { member: scope.user, where: sql`id <> ${usual?.id ?? 0}` }, 'id');
   await scope.each('groups', { id: groups }, ['id', 'displayName'], ({ id, displayName }) =>
     report.add(MEMBERSHIP, 'groups_member', { object: { noun: 'group', id, name: displayName } }),

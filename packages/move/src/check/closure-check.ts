@@ -3,6 +3,7 @@ import type { Problem } from '#errors';
 import type { TableOfKind } from '#model';
 import {
   ByMember,
+  carriedKinds,
   describeRow,
   Facts,
   familyOf,
@@ -80,7 +81,8 @@ export class ClosureCheck {
     this.team = { contextId: who.source.contextId, members: members.map(({ userId }) => userId) };
     this.#members = new ByMember(this.team.members, (_, index) => members[index] as Member);
     this.#report = report;
-    for (const { table } of tables) {
+    for (const { kind, table } of tables) {
+      this.facts.get(carriedKinds).add(kind.name);
       for (const [, { declares }] of table.active) if (declares) this.#open.set(declares.name, table);
     }
   }

@@ -12,8 +12,8 @@ const PART = /.{1,2000}/gsu;
 
 const recordSchema = z.record(z.string(), z.unknown());
 
-/** By space, the first and the last ID that the import of a team has reserved. */
-export const recordedRanges = recorded<Record<string, readonly [number, number]>>('ranges', () => ({}));
+export { recordedRanges } from '#model';
+
 /** The target's IDs of the top folders of the public trees that came along. */
 export const recordedPublicFolders = recorded<number[]>('publicFolders', () => []);
 

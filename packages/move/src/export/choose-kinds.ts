@@ -2,16 +2,19 @@ import { UsageError } from '#errors';
 import { KINDS } from '#kinds';
 import type { ExportChoices, Kind } from '#model';
 
+const CHOOSABLE = KINDS.filter(({ carried }) => carried !== 'for-teams');
+
 function named(name: string, flag: string): Kind {
-  const kind = KINDS.find((candidate) => candidate.name === name);
+  const kind = CHOOSABLE.find((candidate) => candidate.name === name);
   if (kind) return kind;
   throw new UsageError(
     'unknown-kind',
-    `${flag} names "${name}", but the kinds are ${KINDS.map((known) => known.name).join(', ')}.`,
+    `${flag} names "${name}", but the kinds are ${CHOOSABLE.map((known) => known.name).join(', ')}.`,
   );
 }
 
-export function chooseKinds({ include = [], exclude = [] }: ExportChoices): Kind[] {
+/** `isJoined` says that several users move, or public folders. */
+export function chooseKinds({ include = [], exclude = [] }: ExportChoices, isJoined = false): Kind[] {
   const included = include.flatMap((name) => (name === 'all' ? KINDS : named(name, '--include')));
   const excluded = exclude.map((name) => named(name, '--exclude'));
   for (const { name, carried } of excluded) {
@@ -23,5 +26,7 @@ export function chooseKinds({ include = [], exclude = [] }: ExportChoices): Kind
     if (include.includes(name))
       throw new UsageError('kind-contradiction', `The kind "${name}" is both included and excluded. Name it once.`);
   }
-  return KINDS.filter((kind) => (kind.carried !== 'on-request' || included.includes(kind)) && !excluded.includes(kind));
+  return (isJoined ? KINDS : CHOOSABLE).filter(
+    (kind) => (kind.carried !== 'on-request' || included.includes(kind)) && !excluded.includes(kind),
+  );
 }

@@ -19,7 +19,10 @@ function notChosen({ name, carried }: Kind): Finding {
 
 /** For each kind that an export can do without, the finding that it did. */
 export const NOT_CHOSEN: ReadonlyMap<Kind, Finding> = new Map(
-  KINDS.filter(({ carried }) => carried !== 'always').map((kind) => [kind, notChosen(kind)]),
+  KINDS.filter(({ carried }) => carried === 'by-default' || carried === 'on-request').map((kind) => [
+    kind,
+    notChosen(kind),
+  ]),
 );
 
 /** One case for each table. The items go unnamed: whoever leaves a kind out wants none of it in the archive. */

@@ -1,6 +1,6 @@
 import type { Row } from '#archive';
 import type { Arrival, Facts, IdSpace, Renumbered, Report, Table } from '#model';
-import { ByMember, derivedUuid, pickByOwner, rowMapper } from '#model';
+import { ByMember, derivedUuid, pickByOwner, recordedStandIns, rowMapper, STAND_INS } from '#model';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
 import type { Pins } from '../merge/pins.js';
@@ -14,12 +14,14 @@ export interface Numbering {
   idAt(rank: number): number;
 }
 
-/** IDs keep their order, apart from one that the space wants first. */
+/** IDs keep their order, apart from those that the space wants first. */
 export function numbering({ space, ids }: DeclaredIds, facts: Facts, idAt: (rank: number) => number): Numbering {
-  const promoted = ids.rank(space.first?.(facts) ?? -1);
+  const promoted = (space.first?.(facts) ?? []).map((id) => ids.rank(id)).filter((rank) => rank >= 0);
   const rankOf = (id: number) => {
     const rank = ids.rank(id);
-    return rank < 0 || rank > promoted ? rank : rank === promoted ? 0 : rank + 1;
+    if (rank < 0 || promoted.length === 0) return rank;
+    const place = promoted.indexOf(rank);
+    return place >= 0 ? place : rank + promoted.filter((other) => other > rank).length;
   };
   return { count: ids.size, rankOf, idAt };
 }
@@ -40,6 +42,7 @@ export function renumbered(
   const { contextId, team: arrivals } = arrival;
   const common: Omit<Renumbered, 'source' | 'userId' | 'facts' | 'secret' | 'team'> = {
     contextId,
+    standIn: (who) => arrival.record.get(recordedStandIns)[who] ?? STAND_INS[who],
     member: (id) => arrivals.get(id)?.userId,
     id(space: IdSpace, id: number) {
       if (id === space.constant) return id;
