@@ -5,7 +5,9 @@ import { Spool } from './spool.js';
 const BATCH = 2000;
 
 interface Group<Found> {
-  recent: Found[];
+  readonly recent: Found[];
+  /** Batches on their way to the spool. */
+  readonly unwritten: string[][];
   /** Settles once all earlier cases are in it. */
   spool?: Promise<Spool>;
 }
@@ -26,12 +28,13 @@ export class CaseLog<Found extends ReportCase = ReportCase> {
 
   /** Never throws, since it is called from the midst of rows. `read` throws if a temporary file has failed. */
   add(found: Found, groupName: string = found.code): void {
-    const group = this.#groups.get(groupName) ?? { recent: [] };
+    const group = this.#groups.get(groupName) ?? { recent: [], unwritten: [] };
     this.#groups.set(groupName, group);
     if (group.recent.push(found) < BATCH) return;
-    const lines = group.recent.splice(0).map((recent) => JSON.stringify(recent));
+    group.unwritten.push(group.recent.splice(0).map((recent) => JSON.stringify(recent)));
     group.spool = (group.spool ?? this.#open()).then(async (spool) => {
-      await spool.append(lines);
+      // Rows can arrive faster than one write for each batch, so a write takes all that waits.
+      await spool.append(group.unwritten.splice(0).flat());
       return spool;
     });
     group.spool.catch(() => {});
