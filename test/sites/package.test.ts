@@ -120,6 +120,7 @@ describe('with no Node on the PATH, the executable', () => {
     expect(await usercopy('verify anna.zip -c 42 -u anna', target)).toMatchObject({ equal: true });
     expect(await usercopy('doctor -c 42', target)).toMatchObject({ usable: true });
     expect(await usercopy('users -c 42', target)).toMatchObject({ contextId: 42 });
+    expect(await usercopy('undo anna.zip -c 42', target)).toMatchObject({ login: 'anna', into: false });
     expect(await usercopy('cleanup', target)).toMatchObject({ imports: [] });
 
     const script = readFileSync(join(CHECKOUT, 'dist/command/script.js'), 'utf8');

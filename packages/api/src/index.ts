@@ -14,6 +14,8 @@ import type {
   ImportOptions,
   ImportResult,
   InspectResult,
+  UndoOptions,
+  UndoResult,
   VerifyOptions,
   VerifyResult,
 } from '#move';
@@ -49,6 +51,9 @@ export type {
   KindSummary,
   OxCommand,
   Progress,
+  UndoneUser,
+  UndoOptions,
+  UndoResult,
   VerifyOptions,
   VerifyResult,
 } from '#move';
@@ -92,6 +97,11 @@ export function importUser(options: ImportOptions): Promise<ImportResult> {
 /** Compares a user with an archive, file content included. A difference is no error: check `equal`. */
 export function verifyUser(options: VerifyOptions): Promise<VerifyResult> {
   return onSite(options, async (site) => (await import('#move/verify')).verifyUser(site, options));
+}
+
+/** Takes an import back, wholly or not at all. It deletes only what the import's marker proves to be the copy. */
+export function undoImport(options: UndoOptions): Promise<UndoResult> {
+  return onSite(options, async (site) => (await import('#move/undo')).undoImport(site, options));
 }
 
 /** Exports, imports and verifies. A difference is no error: check `verification.equal`. */

@@ -13,7 +13,8 @@ import { type Attempt, type Attempts, copyOptionsOf, failureOf, type Move, type 
 
 const LISTED_DIFFERENCES = 3;
 const RUNNING_POLL_MS = 250;
-const MOVE_ANEW = 'To move the user anew, delete the copy and run the batch again.';
+const MOVE_ANEW =
+  'To move the user anew, export the original, take the copy back with "usercopy undo --other-archive --force", and run the batch again.';
 
 interface Job {
   readonly move: Move;

@@ -25,7 +25,7 @@ export type { ArchivedRows, Kind, Lapse, Renumbered, Target } from './kind.js';
 export { targetsOf } from './kind.js';
 export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
-export { archiveWins, type Matching, type Merge, targetOnly, targetWins, valuesOf } from './merge.js';
+export { addedByKey, archiveWins, type Matching, type Merge, targetOnly, targetWins, valuesOf } from './merge.js';
 export { exportOnce, importOnce, isFirstMember } from './once-per-team.js';
 export { recordedStandIns, STAND_INS, type StandIn, standInsUsed } from './principals.js';
 export { Report, textsOf } from './report.js';
@@ -65,7 +65,7 @@ export { identity, type Mapping, rowMapper } from './row-mapper.js';
 export { objectOwners, ownerIn, pickByOwner } from './row-owner.js';
 export type { Team } from './scope.js';
 export { type Loader, Scope } from './scope.js';
-export { type Selection, type Selections, TERMS_PER_QUERY } from './selection.js';
+export { type Selection, type Selections, TERMS_PER_QUERY, whereClauses } from './selection.js';
 export type { ExportChoices, Source } from './source.js';
 export { storedRows } from './stored-rows.js';
 export {

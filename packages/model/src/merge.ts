@@ -32,6 +32,13 @@ export interface Matching {
   sameContent(blob: Value, location: Value): Promise<boolean>;
 }
 
+/** Tells what came after an import from what was there before. */
+export interface ImportMoment {
+  readonly time: number;
+  /** The highest ID that the import has reserved. */
+  lastId(space: IdSpace): number;
+}
+
 /** What becomes of a table's rows when they go into a user who exists. Without it, they are simply added. */
 export interface Merge<Column extends string = string> {
   /** Decides which of the archive's objects the user has already. Tables are asked in the order of their kinds. */
@@ -47,6 +54,10 @@ export interface Merge<Column extends string = string> {
   readonly targets?: readonly Column[];
   /** `update` only fills and adds, so that no value of the user is replaced. */
   readonly onlyAdds?: boolean;
+  /** Columns that `update` adds to. Undo subtracts from one that has grown since. */
+  readonly counters?: readonly Column[];
+  /** For undo: a flag that `update` may have set, and that must stay for what the user has added since. */
+  neededFlag?(row: Row, scope: Scope, since: ImportMoment): Promise<Column | undefined>;
   /** A time in milliseconds, by which sync clients ask for changes. It is raised in each row that is written. */
   readonly stamp?: Column;
   /** Its rows only point at their item, and are no part of it. */
@@ -66,3 +77,6 @@ export const targetWins = (kept: Finding = SETTING_KEPT): Merge<never> => ({ upd
 
 /** A row that the user has takes the archive's values. The others are added. */
 export const archiveWins: Merge<never> = { update: (row) => row };
+
+/** Every row is added, and the receipt lists it. For a table in whose rows no ID tells which item they belong to. */
+export const addedByKey: Merge<never> = { adds: () => true };

@@ -36,5 +36,6 @@ export type {
   OxCommand,
   VerifyResult,
 } from './results.js';
+export type { UndoChoices, UndoneUser, UndoOptions, UndoResult } from './undo/contracts.js';
 export { toolVersion } from './version.js';
 export { withSite } from './with-site.js';

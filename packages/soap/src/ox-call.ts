@@ -105,7 +105,7 @@ export function verified(result: CopyResult): CallResult {
   const { userId, contextId, verification } = result;
   if (userId !== undefined && verification?.equal) return { ...result, userId };
   const problems = (verification?.differences ?? []).map(({ message }) => ({ code: 'difference', message }));
-  const message = `The copy, user ${userId} in context ${contextId}, differs from the original. Keep the original, and delete the copy before you try again.`;
+  const message = `The copy, user ${userId} in context ${contextId}, differs from the original. Keep the original, and take the copy back with "usercopy undo" before you try again.`;
   throw storageException(new FailureError('differences', message, { problems }));
 }
 

@@ -50,6 +50,11 @@ export class AttemptLog implements Attempts {
     return log;
   }
 
+  /** In the order of their first attempts. */
+  get keys(): string[] {
+    return [...this.#spans.keys()];
+  }
+
   get unverified(): string[] {
     return [...this.#unverified];
   }

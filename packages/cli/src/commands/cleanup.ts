@@ -5,7 +5,7 @@ import { installationOptions, readInstallation } from '../options/installation.j
 
 export const cleanupCommand: Command = {
   name: 'cleanup',
-  summary: 'Finish or undo imports that a crash cut short.',
+  summary: 'Settle the imports and undos that a crash cut short.',
   usage: '',
   paragraphs: [
     'Reads the journals in the state directory and asks the database whether each import committed. If it did, the ' +

@@ -10,6 +10,7 @@ import { importCommand } from './import.js';
 import { inspectCommand } from './inspect.js';
 import { redactCommand } from './redact.js';
 import { serveCommand } from './serve.js';
+import { undoCommand } from './undo.js';
 import { usersCommand } from './users.js';
 import { validateCommand } from './validate.js';
 import { verifyCommand } from './verify.js';
@@ -17,7 +18,7 @@ import { workerCommand } from './worker.js';
 
 /** In the order of the help. After changing a command, run `npx tsx scripts/generate-commands-page.ts`. */
 export const commandGroups: readonly CommandGroup[] = [
-  { title: 'Move a user', commands: [copyCommand, exportCommand, importCommand, verifyCommand] },
+  { title: 'Move a user', commands: [copyCommand, exportCommand, importCommand, verifyCommand, undoCommand] },
   { title: 'Move many users', commands: [usersCommand, batchCommand, workerCommand] },
   { title: 'Work with an archive', commands: [inspectCommand, validateCommand, extractCommand, redactCommand] },
   {

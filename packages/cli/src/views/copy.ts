@@ -4,7 +4,7 @@ import type { Option } from '../option.js';
 import { type Flow, failure, indented, type Line, success, warning } from '../output/line.js';
 import { aheadSummary, unreadWarnings, wentAheadFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
-import { arrivalOf, optionalCommands } from './import.js';
+import { arrivalOf, mergeLine, optionalCommands } from './import.js';
 import { archiveWords, type Encryption, nextCommand, opensArchive, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
 import { differenceLines, doubts } from './verify.js';
@@ -54,6 +54,7 @@ export function copySummary(result: CopyResult, input: Input, encryption: Encryp
     headline: headlineOf(result),
     facts: [
       contentsLine(result.kinds),
+      ...mergeLine(result),
       ...wentAheadFacts(result),
       ...(keptArchive ? [indented(`The archive is kept as ${keptArchive}`)] : []),
       ...(verification ? differences(verification) : []),

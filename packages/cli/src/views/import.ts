@@ -1,6 +1,7 @@
 import type { ImportResult } from '#move';
 import type { Input } from '../input.js';
 import type { Option } from '../option.js';
+import { formatCount } from '../output/format.js';
 import { heading, type Line, success } from '../output/line.js';
 import { aheadSummary, wentAheadFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
@@ -21,6 +22,24 @@ export function arrivalOf({ contextName, contextId, host, source, login, userId,
     userId !== undefined && `user ${userId}`,
   ].filter(Boolean);
   return `${placeOf(contextName, contextId, host)}${names.length > 0 ? ` as ${names.join(', ')}` : ''}`;
+}
+
+/** How the data met that of a user who existed, by the codes of the findings. */
+const MERGE_COUNTS = [
+  ['folder-merged', 'folder', 'joined'],
+  ['folder-renamed', 'folder', 'renamed'],
+  ['file-renamed', 'file', 'renamed'],
+  ['already-there', 'item', 'already there'],
+  ['skipped-for-existing', 'differing item', 'skipped'],
+  ['setting-replaced', 'setting', 'replaced'],
+] as const;
+
+export function mergeLine({ changes }: ImportResult): Line[] {
+  const text = MERGE_COUNTS.flatMap(([code, noun, fate]) => {
+    const count = changes.reduce((sum, item) => sum + (item.code === code ? item.count : 0), 0);
+    return count > 0 ? [`${formatCount(count, noun)} ${fate}`] : [];
+  });
+  return text.length > 0 ? [{ lead: '  ', form: 'list', text }] : [];
 }
 
 export function optionalCommands({ commands }: ImportResult): Line[] {
@@ -60,7 +79,7 @@ export function importSummary(result: ImportResult, input: Input): Summary {
   return {
     user: source.login,
     headline: success(headline),
-    facts: [contentsLine(result.kinds), ...wentAheadFacts(result)],
+    facts: [contentsLine(result.kinds), ...mergeLine(result), ...wentAheadFacts(result)],
     details: optionalCommands(result),
     warnings: [
       ...oxCommands(result.commands, true),

@@ -14,8 +14,9 @@ export const contactMerge: Merge<'changing_date'> = {
 
 const MOST_USES = 2 ** 31 - 1;
 
-export const useCountMerge: Merge<never> = {
+export const useCountMerge: Merge<'value'> = {
   update: (row, present) => ({ value: Math.min(Number(row.value) + Number(present.value), MOST_USES) }),
   onlyAdds: true,
+  counters: ['value'],
   refersOnly: true,
 };

@@ -1,5 +1,5 @@
 import type { IdSet, Loader, Role } from '#model';
-import { context, type Declaration, freshUuid, type Table, table, word } from '#model';
+import { addedByKey, context, type Declaration, freshUuid, type Table, table, word } from '#model';
 
 interface ConfigurationSets extends Pick<Declaration<'genconf_attributes_strings'>, 'rules' | 'adapt'> {
   /** The sets that the kind's rows name. The tables have no user column. */
@@ -16,6 +16,7 @@ export function configurationTables({ sets, id, text, ...behaviour }: Configurat
     ...behaviour,
     about: { noun: 'configuration value', name: 'name' },
     rows: async (scope: Parameters<typeof sets>[0]) => ({ id: await scope.once(sets) }),
+    merge: addedByKey,
     key: ['id', 'uuid'],
   } as const;
   return [

@@ -126,10 +126,14 @@ async function matchFolders(matching: Matching): Promise<void> {
   }
 }
 
-export const folderMerge: Merge<'changing_date'> = {
+export const folderMerge: Merge<'changing_date' | 'subfolder_flag'> = {
   match: matchFolders,
   update: (row) => (row.subfolder_flag === 1 ? { subfolder_flag: 1 } : {}),
   onlyAdds: true,
+  async neededFlag({ fuid }, scope, { time, lastId }) {
+    const newer = { parent: fuid, where: sql`fuid > ${lastId(ids.folder)} OR changing_date > ${time}` };
+    return (await scope.count('oxfolder_tree', newer)) > 0 ? 'subfolder_flag' : undefined;
+  },
   stamp: 'changing_date',
 };
 

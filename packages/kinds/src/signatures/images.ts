@@ -1,5 +1,17 @@
 import type { Fact } from '#model';
-import { context, embedded, OUTSIDE, owner, type References, type Role, ref, sensitive, table, word } from '#model';
+import {
+  addedByKey,
+  context,
+  embedded,
+  OUTSIDE,
+  owner,
+  type References,
+  type Role,
+  ref,
+  sensitive,
+  table,
+  word,
+} from '#model';
 import { words } from '../vocabulary.js';
 import { signatureIds } from './ids.js';
 
@@ -46,6 +58,7 @@ export const imageContents = table('snippetAttachmentBinary', {
     await scope.each('snippetAttachment', { user: scope.user }, ['referenceId'], (row) => keys.push(row.referenceId));
     return { referenceId: keys };
   },
+  merge: addedByKey,
   key: ['referenceId'],
   notNull: ['data'],
   columns: {

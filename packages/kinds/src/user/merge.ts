@@ -36,6 +36,9 @@ export const ownContactMerge: Merge<ColumnOf<'prg_contacts'>> = {
     };
   },
   onlyAdds: true,
+  counters: ['intfield08'],
+  neededFlag: async ({ intfield01 }, scope) =>
+    (await scope.count('prg_contacts_image', { intfield01 })) > 0 ? 'intfield04' : undefined,
   adds: () => false,
   kept: OWN_CONTACT_KEPT,
   targets: TARGETS,

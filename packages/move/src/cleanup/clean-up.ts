@@ -33,7 +33,11 @@ const isSettled = ({ outcome }: Settled) => outcome === 'completed' || outcome =
 function cleanUpAfter(site: Site, path: string, options: SettleOptions, wanted = (_journal: Journal) => true) {
   return entryFor(path, options.signal, async (journal) => {
     if (!wanted(journal)) return undefined;
-    const settled = await settleImport(site, journal, { ...options, mayBeStarting: mayBeStarting(journal) });
+    const settled = await settleImport(site, journal, {
+      ...options,
+      stateDir: dirname(path),
+      mayBeStarting: mayBeStarting(journal),
+    });
     if (settled.outcome === 'rolled-back' && !options.dryRun) await dropReceipt(dirname(path), journal.importId);
     if (isSettled(settled) && !options.dryRun) await dropJournal(path);
     return settled;

@@ -48,6 +48,8 @@ const journalSchema = z.object({
   archiveId: z.optional(z.uuid()),
   /** Names the move, if its files go ahead or have gone ahead. The next run of that move settles the journal. */
   ahead: z.optional(z.string()),
+  /** Set in the journal of an undo: the imports that it takes back. Its files go only if it has committed. */
+  undoes: z.optional(z.array(z.uuid())),
   users: z.tuple([userSchema], userSchema),
   stores: z.array(
     z.object({
@@ -118,8 +120,8 @@ export const sealedJournalSchema = z.pipe(
 );
 
 /** Such as `The import of "anna" into context 42`. */
-export function subjectOf({ users, contextId }: Journal): string {
-  return `The import of ${users.map(({ login }) => `"${login}"`).join(', ')} into context ${contextId}`;
+export function subjectOf({ users, contextId, undoes }: Journal): string {
+  return `The ${undoes ? 'undo of the ' : ''}import of ${users.map(({ login }) => `"${login}"`).join(', ')} into context ${contextId}`;
 }
 
 /** Such as `user 17`. */

@@ -7,6 +7,7 @@ import { fateOf } from './fate.js';
 import { fileCount, isAnyFileStored, removeUnnamedFiles, requireJournalStores } from './journal-files.js';
 import { type Journal, subjectOf, usersOf } from './journal-format.js';
 import { releasedFateOf } from './released-fate.js';
+import { settleUndo } from './settle-undo.js';
 
 export type Settled = Omit<CleanedImport, 'journal'>;
 
@@ -15,6 +16,8 @@ export interface SettleOptions {
   readonly signal?: AbortSignal | undefined;
   /** The import may have written its journal just now, and be about to open its claim. */
   readonly mayBeStarting?: boolean;
+  /** Where the receipts are. */
+  readonly stateDir?: string;
 }
 
 /** The one write that follows an import's transaction, since it goes to the configdb. It can be repeated. */
@@ -68,6 +71,7 @@ function elsewhere(journal: Journal, hint = ''): Settled {
 }
 
 async function settleIn(context: Context, journal: Journal, options: SettleOptions): Promise<Settled> {
+  if (journal.undoes) return settleUndo(context, journal, options);
   const { dryRun = false } = options;
   const subject = subjectOf(journal);
   switch (journal.migratedFrom ? await releasedFateOf(context, journal) : await fateOf(context, journal, dryRun)) {

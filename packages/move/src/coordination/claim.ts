@@ -10,11 +10,14 @@ const CLAIM_PREFIX = `${OWN_ATTRIBUTE_PREFIX}import/`;
 /** The time of the last heartbeat follows, in seconds of the database's clock. */
 const OPEN = 'open ';
 const CLOSED = 'closed';
+/** An undo has committed, and its files are still to be removed. */
+const FULFILLED = 'fulfilled';
 
 const openNow = sql<string>`CONCAT(${OPEN}, UNIX_TIMESTAMP())`;
 
 export type Claim =
-  { readonly open: false } | { readonly open: true; readonly lastBeat: number; readonly silentSeconds: number };
+  | { readonly open: false; readonly fulfilled: boolean }
+  | { readonly open: true; readonly lastBeat: number; readonly silentSeconds: number };
 
 export function claimName(importId: string): string {
   return CLAIM_PREFIX + importId;
@@ -38,7 +41,7 @@ export async function readClaim(context: Context, importId: string): Promise<Cla
   const claims = context.db.selectFrom('contextAttribute').select(['value', sql<string>`UNIX_TIMESTAMP()`.as('now')]);
   const row = await claims.where(rowOf(context, importId)).executeTakeFirst();
   if (!row) return undefined;
-  if (!row.value.startsWith(OPEN)) return { open: false };
+  if (!row.value.startsWith(OPEN)) return { open: false, fulfilled: row.value === FULFILLED };
   const lastBeat = Number(row.value.slice(OPEN.length));
   return { open: true, lastBeat, silentSeconds: Number(row.now) - lastBeat };
 }
@@ -60,6 +63,12 @@ export async function redeemClaim(context: Context, importId: string): Promise<v
   const claims = context.db.deleteFrom('contextAttribute').where(rowOf(context, importId));
   const { numDeletedRows } = await claims.where('value', 'like', `${OPEN}%`).executeTakeFirstOrThrow();
   if (numDeletedRows === 0n) throw claimLost();
+}
+
+/** The last statement of an undo's transaction. It throws unless the claim is still open. */
+export async function fulfilClaim(context: Context, undoId: string): Promise<void> {
+  if (await changeIfOpen(context, undoId, FULFILLED)) return;
+  throw new FailureError('undo-cancelled', 'A cleanup took the undo for dead. Nothing was taken back. Run it again.');
 }
 
 /** Afterwards the import has either committed or never will. It waits for a transaction that holds the row. */

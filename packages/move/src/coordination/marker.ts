@@ -41,6 +41,21 @@ export async function writeMarker(context: Context, marker: Marker): Promise<voi
     .execute();
 }
 
+/** Only inside an undo's transaction. False if this very marker is no longer there. */
+export async function deleteMarker(
+  { db, id: cid }: Context,
+  { userId, archiveId, importId }: Marker,
+): Promise<boolean> {
+  const { numDeletedRows } = await db
+    .deleteFrom('user_attribute')
+    .where('cid', '=', cid)
+    .where('id', '=', userId)
+    .where('name', '=', MARKER_PREFIX + archiveId)
+    .where('value', 'like', `{"importId":"${importId}"%`)
+    .executeTakeFirstOrThrow();
+  return numDeletedRows > 0n;
+}
+
 function parsed(value: string): Marker | undefined {
   try {
     return markerSchema.parse(JSON.parse(value));

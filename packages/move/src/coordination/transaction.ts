@@ -11,6 +11,26 @@ const LONGEST_PAUSE_MS = 1000;
  */
 export const ORPHAN_SECONDS = 20;
 
+const RETRY_DELAYS_MS = [0, 200, 500, 1000, 2000, 4000];
+/** Long enough for the server to end a session of ours that still holds the claim. */
+export const ANSWER_WAIT_MS = 3 * ORPHAN_SECONDS * 1000;
+
+/** For what must not stay half done. It gives up after a while. */
+export async function repeatedly<T>(work: () => Promise<T>): Promise<T> {
+  const deadline = Date.now() + ANSWER_WAIT_MS;
+  let failure: unknown;
+  for (const delay of RETRY_DELAYS_MS) {
+    if (delay > 0) await setTimeout(delay);
+    try {
+      return await work();
+    } catch (error) {
+      failure = error;
+      if (Date.now() >= deadline) break;
+    }
+  }
+  throw failure;
+}
+
 /** Lends the context, or the same context with a new session if its own has ended. `signal` ends the session. */
 export async function withLiveSession<T>(
   site: Site,

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { KINDS, uncoveredEntry, uncoveredFinding } from '#kinds';
-import type { ColumnOf, Kind, Source, TableName } from '#model';
+import type { ColumnOf, Kind, Scope, Source, TableName } from '#model';
 import { UNKNOWN_COLUMN } from './findings.js';
 import { reportKindsNotChosen } from './kinds-not-chosen.js';
 import { memberSources } from './member-sources.js';
@@ -40,13 +40,16 @@ function reportUnknownColumns({ scope, report }: Source<Kind>): void {
   }
 }
 
+export const unknownTablesIn = ({ tables }: Scope['schema']) =>
+  [...tables].filter(([name]) => !DECLARED.has(name) && !uncoveredEntry(name));
+
 /** Counts what no selection has seen. */
 export async function reportLeftBehind(source: Source<Kind>): Promise<void> {
   const { scope } = source;
   const members = memberSources(source);
   for (const member of members) for (const kind of scope.kinds) await kind.reportLeftBehind?.(member);
   await reportKindsNotChosen(source);
-  const unknown = [...scope.schema.tables].filter(([name]) => !DECLARED.has(name) && !uncoveredEntry(name));
+  const unknown = unknownTablesIn(scope.schema);
   for (const member of members) {
     await reportUncoveredTables(member);
     await reportUnknownTables(member, unknown);

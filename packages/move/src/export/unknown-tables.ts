@@ -41,7 +41,7 @@ async function countRows({ context }: Scope, table: string, where: RawBuilder<un
  * surely names the owner, the user is looked for in all of them. A wrong guess costs a look; a miss costs data.
  */
 export async function reportUnknownTables(
-  { scope, report }: Source,
+  { scope, report }: Pick<Source, 'scope' | 'report'>,
   tables: readonly (readonly [name: string, columns: LiveTable])[],
 ): Promise<void> {
   const names = tables.length > 0 ? await namesOfUser(scope) : [];

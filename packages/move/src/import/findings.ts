@@ -41,5 +41,5 @@ export const TIME_ZONE_IN_DOUBT = note('time-zone-in-doubt', {
   message:
     'It is not known whether the source and the target store times in the same zone. Times are copied as they are, so events and tasks may be hours off.',
   action:
-    'Compare serverTimezone in the dbconnector.yaml of both. If it differs, delete the copy, and move the user again with both configuration directories.',
+    'Compare serverTimezone in the dbconnector.yaml of both. If it differs, take the copy back with "usercopy undo", and move the user again with both configuration directories.',
 });

@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { clauseOf, codeOf } from '#errors';
 import type { Context, Site } from '#ox';
 import { fateOf } from '../cleanup/fate.js';
@@ -8,14 +7,10 @@ import { type Journal, subjectOf, usersOf } from '../cleanup/journal-format.js';
 import { registerPersonalStores } from '../cleanup/settle.js';
 import { claimLost, deleteClaim, openClaim, redeemClaim, renewClaim } from '../coordination/claim.js';
 import { Heartbeat } from '../coordination/heartbeat.js';
-import { inTransaction, ORPHAN_SECONDS, withLiveSession } from '../coordination/transaction.js';
+import { ANSWER_WAIT_MS, inTransaction, repeatedly, withLiveSession } from '../coordination/transaction.js';
 import { CleanupNeededError } from '../io/interruptible.js';
 import { dropReceipt } from '../merge/receipt.js';
 import type { ImportChoices, StepOptions } from '../options.js';
-
-const RETRY_DELAYS_MS = [0, 200, 500, 1000, 2000, 4000];
-/** Long enough for the server to end a session of ours that still holds the claim. */
-const ANSWER_WAIT_MS = 3 * ORPHAN_SECONDS * 1000;
 
 export interface JournalOptions extends Pick<ImportChoices, 'stateDir'>, Pick<StepOptions, 'signal'> {
   /** Called before anything is written. Whoever keeps the journal can find out later whether the user arrived. */
@@ -30,21 +25,6 @@ export interface Writes<Files, Result> {
   rows(context: Context, files: Files): Promise<Result>;
   /** What follows the commit. It is called again after a failure. */
   readonly finish?: ((context: Context) => Promise<void>) | undefined;
-}
-
-async function repeatedly<T>(work: () => Promise<T>): Promise<T> {
-  const deadline = Date.now() + ANSWER_WAIT_MS;
-  let failure: unknown;
-  for (const delay of RETRY_DELAYS_MS) {
-    if (delay > 0) await setTimeout(delay);
-    try {
-      return await work();
-    } catch (error) {
-      failure = error;
-      if (Date.now() >= deadline) break;
-    }
-  }
-  throw failure;
 }
 
 /** Makes an import all or nothing across the database and the filestores. */

@@ -1,5 +1,6 @@
 import { accountRow, defaultGroup, isGrantedAddressBook } from '#kinds';
 import { type Target, targetsOf } from '#model';
+import type { User } from '#ox';
 import type { OxCommand } from '../results.js';
 
 /** What OX's provisioning allows in a login, apart from a start that its tools would take for an option. */
@@ -7,8 +8,14 @@ const USUAL_LOGIN = /^[\w$@%.+][\w$@%.+-]*$/;
 const NEEDS_NO_QUOTES = /^[\w@%.+-]+$/;
 
 /** The only words that need quotes are logins with a `$`, and no usual login holds a quote. */
-function commandLine(...words: readonly (string | number)[]): string {
+export function commandLine(...words: readonly (string | number)[]): string {
   return words.map((word) => (NEEDS_NO_QUOTES.test(String(word)) ? word : `'${word}'`)).join(' ');
+}
+
+export function changeUserCommand(contextId: number, { id, login }: User, ...options: string[]): string {
+  // Any other login might not survive a terminal, a shell and Java's reading of arguments.
+  const who = USUAL_LOGIN.test(login) ? ['-u', login] : ['-i', id];
+  return commandLine('changeuser', '-c', contextId, ...who, ...options);
 }
 
 /**
@@ -23,9 +30,8 @@ export async function oxCommands(target: Target): Promise<OxCommand[]> {
 
 async function commandsFor(target: Target): Promise<OxCommand[]> {
   const { contextId, userId, to, facts, redacted, existing } = target.arrival;
-  // Any other login might not survive a terminal, a shell and Java's reading of arguments.
-  const who = USUAL_LOGIN.test(to.login) ? ['-u', to.login] : ['-i', userId];
-  const changeUser = (...options: string[]) => commandLine('changeuser', '-c', contextId, ...who, ...options);
+  const changeUser = (...options: string[]) =>
+    changeUserCommand(contextId, { id: userId, login: to.login }, ...options);
   if (existing) {
     const reason =
       'An open session shows the old folders and settings. If the user was logged in, also wait six minutes.';

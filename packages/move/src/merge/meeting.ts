@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Row } from '#archive';
-import { type Arrival, caseOf, type Merge, type Report, type Scope, type Table } from '#model';
+import { type Arrival, caseOf, type Merge, type Report, type Scope, type Table, valuesOf } from '#model';
 import type { Landing } from '../import/landing.js';
 import { REPLACED } from './findings.js';
 import { presentRows } from './match.js';
@@ -27,15 +27,7 @@ const loosely = (key: string) =>
 const isEmpty = (value: unknown) => value === undefined || value === '';
 const differ = (one: unknown, other: unknown) => one?.toString() !== other?.toString();
 
-/** A table's key tells one of the user's rows from another, so the user is a part of it here. */
-function whereOf({ key, active }: Table, row: Row): Update['where'] {
-  const owners = active.filter(([, role]) => role.owns).map(([column]) => column);
-  return valuesSchema.parse(
-    Object.fromEntries(
-      [...owners, ...key].flatMap((column) => (row[column] === undefined ? [] : [[column, row[column]]])),
-    ),
-  );
-}
+const whereOf = (table: Table, row: Row) => valuesSchema.parse(valuesOf(row, table.teamKey));
 
 /** Brings the renumbered rows of one table together with those that the user has, as the table's `merge` says. */
 export class Meeting {

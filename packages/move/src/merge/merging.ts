@@ -2,6 +2,7 @@ import type { Row } from '#archive';
 import { RefusalError } from '#errors';
 import { type Renumbered, Report, spaceWithin, type Table } from '#model';
 import { refuseIfAny } from '../import/obstacles.js';
+import { digestsOfSettings } from './added-rows.js';
 import { intoObstacles } from './existing-user.js';
 import { type Encounter, matchArchive, scopeOfUser } from './match.js';
 import { Meeting } from './meeting.js';
@@ -74,6 +75,10 @@ export class Merging {
         : space;
       return [{ space: space.name, spaceInTarget: inTarget.name, first, last }];
     });
+    const [scope, settings] = [await scopeOfUser(this.#encounter), {} as Receipt['settings']];
+    for (const [table, { name, meeting }] of this.#meetings) {
+      settings[name] = await digestsOfSettings(scope, table, meeting.added, ranges);
+    }
     return {
       format: RECEIPT_FORMAT,
       version: RECEIPT_VERSION,
@@ -85,6 +90,7 @@ export class Merging {
       ranges,
       ...this.#plan.pins.toJSON(),
       added: Object.fromEntries(meetings.map(({ name, meeting }) => [name, meeting.added])),
+      settings,
       updates,
       sameFiles: Object.fromEntries(this.#plan.contents.found),
     };

@@ -32,6 +32,8 @@ const receiptSchema = z.object({
   ...pinsSchema.shape,
   /** By `kind/table`, the keys of added rows that no range may account for. */
   added: z.record(z.string(), z.array(z.string())),
+  /** By `kind/table` and key, the digests of those among them that are settings. Undo leaves one that has changed. */
+  settings: z.record(z.string(), z.record(z.string(), z.string())),
   updates: z.array(updateSchema),
   /** The digests of the user's own files that stand in for files of the archive, by location. */
   sameFiles: z.record(z.string(), z.string()),

@@ -1,21 +1,27 @@
 import { sql } from 'kysely';
-import type { Context } from '#ox';
+import type { Value } from '#archive';
+import type { Context, LiveTable } from '#ox';
 import type { Update } from './meeting.js';
 
-type Values = Update['before'];
+/** Spelled as in an archive. */
+type Values = Readonly<Record<string, Value | null | undefined>>;
 
-async function equations(context: Context, table: string, values: Values) {
-  const columns = (await context.schema()).tables.get(table);
-  return Object.entries(values).map(([column, value]) => {
+function pairs(columns: LiveTable | undefined, values: Values, operator: '=' | '<=>') {
+  return Object.entries(values).map(([column, value = null]) => {
     const isBytes = typeof value === 'string' && columns?.get(column)?.type.encoding === 'bytes';
-    return sql`${sql.id(column)} = ${isBytes ? Buffer.from(value, 'base64') : value}`;
+    return sql`${sql.id(column)} ${sql.raw(operator)} ${isBytes ? Buffer.from(value, 'base64') : value}`;
   });
 }
 
-/** Gives the row of an update these values, which are spelled as in an archive. */
+/** The condition that a row has these values. */
+export function valuesMatch(columns: LiveTable | undefined, values: Values) {
+  const known = Object.entries(values).filter(([column]) => columns?.has(column));
+  return sql.join(pairs(columns, Object.fromEntries(known), '<=>'), sql` AND `);
+}
+
+/** Gives the row of an update these values. */
 export async function setValues(context: Context, { table, where }: Update, values: Values): Promise<void> {
-  const row = sql.join(await equations(context, table, { cid: context.id, ...where }), sql` AND `);
-  await sql`UPDATE ${sql.id(table)} SET ${sql.join(await equations(context, table, values))} WHERE ${row}`.execute(
-    context.db,
-  );
+  const columns = (await context.schema()).tables.get(table);
+  const row = valuesMatch(columns, { cid: context.id, ...where });
+  await sql`UPDATE ${sql.id(table)} SET ${sql.join(pairs(columns, values, '='))} WHERE ${row}`.execute(context.db);
 }
