@@ -81,6 +81,10 @@ export interface MemberNames extends NewNames {
 export interface TeamOptions {
   /** New names for members, or the path of a CSV file with them. */
   readonly names?: string | readonly MemberNames[] | undefined;
+  /** That file's encoding, where it is no Unicode and cannot be guessed. */
+  readonly encoding?: string | undefined;
+  /** Hears what was guessed or ignored in that file. */
+  readonly onNote?: ((note: string) => void) | undefined;
   /** Each is `OLD=NEW`, and changes the domain in the members' addresses and aliases. */
   readonly domains?: readonly string[] | undefined;
   /** Leave grants to everybody open to everybody in the target, and not to the members alone. */

@@ -1,173 +1,46 @@
-import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
-import { CsvError, parse } from 'csv-parse';
-import iconv from 'iconv-lite';
-import { codeOf, messageOf, UsageError } from '#errors';
-import { withoutGuards } from '#move';
+import { type ListShape, type ListReading as Reading, readList as readAnyList } from '#move/list';
 import type { ListRow } from '../move.js';
-import { encodingOf, GUESSED_ENCODING, looksWestern } from './encoding.js';
-import { COLUMNS, type DefaultContexts, type Field, findHeader, type Header, lettersOf, REQUIRED } from './header.js';
 
-/** The header lies within this many characters, and no row is longer. */
-const HEAD_LENGTH = 1 << 16;
-const LINE_BREAK = /\r*\n|\r/g;
+/** A row's fields, and what a list calls them. */
+export const COLUMNS = {
+  user: 'user',
+  fromContext: 'from_context',
+  toContext: 'to_context',
+  login: 'login',
+  email: 'email',
+  displayName: 'display_name',
+  into: 'into',
+} as const;
 
-export interface ListReading extends DefaultContexts {
-  readonly encoding?: string | undefined;
-  readonly signal?: AbortSignal | undefined;
-  readonly onNote?: ((note: string) => void) | undefined;
+export type Field = keyof typeof COLUMNS;
+
+const FORM = {
+  columns: COLUMNS,
+  required: ['user', 'fromContext', 'toContext'],
+  advice:
+    'It needs the columns user, from_context and to_context, separated by commas, semicolons or tabs. ' +
+    '--from-context and --to-context can take the place of the last two.',
+} as const;
+
+export type { ListShape };
+
+export interface ListReading extends Reading {
+  /** The contexts of rows that name none. */
+  readonly fromContext?: string | undefined;
+  readonly toContext?: string | undefined;
 }
 
-export interface ListShape {
-  readonly rows: number;
-  readonly delimiter: string;
-}
-
-async function* textOf(path: string, encoding: string): AsyncGenerator<string> {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
-  let text = '';
-  for await (const chunk of createReadStream(path)) {
-    text += decoder.write(chunk);
-    if (text.length < HEAD_LENGTH) continue;
-    yield text;
-    text = '';
-  }
-  yield text + (decoder.end() ?? '');
-}
-
-/** The header of a list that was pasted below another. In a list of one column, it could be a user named "user". */
-function repeatsHeader(cells: readonly string[], { names, fields }: Header): boolean {
-  const same = names.filter((name, at) => name !== '' && lettersOf(cells[at] ?? '') === name);
-  const user = fields.indexOf('user');
-  return (
-    same.length > 1 &&
-    same.length >= Math.min(names.length, REQUIRED.length) &&
-    lettersOf(cells[user] ?? '') === names[user]
+/** Shows `visit` each row of a batch's list, in order. */
+export function readList(
+  path: string,
+  options: ListReading,
+  visit: (row: ListRow) => Promise<void>,
+): Promise<ListShape> {
+  const defaults = { fromContext: options.fromContext, toContext: options.toContext };
+  return readAnyList<Field>(
+    path,
+    FORM,
+    { ...options, defaults },
+    ({ user = '', fromContext = '', toContext = '', ...row }) => visit({ ...row, user, fromContext, toContext }),
   );
-}
-
-/** Undefined for a line that names nobody. */
-function rowOf(
-  record: readonly string[],
-  line: number,
-  header: Header,
-  defaults: DefaultContexts,
-): ListRow | undefined {
-  const { fields } = header;
-  const cells = record.map((cell) => withoutGuards(cell.replace(/^[\s\u200b]+|[\s\u200b]+$/g, '')));
-  if (cells.every((cell) => cell === '') || repeatsHeader(cells, header)) return undefined;
-  const values: Partial<Record<Field, string>> = {};
-  for (const [at, field] of fields.entries()) if (field && cells[at]) values[field] = cells[at];
-  const { fromContext = '', toContext = '' } = defaults;
-  const row = { line, user: '', fromContext, toContext, ...values };
-
-  if (Object.values(values).some((value) => /[\r\n]/.test(value))) {
-    return { ...row, fault: 'A cell runs over several lines, and rows may be hidden in it. Check its quotes.' };
-  }
-  if (cells.slice(fields.length).some((cell) => cell !== '')) {
-    return {
-      ...row,
-      fault: 'The row has more cells than the header. Put quotes around a value that holds the separator.',
-    };
-  }
-  const lacking = REQUIRED.filter((field) => !row[field]).map((field) => COLUMNS[field]);
-  return lacking.length > 0 ? { ...row, fault: `The row has no ${lacking.join(' and no ')}. Fill it in.` } : row;
-}
-
-async function readRows(
-  path: string,
-  options: ListReading,
-  visit: (row: ListRow) => Promise<void>,
-): Promise<ListShape> {
-  const known = await encodingOf(path, options.encoding);
-  const encoding = known ?? GUESSED_ENCODING;
-  let guessNoted = false;
-  const checkDecoding = ({ line, ...row }: ListRow, record: readonly string[]) => {
-    // The contexts may come from the command line, which has its own encoding.
-    const values = Object.values(row).filter((value) => value !== options.fromContext && value !== options.toContext);
-    for (const value of values) {
-      if (!value || !/[^\t-~]/.test(value)) continue;
-      const sample = `as ${encoding}, line ${line} says ${JSON.stringify(value)}`;
-      if (value.includes('\ufffd') || (!known && !looksWestern(value) && !looksWestern(record.join(' ')))) {
-        const next = 'Save it as UTF-8, or name its encoding with --encoding, such as windows-1250 or macintosh.';
-        throw new UsageError(
-          'list-encoding-unclear',
-          `The encoding of the list ${path} is unclear: ${sample}. ${next}`,
-        );
-      }
-      if (!known && !guessNoted) options.onNote?.(`The list is no Unicode. Read ${sample}. If not, use --encoding.`);
-      guessNoted = true;
-    }
-  };
-
-  const text = textOf(path, encoding);
-  let line = 0;
-  try {
-    const start: string = (await text.next()).value;
-    const header = findHeader(path, start, options);
-    if (header.ignored.length > 0) options.onNote?.(`These columns are ignored: ${header.ignored.join(', ')}.`);
-    for (const field of ['fromContext', 'toContext'] as const) {
-      if (options[field] === undefined || !header.fields.includes(field)) continue;
-      const column = COLUMNS[field];
-      options.onNote?.(
-        `The list has the column ${column}, so --${column.replace('_', '-')} only fills its empty cells.`,
-      );
-    }
-    const { delimiter } = header;
-    let rows = 0;
-    line = header.line + 1;
-    const parser = parse({
-      delimiter,
-      record_delimiter: ['\r\r\n', '\r\n', '\n', '\r'],
-      trim: true,
-      relax_column_count: true,
-      relax_quotes: true,
-      max_record_size: HEAD_LENGTH,
-      // Counted here, because a parser that fails drops the records that it has not handed over yet.
-      on_record(record: string[]) {
-        const first = line;
-        line += record.reduce((lines, cell) => lines + (cell.match(LINE_BREAK)?.length ?? 0), 1);
-        return [String(first), ...record];
-      },
-    });
-    async function* body() {
-      yield start.slice(header.end);
-      yield* text;
-    }
-    // A failure of either stage also ends the loop below.
-    pipeline(body, parser, { signal: options.signal }).catch(() => {});
-    for await (const [first, ...record] of parser as AsyncIterable<string[]>) {
-      const row = rowOf(record, Number(first), header, options);
-      if (!row) continue;
-      checkDecoding(row, record);
-      await visit(row);
-      rows++;
-    }
-    return { rows, delimiter };
-  } catch (cause) {
-    if (!(cause instanceof CsvError)) throw cause;
-    const message = `The list ${path} cannot be read from line ${line} on: a quote is not closed or out of place, or the row is too long. Correct that row.`;
-    throw new UsageError('list-unreadable', message, { cause });
-  } finally {
-    await text.return(undefined);
-  }
-}
-
-/** Shows `visit` each row, in order. A row with a `fault` is wrong on its own; a list that is unreadable throws. */
-export async function readList(
-  path: string,
-  options: ListReading,
-  visit: (row: ListRow) => Promise<void>,
-): Promise<ListShape> {
-  try {
-    if (!(await stat(path)).isFile()) throw new UsageError('list-unreadable', `The list ${path} is not a file.`);
-    const shape = await readRows(path, options, visit);
-    if (shape.rows > 0) return shape;
-    throw new UsageError('list-empty', `The list ${path} has no row below its header. Add one row per user.`);
-  } catch (cause) {
-    if (codeOf(cause) === 'ENOENT') throw new UsageError('file-not-found', `The list ${path} does not exist.`);
-    if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
-    throw new UsageError('list-unreadable', `The list ${path} cannot be read: ${messageOf(cause)}`, { cause });
-  }
 }

@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync';
 import type { Impact, ReportItem } from '#archive';
 import { inert } from '#move';
 import { assessed, findingOf } from '#move/report';
-import { COLUMNS, type Field } from '../list/header.js';
+import { COLUMNS, type Field } from '../list/read-list.js';
 import type { ListRow, RowOutcome } from '../move.js';
 
 /** `into` comes last, so that the columns of release 0.1 keep their places. */

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Row } from '#archive';
 import type { Arrival } from '#model';
 import { deflateJson, inflateJson, isDeflatedJson, isJsonObject, writeJsonBlob } from '#model';
-import { isRenamed } from '../rename.js';
+import { hasNewAddresses } from '../rename.js';
 import { renameUri } from './organizer.js';
 
 function propertiesOf({ extendedProperties }: Row): unknown[] | undefined {
@@ -17,7 +17,7 @@ function propertiesOf({ extendedProperties }: Row): unknown[] | undefined {
 
 /** An alarm by mail names its recipient. After an address clash, the old address is someone else's. */
 export function renameRecipient(row: Row, arrival: Arrival): Row {
-  const properties = isRenamed('email', arrival) && propertiesOf(row);
+  const properties = hasNewAddresses(arrival) && propertiesOf(row);
   if (!properties) return row;
   const renamed = properties.map((property) =>
     isJsonObject(property) && property.name === 'ATTENDEE' && typeof property.value === 'string'
@@ -31,7 +31,7 @@ export function renameRecipient(row: Row, arrival: Arrival): Row {
 
 /** The zlib that imported need not compress as the one that verifies. */
 export function acceptRecompressed(expected: Row, actual: Row, arrival: Arrival): Row {
-  const properties = isRenamed('email', arrival) && propertiesOf(expected);
+  const properties = hasNewAddresses(arrival) && propertiesOf(expected);
   const isSame = properties && isDeepStrictEqual(properties, propertiesOf(actual));
   return isSame ? { ...expected, extendedProperties: actual.extendedProperties } : expected;
 }

@@ -1,7 +1,7 @@
 import type { Arrival } from '#model';
 import { embedded, type Finding, type Mask, memoized, OUTSIDE, parseId } from '#model';
 import type { Person } from '../people.js';
-import { isOldName, isRenamed } from '../rename.js';
+import { hasNewAddresses, isOldName, newAddress } from '../rename.js';
 import { type ContentLine, formatContentLine, parseContentLine } from './content-line.js';
 import { ORGANIZER_MADE_EXTERNAL, ORGANIZER_UNKNOWN, PROXY_UNKNOWN } from './findings.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
@@ -141,7 +141,9 @@ export function adaptOrganizer(text: string, arrival: Arrival): string {
 }
 
 export function renameUri(uri: string, arrival: Arrival): string {
-  return isRenamed('email', arrival) && isOldName(addressIn(uri), 'email', arrival) ? mailto(arrival.to.email) : uri;
+  const address = hasNewAddresses(arrival) ? addressIn(uri) : undefined;
+  const renamed = address && newAddress(address, arrival);
+  return renamed && renamed !== address ? mailto(renamed) : uri;
 }
 
 /** For a URI that names the user. OX demands one of their addresses, and a user who exists lacks the original's aliases. */

@@ -19,7 +19,7 @@ import {
 } from '#model';
 import { mapDecimal, mapFileId, mapFolderId } from '../folder-id.js';
 import { ids } from '../ids.js';
-import { isOldName, isRenamed } from '../rename.js';
+import { hasNewAddresses, newAddress } from '../rename.js';
 import { signatureIds } from '../signatures/ids.js';
 import { RESOURCE_CALENDAR, UNREADABLE, WINDOW_STATE } from './findings.js';
 import { DEFAULT_SIGNATURES, KNOWN_PATHS, MAIL, windowStatePaths } from './known-paths.js';
@@ -77,13 +77,14 @@ function mapSettings(data: string, references: References, row: Row): Mapped {
 }
 
 function followAddress(row: Row, arrival: Arrival): Row {
-  if (!isRenamed('email', arrival) || row.id !== MAIL || row.data === undefined) return row;
+  if (!hasNewAddresses(arrival) || row.id !== MAIL || row.data === undefined) return row;
   const data = editJsonBlob(String(row.data), (settings) => {
     for (const byAddress of DEFAULT_SIGNATURES.map((key) => settings[key]).filter(isJsonObject)) {
       for (const [address, signature] of Object.entries(byAddress)) {
-        if (!isOldName(address, 'email', arrival)) continue;
+        const renamed = newAddress(address, arrival);
+        if (renamed === address) continue;
         delete byAddress[address];
-        byAddress[arrival.to.email] = signature;
+        byAddress[renamed] = signature;
       }
     }
   });

@@ -16,7 +16,7 @@ import {
 } from '#model';
 import { personalStoreName, type UserConfig } from '#ox';
 import { ids } from '../ids.js';
-import { isOldName, isRenamed, rename } from '../rename.js';
+import { isRenamed, knownAliases, newAddress, rename } from '../rename.js';
 import { words } from '../vocabulary.js';
 import { ACCOUNT_KEPT, ALIAS_NOT_ADDED, FOREIGN_FILESTORE, NO_ALIAS } from './findings.js';
 import { accountMerge } from './merge.js';
@@ -28,7 +28,6 @@ const UNLIMITED = '-1';
 export const accountRow: Fact<{ row?: Row }> = perMember(() => ({}));
 /** What the config cascade of the target will know of the copy. */
 export const userConfig: Fact<UserConfig> = perMember(() => ({ permissions: 0, attributes: new Map() }));
-const knownAliases: Fact<Set<string>> = perMember(() => new Set());
 
 /** In an archive, any `filestore_id` above 0 just says that the user has a store of their own. */
 export function hasPersonalStore(row: Row | undefined): boolean {
@@ -135,9 +134,11 @@ export const aliases = table('user_alias', {
   personal: ['alias'],
   rules: (facts) => ({ row: (row) => void facts.get(knownAliases).add(String(row.alias).toLowerCase()) }),
   adapt(row, arrival) {
-    const promoted = arrival.facts.get(knownAliases).has(arrival.to.email.toLowerCase());
-    const replaced = isRenamed('email', arrival) && !isOldName(arrival.to.email, 'email', arrival);
-    if (promoted && replaced && isOldName(row.alias, 'email', arrival)) return undefined;
+    const alias = String(row.alias).toLowerCase();
+    const after = (address: string) => newAddress(address, arrival).toLowerCase();
+    // Where two aliases become one address, the one that had it already stays, or else the first.
+    const givesWayTo = (other: string) => after(other) === after(alias) && (other === after(alias) || other < alias);
+    if (after(alias) !== alias && [...arrival.facts.get(knownAliases)].some(givesWayTo)) return undefined;
     return rename(row, arrival, { alias: 'email' });
   },
 });

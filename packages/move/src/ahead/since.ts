@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { type Archive, type Base, DigestIndex } from '#archive';
+import { type Archive, type Base, DigestIndex, membersOf } from '#archive';
 import { RefusalError, UsageError } from '#errors';
 import { recognise } from '../coordination/identity.js';
 import type { Omission } from '../export/omission.js';
@@ -28,8 +28,10 @@ async function omissionOf(earlier: Archive, name: string): Promise<Omission> {
     if (origin) known.add(origin, [base ? bases.indexOf(base) : inherited.length, ...words]);
   }
   return {
-    async admit(who, context) {
-      const isSame = who.contextId === source.contextId && who.userId === source.userId;
+    async admit(team, context) {
+      const who = team.source;
+      const before = new Set(membersOf(earlier.manifest).map(({ userId }) => userId));
+      const isSame = who.contextId === source.contextId && membersOf(team).some(({ userId }) => before.has(userId));
       if (isSame && (await recognise(context, source.installation)) !== 'other') return;
       throw new RefusalError(
         'other-user',

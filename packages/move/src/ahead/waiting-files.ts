@@ -1,4 +1,4 @@
-import { type ArchivedBlob, type Base, contentAbsent, DigestIndex } from '#archive';
+import { type ArchivedBlob, type Base, contentAbsent, DigestIndex, type Manifest } from '#archive';
 import { codeOf, FailureError } from '#errors';
 import { compareFiles, type Filestore, type Place } from '#filestore';
 import { IdSet } from '#model';
@@ -14,7 +14,7 @@ import { concurrently } from '../io/concurrently.js';
 import { meter } from '../io/meter.js';
 import type { StepOptions } from '../options.js';
 import { blobsOf, type CarriedBlob } from './carried-blob.js';
-import { dropWaiting, listWaiting, readWaitingFiles } from './waiting-records.js';
+import { dropWaiting, listWaiting, lowestMember, readWaitingFiles } from './waiting-records.js';
 
 const FILES_PER_QUESTION = 2000;
 
@@ -23,8 +23,8 @@ interface Run {
   readonly path: string;
   readonly journal: Journal;
   readonly seed: Buffer;
-  /** False if the run was for a user who exists. */
-  readonly isIdFree: boolean;
+  /** Those of its users whose ID is still reserved for them. */
+  readonly reserved: readonly Journal['users'][number][];
 }
 
 /** A blob, and the waiting file that holds its content. */
@@ -55,9 +55,10 @@ export class WaitingFiles {
     for (const path of await listWaiting(stateDir, key)) {
       const journal = await readJournal(path);
       if (journal && (await readClaim(context, journal.importId))?.open) {
-        const isIdFree =
-          !(await context.findUser(journal.users[0].userId)) && !(await wereUsersDeleted(context, journal));
-        runs.push({ path, journal, seed: Buffer.from(journal.seed, 'hex'), isIdFree });
+        const reserved: Run['reserved'][number][] = [];
+        for (const user of (await wereUsersDeleted(context, journal)) ? [] : journal.users)
+          if (!(await context.findUser(user.userId))) reserved.push(user);
+        runs.push({ path, journal, seed: Buffer.from(journal.seed, 'hex'), reserved });
       }
     }
     return new WaitingFiles(
@@ -77,9 +78,11 @@ export class WaitingFiles {
     return this.#runs.length > 0;
   }
 
-  /** The ID that the first run has reserved. A personal store is named after it. */
-  get userId(): number | undefined {
-    return this.#runs.find(({ isIdFree }) => isIdFree)?.journal.users[0].userId;
+  /** The ID that the first run has reserved for a member of the archive. A personal store is named after it. */
+  userIdOf(member: number, manifest: Manifest): number | undefined {
+    // The journal of one user does not name the original, since the move's key does.
+    const isMember = ({ sourceId }: Run['reserved'][number]) => (sourceId ?? lowestMember(manifest)) === member;
+    return this.#runs.flatMap(({ reserved }) => reserved).find(isMember)?.userId;
   }
 
   /** The size of the blobs that a waiting file holds: among those for one store, or in all. */

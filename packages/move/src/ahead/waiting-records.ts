@@ -7,7 +7,7 @@ import { mkdir, open, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import * as z from 'zod/mini';
-import type { Manifest } from '#archive';
+import { type Manifest, membersOf } from '#archive';
 import { syncDirectory } from '#archive/output';
 import { clauseOf, codeOf, FailureError } from '#errors';
 import { dropJournal, journalPath, listJournals } from '../cleanup/journal.js';
@@ -29,9 +29,15 @@ const waitingFileSchema = z.object({
 
 export type WaitingFile = z.infer<typeof waitingFileSchema>;
 
-/** Names the move of one original into one context. A redacted archive is of nobody whose files could wait. */
-export function moveKey({ source, redacted }: Manifest, targetContext: number): string {
-  const { installation, contextId, userId } = source;
+/** The member who stands for a team, in whatever order its members were named. */
+export function lowestMember(manifest: Manifest): number {
+  return membersOf(manifest).reduce((lowest, { userId }) => Math.min(lowest, userId), manifest.source.userId);
+}
+
+/** Names the move of one original or team into one context. A redacted archive is of nobody whose files could wait. */
+export function moveKey(manifest: Manifest, targetContext: number): string {
+  const { source, redacted } = manifest;
+  const [{ installation, contextId }, userId] = [source, lowestMember(manifest)];
   if (redacted) return 'redacted';
   return `${contextId}-${userId}-to-${targetContext}-${hash('sha256', installation).slice(0, 12)}`;
 }

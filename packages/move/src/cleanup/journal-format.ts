@@ -38,7 +38,11 @@ const storeFields = {
   files: z.array(z.tuple([number, number])),
 };
 
-const userSchema = z.object(userFields);
+const userSchema = z.object({
+  ...userFields,
+  /** In a team, the member's ID in the archive. */
+  sourceId: z.optional(number),
+});
 
 const journalSchema = z.object({
   ...runFields,

@@ -1,9 +1,14 @@
+import type { Manifest } from '#archive';
 import { FailureError, InterruptedError, messageOf, UsageError } from '#errors';
+import { inNewDomain } from '#model';
 import type { Site } from '#ox';
+import { checkMemberChoice } from '../export/choose-members.js';
 import { checkImportChoices } from '../import/arrival.js';
 import { type ImportHooks, importArchive } from '../import/import-user.js';
+import { withNamesRead } from '../import/names-file.js';
 import { ImportNotes, type WithNotes } from '../import/notes.js';
-import type { CopyOptions } from '../options.js';
+import { teamChoicesOf } from '../import/team-choices.js';
+import type { CopyOptions, NewNames } from '../options.js';
 import { deliverCases } from '../report/deliver-cases.js';
 import type { CopyResult, ImportResult, VerifyResult } from '../results.js';
 import { summarize } from '../summary.js';
@@ -37,15 +42,20 @@ export function inWordsOfCopy<Result extends Pick<CopyResult, 'report' | 'change
   return { ...rewordResult(result, targetWording(options)), report: rewordItems(result.report, sourceWording) };
 }
 
-/** Demands the original's names, unless the options give others. */
+/** One user must have the original's names, unless the options give others. A team's markers have its names. */
+function namesToDemand({ source, otherMembers = [] }: Manifest, options: CopyOptions): NewNames {
+  if (otherMembers.length > 0 || options.names !== undefined || options.into !== undefined) return {};
+  const { email = inNewDomain(source.email, teamChoicesOf(options)), displayName = source.displayName } = options;
+  return { email, displayName };
+}
+
 function verifyCopy(
   site: Site,
   { archive, unread, notes }: Noted,
   options: CopyOptions,
   user: number,
 ): Promise<VerifyResult> {
-  const { source } = archive.manifest;
-  const { email = source.email, displayName = source.displayName } = options;
+  const { email, displayName } = namesToDemand(archive.manifest, options);
   return aboutTarget(
     options,
     verifyArchive(
@@ -84,8 +94,10 @@ async function compareBoth(sites: Sites, exported: Noted, options: CopyOptions, 
   return { verification, sourceVerification };
 }
 
-function unverified({ login, userId, contextId }: ImportResult, options: CopyOptions, cause: unknown): Error {
-  const arrived = `"${login}" is imported as user ${userId} of context ${contextId}, but not verified`;
+function unverified({ login, userId, contextId, users }: ImportResult, options: CopyOptions, cause: unknown): Error {
+  const arrived = users
+    ? `The team of ${users.length} users is imported into context ${contextId}, but not verified`
+    : `"${login}" is imported as user ${userId} of context ${contextId}, but not verified`;
   const { keepArchive, signal } = options;
   const first = keepArchive === undefined ? 'Export the user and run verify' : `Run verify with ${keepArchive}`;
   const next = `${first} before you delete the original.`;
@@ -94,6 +106,7 @@ function unverified({ login, userId, contextId }: ImportResult, options: CopyOpt
 }
 
 async function checkBeforeExport({ target }: Sites, options: CopyOptions): Promise<void> {
+  checkMemberChoice(options);
   checkImportChoices(options);
   if (options.keepArchive === undefined && (options.encryption || options.force)) {
     const message = 'Encryption and --force apply to the archive that a copy keeps. Add --keep-archive FILE.';
@@ -110,7 +123,8 @@ async function checkBeforeExport({ target }: Sites, options: CopyOptions): Promi
  * Exports the original, imports it, and compares both the copy and the original with the export. Content goes
  * straight from store to store, unless the archive is kept.
  */
-export async function copyUser(sites: Sites, options: CopyOptions & ImportHooks): Promise<CopyResult> {
+export async function copyUser(sites: Sites, given: CopyOptions & ImportHooks): Promise<CopyResult> {
+  const options = await withNamesRead(given);
   await checkBeforeExport(sites, options);
   const target = { ...targetSideOf(options), sourceSite: sites.source, notes: new ImportNotes() };
   const withOriginal = options.keepArchive === undefined ? withOriginals : withExport;
@@ -135,7 +149,7 @@ export function compareAnew(sites: Sites, options: CopyOptions, user: number): P
     const { archive } = exported;
     const comparisons = await compareBoth(sites, exported, options, user);
     const { report, quota } = summarize(archive.manifest, await archive.report());
-    await deliverCases(report, archive.cases(), options);
+    await deliverCases(report, archive.cases(), options, archive.manifest);
     const changes = comparisons.verification.accepted;
     return inWordsOfCopy({ ...comparisons, fileBytes: quota.bytes, report, changes }, options);
   });

@@ -46,7 +46,8 @@ async function admit(context: Context, report: Report, options: Options) {
   checkMemberChoice(options);
   const users = await chooseMembers(context, options);
   const team = { users: users.map(({ id }) => id), publicFolders: await choosePublicFolders(context, options) };
-  const scope = new Scope(context, await context.schema(), team, chooseKinds(options));
+  const kinds = chooseKinds(options, users.length > 1 || team.publicFolders.length > 0);
+  const scope = new Scope(context, await context.schema(), team, kinds);
   const source: Source<Kind> = { scope, report, choices: options };
   for (const member of memberSources(source)) {
     for (const kind of scope.kinds) {
@@ -61,7 +62,7 @@ async function admit(context: Context, report: Report, options: Options) {
 /** All that has to see the database at one moment. The snapshot ends before the first file is read. */
 async function readSnapshot({ context, writer, queue, cases, omission, options }: Run) {
   const { source, who } = await admit(context, cases.report, options);
-  await omission?.admit?.(who.source, context);
+  await omission?.admit?.(who, context);
   const kinds = await writeRows(writer, source, who, queue, options);
   await reportLeftBehind(source);
   await cases.lookUpNames(source.scope);

@@ -6,7 +6,7 @@ import type { FoundFile } from './source-rows.js';
 /** Decides which content an export leaves out, because the import will find it elsewhere. */
 export interface Omission {
   /** Throws if it does not suit this user. */
-  admit?(who: Manifest['source'], context: Context): Promise<void>;
+  admit?(who: Pick<Manifest, 'source' | 'otherMembers'>, context: Context): Promise<void>;
   /** Undefined for a file whose content goes into the archive. */
   of(file: FoundFile, origin: string): Pick<AbsentBlob, 'sha256' | 'base'> | undefined;
 }

@@ -57,6 +57,8 @@ export interface Destination extends Share {
   readonly store: Store;
   /** The import makes this store, for a new user. */
   readonly isNew?: boolean;
+  /** The source's login of that user. */
+  readonly login?: string;
 }
 
 async function personalStore(context: Context, { filestoreId, userId, facts }: Arrival): Promise<Store> {
@@ -77,7 +79,10 @@ export function destinationsOf(context: Context, arrival: Arrival, shares: Share
   const ofMembers = arrival.team.all.flatMap((member): (() => Promise<Destination>)[] => {
     const share = shares.personal.get(member.sourceId);
     if (!share) return [];
-    if (!member.existing) return [async () => ({ ...share, store: await personalStore(context, member), isNew: true })];
+    if (!member.existing)
+      return [
+        async () => ({ ...share, store: await personalStore(context, member), isNew: true, login: member.from.login }),
+      ];
     return share.blobs.size > 0 ? [async () => ({ ...share, store: await storeOfUser(context, member.userId) })] : [];
   });
   return [

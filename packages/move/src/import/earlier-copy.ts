@@ -8,7 +8,7 @@ const NAME_CLASHES = ['login-taken', 'email-taken', 'display-name-taken'];
 /** A name is often taken because the command has been run before. Then another name is the wrong advice. */
 export async function explainEarlierCopy(
   context: Context,
-  { archiveId, source }: Manifest,
+  { archiveId, source, otherMembers = [] }: Manifest,
   obstacles: readonly Problem[],
 ): Promise<readonly Problem[]> {
   const clash = obstacles.find(({ code }) => NAME_CLASHES.includes(code));
@@ -17,7 +17,8 @@ export async function explainEarlierCopy(
   const marker = markers.find((candidate) => candidate.archiveId === archiveId) ?? markers.at(-1);
   if (!marker) return obstacles;
   const { userId, importedAt } = marker;
-  const copy = `as user ${userId} of context ${context.id}, on ${importedAt.slice(0, 10)}`;
+  const users = otherMembers.length > 0 ? `with "${source.login}" as user` : 'as user';
+  const copy = `${users} ${userId} of context ${context.id}, on ${importedAt.slice(0, 10)}`;
   const fact =
     marker.archiveId === archiveId
       ? `This archive has already been imported ${copy}. Check that copy with "usercopy verify".`

@@ -15,6 +15,7 @@ import { summarize } from '../summary.js';
 import { checkImportChoices } from './arrival.js';
 import { JournalledImport, type JournalOptions } from './journalled-import.js';
 import { loadRows } from './load-rows.js';
+import { withNamesRead } from './names-file.js';
 import { newJournal } from './new-journal.js';
 import { aheadOutcome, foreseenOutcome, type Outcome, outcomeOf } from './outcome.js';
 import { oxCommands } from './ox-commands.js';
@@ -89,7 +90,8 @@ export async function importArchive(site: Site, archive: Archive, options: Optio
   });
 }
 
-export async function importUser(site: Site, options: ImportOptions): Promise<ImportResult> {
-  checkImportChoices(options);
+export async function importUser(site: Site, given: ImportOptions): Promise<ImportResult> {
+  checkImportChoices(given);
+  const options = await withNamesRead(given);
   return withArchive(options, (archive) => importArchive(site, archive, options));
 }

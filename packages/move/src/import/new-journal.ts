@@ -19,7 +19,12 @@ export async function newJournal(plan: PlacedPlan): Promise<Journal> {
   const newStores = new Map(
     destinations.filter(({ isNew }) => isNew).map(({ store }) => [store.owner, store.filestoreId]),
   );
-  const userOf = ({ userId, to }: Arrival) => ({ userId, login: to.login, personalFilestoreId: newStores.get(userId) });
+  const userOf = ({ userId, sourceId, to, team }: Arrival) => ({
+    ...(team.all.length > 1 && { sourceId }),
+    userId,
+    login: to.login,
+    personalFilestoreId: newStores.get(userId),
+  });
   return {
     format: JOURNAL_FORMAT,
     version: JOURNAL_VERSION,

@@ -15,7 +15,7 @@ export class ImportNotes {
     const { table } = landing;
     // Verify compares the content of files, where these rows have only locations.
     if (table.active.some(([, role]) => possibleRoles(role).some(({ file }) => file))) return undefined;
-    const sums = new RowSums(table.key, comparedColumns(landing, true));
+    const sums = new RowSums(table.teamKey, comparedColumns(landing, true));
     this.written.set(table, sums);
     return (rows) => sums.add(rows);
   }

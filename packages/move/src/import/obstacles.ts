@@ -2,9 +2,10 @@ import { type Problem, RefusalError } from '#errors';
 import { userConfig } from '#kinds';
 import type { Kind, Target } from '#model';
 import { targetsOf } from '#model';
-import { COUNTED_TABLES, checkObjectQuota, isDatabaseError } from '#ox';
+import { COUNTED_TABLES, checkObjectQuota, isDatabaseError, type UserConfig } from '#ox';
 import { refuseDuringSchemaUpdate } from '../preconditions.js';
 import type { Landing } from './landing.js';
+import { inWordsOfTeam, memberClashes } from './member-clashes.js';
 
 /** Turns a check's refusal into an obstacle, so that the next check can run. */
 export async function obstacleOf(check: () => Promise<unknown>): Promise<Problem[]> {
@@ -17,6 +18,11 @@ export async function obstacleOf(check: () => Promise<unknown>): Promise<Problem
   }
 }
 
+/** All of a user that the config cascade can make a quota depend on. */
+function quotaTraits({ permissions, attributes }: UserConfig): string {
+  return JSON.stringify([permissions, [...attributes].filter(([name]) => /^taxonomy\/|\.quota\./.test(name))]);
+}
+
 /** What others can change while an import runs. `loaded` says that our own rows are in the tables already. */
 export async function changingObstacles(
   target: Target,
@@ -25,15 +31,19 @@ export async function changingObstacles(
   loaded: boolean,
 ): Promise<Problem[]> {
   const { context } = target;
-  const user = target.arrival.facts.get(userConfig);
+  // A limit can depend on the user, and the sum must fit that of each member.
+  const configs = new Map(
+    target.arrival.team.all.map(({ facts }) => facts.get(userConfig)).map((user) => [quotaTraits(user), user]),
+  );
   const obstacles = await obstacleOf(() => refuseDuringSchemaUpdate(context));
+  if (!loaded) obstacles.push(...(await memberClashes(target)));
   for (const kind of kinds)
     for (const own of targetsOf(target)) {
       const found = await kind.obstacles?.(own).catch((error) => {
         // A name that its column cannot hold cannot be searched for either. The preflight refuses it as a misfit.
         if (loaded || !isDatabaseError(error, 'ER_CANT_AGGREGATE_2COLLATIONS')) throw error;
       });
-      obstacles.push(...(found ?? []));
+      obstacles.push(...(found ?? []).map((problem) => inWordsOfTeam(own.arrival, problem)));
     }
   for (const {
     table: { quota },
@@ -45,7 +55,10 @@ export async function changingObstacles(
       (sum, other) => sum + (other.table.name === COUNTED_TABLES[quota] ? other.rows : 0),
       0,
     );
-    obstacles.push(...(await obstacleOf(() => checkObjectQuota(context, quota, loaded ? 0 : arriving, user))));
+    const check = async () => {
+      for (const user of configs.values()) await checkObjectQuota(context, quota, loaded ? 0 : arriving, user);
+    };
+    obstacles.push(...(await obstacleOf(check)));
   }
   return obstacles;
 }

@@ -86,6 +86,8 @@ async function schemaObstacles(
 async function storeObstacles({ context, arrival, shares, waiting }: Plan, source: Site | undefined) {
   const obstacles: Problem[] = [];
   let failure: FailureError | undefined;
+  // Users who exist can share a store.
+  const sums = new Map<number, number>();
   const probe = async ({ store, blobs, bytes }: Destination) => {
     try {
       await requireTargetStore(context, store, source);
@@ -99,7 +101,11 @@ async function storeObstacles({ context, arrival, shares, waiting }: Plan, sourc
     const check = async () => {
       const destination = await find();
       const { store, blobs, bytes } = destination;
-      if (blobs.size > 0) obstacles.push(...(await obstacleOf(() => checkStorageQuota(context, store, bytes))));
+      const sum = bytes + (destination.isNew ? 0 : (sums.get(store.owner) ?? 0));
+      sums.set(store.owner, sum);
+      const lacks = blobs.size > 0 ? await obstacleOf(() => checkStorageQuota(context, store, sum)) : [];
+      const whose = arrival.team.all.length > 1 && destination.login ? `For "${destination.login}": ` : '';
+      obstacles.push(...lacks.map(({ code, message }) => ({ code, message: whose + message })));
       await probe(destination);
     };
     const refused = await obstacleOf(check);
@@ -111,9 +117,11 @@ async function storeObstacles({ context, arrival, shares, waiting }: Plan, sourc
 /** A store that is refused holds nothing, and is reported with the other obstacles. */
 async function matchWaiting({ context, arrival, shares, checked, waiting }: Plan, signal?: AbortSignal): Promise<void> {
   if (!waiting.exist) return;
-  const userId = arrival.existing ? arrival.userId : (waiting.userId ?? 0);
+  const userIds = arrival.team.all.map(({ existing, userId, sourceId }) =>
+    existing ? userId : (waiting.userIdOf(sourceId, checked.archive.manifest) ?? 0),
+  );
   await obstacleOf(async () =>
-    waiting.match(checked, await openDestinations(context, withUserIds(arrival, [userId]), shares), signal),
+    waiting.match(checked, await openDestinations(context, withUserIds(arrival, userIds), shares), signal),
   );
 }
 
@@ -155,6 +163,8 @@ export async function preflight(
   });
   const arrival = arriving(planned, checked.facts);
   const encounter = { context, arrival, checked, landings };
+  for (const kind of checked.kinds)
+    await kind.prepare?.({ context, arrival, report }, (table) => archive.rows(kind.name, table.name));
   const merge = arrival.existing && (await planMerge(encounter, report, options.signal));
   const plan: Plan = {
     ...encounter,

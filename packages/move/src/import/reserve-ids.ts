@@ -52,10 +52,10 @@ async function refuseIfInUse(
 }
 
 /** Where files have gone ahead, the first run has taken the ID. */
-export async function reserveUserIds({ context, arrival: { team }, waiting }: Plan): Promise<number[]> {
+export async function reserveUserIds({ context, arrival: { team }, waiting, checked }: Plan): Promise<number[]> {
   const userIds: number[] = [];
   for (const member of team.all) {
-    const ahead = member === team.first ? waiting.userId : undefined;
+    const ahead = waiting.userIdOf(member.sourceId, checked.archive.manifest);
     const userId = member.existing ? member.userId : (ahead ?? (await reserveIds(context, USER_IDS, 1)));
     if (!member.existing) await refuseIfInUse(context, USER_IDS, 'user', 'id', userId, userId);
     userIds.push(userId);

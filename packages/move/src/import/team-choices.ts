@@ -4,7 +4,7 @@ import type { TeamOptions } from '../options.js';
 
 const DOMAIN = /^(?:[\p{L}\p{M}\p{N}_-]+\.)*[\p{L}\p{M}\p{N}_-]+$/u;
 
-export type RecordedChoices = Omit<TeamOptions, 'names'>;
+export type RecordedChoices = Omit<TeamOptions, 'names' | 'encoding' | 'onNote'>;
 
 /** The import's options, as far as they decide what the rows say. Verify applies them again. */
 export const recordedChoices = recorded<RecordedChoices>('choices', () => ({}));

@@ -5,6 +5,8 @@ import type { Landing } from './landing.js';
 
 /** Turn (twice), marker, claim, default group, address book and two usage rows, and a few rows that `finish` updates. */
 const OWN_ROWS = 10;
+/** Of those, what each further member of a team has too. */
+const ROWS_PER_MEMBER = 6;
 /** What Galera adds for a row's key, a statement for a row's quotes and commas, and both for describing a table. */
 const KEY_BYTES = 10;
 const PUNCTUATION_BYTES = 24;
@@ -22,14 +24,21 @@ export class TransactionSize {
   readonly #limits: readonly TransactionLimit[];
   readonly #size = { rows: OWN_ROWS, bytes: OWN_ROWS * TABLE_BYTES };
 
+  #members = 1;
+
   constructor(limits: readonly TransactionLimit[]) {
     this.#limits = limits;
   }
 
   /** Returns the function to call with each row of the table. */
-  of({ written, rows }: Landing): (row: Row) => void {
+  of({ table, written, rows }: Landing): (row: Row) => void {
     if (!written || rows === 0 || this.#limits.length === 0) return () => {};
     const size = this.#size;
+    if (table.name === 'user') {
+      this.#members = rows;
+      size.rows += (rows - 1) * ROWS_PER_MEMBER;
+      size.bytes += (rows - 1) * ROWS_PER_MEMBER * TABLE_BYTES;
+    }
     const nullFlags = Math.ceil(written.length / 8);
     const withStatements = this.#limits.some((limit) => limit.withStatements);
     size.bytes += TABLE_BYTES;
@@ -46,7 +55,13 @@ export class TransactionSize {
       .filter(({ unit, most }) => this.#size[unit] > most)
       .map(({ unit, most, setting }) => ({
         code: 'transaction-too-large',
-        message: `The import writes about ${this.#size[unit]} ${unit} in one transaction, but the database allows ${most}. Raise ${setting} on every node, or export fewer kinds with --exclude.`,
+        message: `The import writes about ${this.#size[unit]} ${unit} in one transaction, but the database allows ${most}. Raise ${setting} on every node, or ${this.#otherWay(this.#size[unit] / most)}`,
       }));
+  }
+
+  #otherWay(excess: number): string {
+    if (this.#members === 1) return 'export fewer kinds with --exclude.';
+    const parts = Math.min(this.#members, Math.ceil(excess));
+    return `split the ${this.#members} users into at least ${parts} teams. "usercopy users --teams --max-team-size N" shows where a cut loses least.`;
   }
 }

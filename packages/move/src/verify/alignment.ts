@@ -2,9 +2,11 @@ import { hash } from 'node:crypto';
 import { sql } from 'kysely';
 import type { Row } from '#archive';
 import type { Arrival, Renumbered, Scope } from '#model';
-import { familyOf, IdSet, isId, parseId, storedRows } from '#model';
+import { familyOf, IdSet, isId, parseId } from '#model';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
+import { teamRows } from '../check/team-rows.js';
+import { recordedRanges } from '../coordination/record.js';
 import type { Landing } from '../import/landing.js';
 import { type Numbering, numbering, renumbered } from '../import/renumbering.js';
 import { spacesToNumber } from '../import/reserve-ids.js';
@@ -48,16 +50,15 @@ async function idsOfCopy(question: Question): Promise<IdSet> {
   const ids = new IdSet();
   for (const { table, column, role } of declaringColumns(question)) {
     const { key } = table;
-    for await (const batch of scope.select(
-      table.name,
-      await table.rows(scope),
-      [column, ...key].map((name) => sql.id(name)),
-    )) {
-      for (const [cell, ...keyCells] of batch) {
-        const id = idIn(cell);
-        const row = () => Object.fromEntries(key.map((name, index) => [name, keyCells[index]])) as Row;
-        if (id === undefined || id === declared.space.constant) continue;
-        if (owner === undefined || role.space?.(row()).within?.id === owner) ids.add(id);
+    const expressions = [column, ...key].map((name) => sql.id(name));
+    for (const part of scope.partsFor(table)) {
+      for await (const batch of part.select(table.name, await table.rows(part), expressions)) {
+        for (const [cell, ...keyCells] of batch) {
+          const id = idIn(cell);
+          const row = () => Object.fromEntries(key.map((name, index) => [name, keyCells[index]])) as Row;
+          if (id === undefined || id === declared.space.constant) continue;
+          if (owner === undefined || role.space?.(row()).within?.id === owner) ids.add(id);
+        }
       }
     }
   }
@@ -80,7 +81,7 @@ async function lookAlikes(question: Question, { rankOf }: Numbering): Promise<[r
         else if (ranks.size < SAMPLE_ROWS) ranks.set(print, rankOf(idIn(row[column]) ?? -1));
       }
     }
-    for await (const { rows } of storedRows(scope, table)) {
+    for await (const { rows } of teamRows(scope, table)) {
       for (const row of rows.filter((candidate) => role.space?.(candidate).within?.id === owner)) {
         const [rank = -1, id] = [ranks.get(fingerprint(row)), idIn(row[column])];
         if (rank >= 0 && id !== undefined) pairs.push([rank, id]);
@@ -122,7 +123,8 @@ export async function align(
     const { within } = declared.space;
     const question = { checked, landings, scope, declared, owner: within && references.id(within.space, within.id) };
     const ids = await idsOfCopy(question);
-    const start = await findStart(question, ids, careful);
+    const [reserved] = (!careful && arrival.record.get(recordedRanges)[declared.space.name]) || [];
+    const start = reserved ?? (await findStart(question, ids, careful));
     // A row beyond the import's range is a difference by itself.
     const highest = ids.values.findLast((id) => id < start + declared.ids.size);
     if (highest !== undefined) {

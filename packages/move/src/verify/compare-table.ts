@@ -46,7 +46,7 @@ export function canonical(row: Row, columns: readonly string[]): string {
 }
 
 async function sumsOf({ table, columns }: Comparison, side: Side): Promise<RowSums> {
-  const sums = new RowSums(table.key, columns);
+  const sums = new RowSums(table.teamKey, columns);
   for await (const rows of side(table, () => true)) sums.add(rows);
   return sums;
 }
@@ -55,10 +55,10 @@ async function mismatchesIn(comparison: Comparison, buckets: ReadonlySet<number>
   const { table, columns } = comparison;
   const pairs = new Map<string, { expected: Row[]; actual: Row[] }>();
   for (const side of ['expected', 'actual'] as const) {
-    for await (const rows of comparison[side](table, (row) => buckets.has(bucketOf(table.key, row)))) {
+    for await (const rows of comparison[side](table, (row) => buckets.has(bucketOf(table.teamKey, row)))) {
       for (const row of rows) {
         abridgeLongValues(row);
-        const key = canonical(row, table.key);
+        const key = canonical(row, table.teamKey);
         const pair = pairs.get(key) ?? { expected: [], actual: [] };
         const twin =
           side === 'actual'

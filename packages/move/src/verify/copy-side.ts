@@ -1,8 +1,9 @@
-import { RefusalError } from '#errors';
-import { type Scope, storedRows, type Table } from '#model';
-import { contextStore, storeOfUser } from '#ox';
+import type { Scope, Table } from '#model';
+import { contextStore } from '#ox';
 import { type FileUses, fileColumnsOf } from '../check/file-uses.js';
+import { teamRows } from '../check/team-rows.js';
 import { requireOwnStore } from '../stores/evidence.js';
+import { driveStores, unlessInconsistent } from './drive-stores.js';
 import { digestFiles, type NamedFile, type Reading, type Side, withoutClosedFiles, withStates } from './side.js';
 
 export interface CopySide {
@@ -11,22 +12,14 @@ export interface CopySide {
   readonly bytesByOwner: ReadonlyMap<number, number>;
 }
 
-/** An account that names no usable store is a difference to report, and no reason to stop. */
-function unlessInconsistent(error: unknown): undefined {
-  if (error instanceof RefusalError && error.code === 'installation-inconsistent') return undefined;
-  throw error;
-}
-
 /** A copy's rows as they are stored, so that no conversion can hide a wrong permission or user ID. */
 export async function copySide(scope: Scope, uses: FileUses, reading: Reading): Promise<CopySide> {
-  const stores = {
-    context: await contextStore(scope.context).catch(unlessInconsistent),
-    drive: await storeOfUser(scope.context, scope.user).catch(unlessInconsistent),
-  };
+  const common = await contextStore(scope.context).catch(unlessInconsistent);
+  const drive = await driveStores(scope);
   for (const sort of uses.sortsOfStore()) {
-    const store = stores[sort];
     // The copy's own files prove nothing: they are wherever the import has put them.
-    if (store) await requireOwnStore(scope.context, store, [scope.user]);
+    for (const store of sort === 'drive' ? drive.all : [common])
+      if (store) await requireOwnStore(scope.context, store, [...scope.users.values]);
   }
   const bytesByOwner = new Map<number, number>();
   const seen = new Set<Table>();
@@ -34,12 +27,12 @@ export async function copySide(scope: Scope, uses: FileUses, reading: Reading): 
     const fileColumns = fileColumnsOf(table);
     const isFirstReading = !seen.has(table);
     seen.add(table);
-    for await (const batch of storedRows(scope, table)) {
+    for await (const batch of teamRows(scope, table)) {
       const rows = batch.rows.filter(wanted);
       const filesByOwner = new Map<number, NamedFile[]>();
       for (const row of rows) {
         for (const { column, file } of fileColumns(row)) {
-          const store = stores[file.store];
+          const store = file.store === 'drive' ? drive.of(row) : common;
           if (!store) {
             row[column] = `missing (${row[column]} in no usable filestore)`;
             continue;

@@ -1,4 +1,4 @@
-import type { Arrival, Lapse } from '#model';
+import type { IdSet, Lapse } from '#model';
 import { CONTEXT_STORE_OWNER, type Context, lastId, type Sequence, storageUsed } from '#ox';
 
 /** The highest ID that a copy has from one of the context's counters. */
@@ -28,15 +28,15 @@ export async function sequenceLapses(context: Context, taken: readonly TakenIds[
  */
 export async function usageLapses(
   context: Context,
-  { userId }: Arrival,
+  users: IdSet,
   bytesByOwner: ReadonlyMap<number, number>,
 ): Promise<Lapse[]> {
   const lapses: Lapse[] = [];
   for (const [owner, bytes] of bytesByOwner) {
     const used = await storageUsed(context, owner);
     // The user kind reports a personal store that has no counter at all.
-    if (used === undefined ? owner === userId : used >= bytes) continue;
-    const whose = owner === CONTEXT_STORE_OWNER ? "the context's" : "the user's";
+    if (used === undefined ? users.has(owner) : used >= bytes) continue;
+    const whose = owner === CONTEXT_STORE_OWNER ? "the context's" : users.size > 1 ? `user ${owner}'s` : "the user's";
     const message = `the usage counter of ${whose} filestore says ${used ?? 0} bytes, but the copy has ${bytes} there; OX's recalculatefilestoreusage repairs it`;
     lapses.push({ table: 'filestore_usage', item: 'usage counter', message });
   }

@@ -1,4 +1,4 @@
-import type { Archive, Row } from '#archive';
+import type { Archive, Member, Row } from '#archive';
 import type { Context } from '#ox';
 import { derivedUuidOfCopy } from '../import/renumbering.js';
 
@@ -31,8 +31,14 @@ async function sideByAttributes(context: Context, userId: number, archive: Archi
  * A user's own contact keeps its ID, its UID and its creation time for life, and a copy keeps the last two.
  * Logins and addresses prove nothing, since provisioning can give the same ones to a new user.
  */
-export async function likenessOf(context: Context, userId: number, archive: Archive): Promise<Likeness> {
-  const [archived] = await allRows(archive, 'user', 'prg_contacts');
+export async function likenessOf(
+  context: Context,
+  userId: number,
+  archive: Archive,
+  member: Member,
+): Promise<Likeness> {
+  const contacts = await allRows(archive, 'user', 'prg_contacts');
+  const archived = contacts.find(({ userid }) => userid === member.userId) ?? contacts[0];
   const stored = await context.db
     .selectFrom('user')
     .innerJoin('prg_contacts as c', (join) =>

@@ -1,7 +1,15 @@
-import type { Archive, Manifest } from '#archive';
+import { type Archive, type Manifest, type Member, membersOf } from '#archive';
 import { RefusalError, UsageError } from '#errors';
 import type { Context, User } from '#ox';
-import { type Marker, markersOfArchive, markersOfOriginal, markersOfUser, recognise } from '../coordination/index.js';
+import {
+  type Marker,
+  markersOfArchive,
+  markersOfImport,
+  markersOfOriginal,
+  markersOfUser,
+  recognise,
+} from '../coordination/index.js';
+import { refuseOptionsForOne } from '../import/member-names.js';
 import type { VerifyOptions } from '../options.js';
 import { requireUser } from '../preconditions.js';
 import { likenessOf } from './likeness.js';
@@ -11,14 +19,25 @@ export type Question = Pick<
   'side' | 'context' | 'user' | 'email' | 'displayName' | 'dropTables' | 'sourceOxConfig'
 >;
 
-/** The user whom verify compares with the archive, and what that user is to the archive. */
+/** A member of the archive, and the user who stands for them in the installation. */
+export interface FoundMember {
+  readonly archived: Member;
+  readonly user: User;
+  /** What the import recorded. An original has none, and nor has a copy that version 0.1 made. */
+  readonly marker: Marker | undefined;
+}
+
+/** The users whom verify compares with the archive, and what they are to the archive. */
 export interface Subject {
+  /** The first of `members`. */
   readonly user: User;
   readonly side: 'source' | 'copy';
   /** The user is neither the original nor a copy of it, so a list of differences would only confuse. */
   readonly unrelated: boolean;
-  /** What the import recorded. A copy that version 0.1 made has none. */
-  readonly marker: Marker | undefined;
+  /** In the archive's order. */
+  readonly members: readonly FoundMember[];
+  /** The members of a team for whom the installation has no user. */
+  readonly gone: readonly Member[];
 }
 
 /** The option that says that a copy is meant. Those that repeat a choice of the import say so too. */
@@ -51,8 +70,8 @@ function named({ id, login }: User, context: Context): string {
 async function findCopy(context: Context, { archiveId, source }: Manifest): Promise<number> {
   const ofArchive = await markersOfArchive(context, archiveId);
   const markers = ofArchive.length > 0 ? ofArchive : await markersOfOriginal(context, source);
-  const [marker, second] = markers;
-  if (marker && !second) return marker.userId;
+  const [marker] = markers;
+  if (marker && markers.every(({ importId }) => importId === marker.importId)) return marker.userId;
   if (marker) {
     const copies = markers.map(({ userId, names }) => `"${names.login}" (user ${userId})`).join(', ');
     throw new RefusalError(
@@ -70,26 +89,46 @@ async function findCopy(context: Context, { archiveId, source }: Manifest): Prom
   );
 }
 
-function isOf({ source }: Manifest, marker: Marker): boolean {
+function isOf({ source }: Manifest, members: readonly Member[], marker: Marker): boolean {
   const { installation, contextId, userId } = marker.source;
-  return installation === source.installation && contextId === source.contextId && userId === source.userId;
+  const isMember = members.some((member) => member.userId === userId);
+  return installation === source.installation && contextId === source.contextId && isMember;
 }
 
 /** The side is undefined where neither the marker, nor the IDs, nor the rows tell it. */
 async function identify(context: Context, user: User, archive: Archive) {
   const { manifest } = archive;
-  const { source } = manifest;
+  const [{ source }, members] = [manifest, membersOf(manifest)];
   const markers = await markersOfUser(context, user.id);
   const marker =
-    markers.find(({ archiveId }) => archiveId === manifest.archiveId) ?? markers.find((other) => isOf(manifest, other));
+    markers.find(({ archiveId }) => archiveId === manifest.archiveId) ??
+    markers.find((other) => isOf(manifest, members, other));
   if (marker) return { side: 'copy', related: true, marker } as const;
 
-  const { related, side } = await likenessOf(context, user.id, archive);
-  if (context.id !== source.contextId || user.id !== source.userId) return { side: 'copy', related } as const;
+  const original = context.id === source.contextId ? members.find(({ userId }) => userId === user.id) : undefined;
+  // Every copy of a team has markers.
+  if (!original && members.length > 1) return { side: 'copy', related: false } as const;
+  const { related, side } = await likenessOf(context, user.id, archive, original ?? source);
+  if (!original) return { side: 'copy', related } as const;
   if ((await recognise(context, source.installation)) === 'same') {
-    return { side: 'source', related: related || user.login === source.login } as const;
+    return { side: 'source', related: related || user.login === original.login } as const;
   }
   return { side: related ? side : 'copy', related } as const;
+}
+
+/** The rest of a team: the originals by their IDs, and the copies by the markers of the same import. */
+async function findTeam(context: Context, manifest: Manifest, marker: Marker | undefined) {
+  const markers =
+    marker && new Map((await markersOfImport(context, marker.importId)).map((own) => [own.source.userId, own]));
+  const [members, gone]: [FoundMember[], Member[]] = [[], []];
+  for (const archived of membersOf(manifest)) {
+    const own = markers?.get(archived.userId);
+    const id = markers ? own?.userId : archived.userId;
+    const user = id === undefined ? undefined : await context.findUser(id);
+    if (user) members.push({ archived, user, marker: own });
+    else gone.push(archived);
+  }
+  return { members, gone };
 }
 
 function wrongSide(who: string, { source }: Manifest, forCopy: string | undefined): RefusalError {
@@ -104,6 +143,12 @@ function wrongSide(who: string, { source }: Manifest, forCopy: string | undefine
 /** Finds the user, and proves the side. It never guesses: where the data leave doubt, the options must settle it. */
 export async function findSubject(context: Context, archive: Archive, question: Question): Promise<Subject> {
   const { manifest } = archive;
+  const isTeam = membersOf(manifest).length > 1;
+  if (isTeam)
+    refuseOptionsForOne(
+      { email: question.email, displayName: question.displayName },
+      'and the markers of a team have its names.',
+    );
   const forCopy = optionForCopy(question);
   const meant = forCopy ? 'copy' : question.side;
   const name = question.user ?? (meant === 'source' ? manifest.source.userId : await findCopy(context, manifest));
@@ -118,5 +163,10 @@ export async function findSubject(context: Context, archive: Archive, question: 
     );
   }
   if (meant && side !== meant) throw wrongSide(named(user, context), manifest, forCopy);
-  return { user, side, unrelated: !found.related, marker: found.marker };
+  if (!isTeam || !found.related) {
+    const members = [{ archived: manifest.source, user, marker: found.marker }];
+    return { user, side, unrelated: !found.related, members, gone: [] };
+  }
+  const team = await findTeam(context, manifest, found.marker);
+  return { ...team, user: team.members[0]?.user ?? user, side, unrelated: side === 'copy' && !found.marker };
 }

@@ -1,7 +1,6 @@
 import type { Archive } from '#archive';
 import { RefusalError } from '#errors';
 import { KINDS } from '#kinds';
-import { Scope } from '#model';
 import type { Context, Site } from '#ox';
 import { type CheckedArchive, checkArchive } from '../check/check-archive.js';
 import { checkNewNames } from '../import/arrival.js';
@@ -14,6 +13,7 @@ import type { SecretOptions } from '../secrets/configurations.js';
 import { fileTotals } from '../summary.js';
 import type { Outcome } from './outcome.js';
 import { checkQuestion, findSubject, type Subject } from './subject.js';
+import { goneMembers, membersFound, scopeOf } from './team-scope.js';
 import { absentFiles, type UnreadSides } from './unread.js';
 import { compareWithCopy } from './with-copy.js';
 import { compareWithSource } from './with-source.js';
@@ -41,7 +41,7 @@ async function lackingKinds(archive: Archive): Promise<string[]> {
     .filter(({ code }) => code === 'kind-not-included')
     .map(({ subject }) => subject);
   return KINDS.filter(({ name }) => !Object.hasOwn(archive.manifest.kinds, name))
-    .filter(({ name, carried }) => carried !== 'on-request' || hadData.includes(name))
+    .filter(({ name, carried }) => carried === 'by-default' || hadData.includes(name))
     .map(({ name }) => name);
 }
 
@@ -65,13 +65,15 @@ async function compare(
   options: Options,
 ): Promise<Outcome> {
   if (subject.unrelated) return strangerOutcome(checked.archive, subject);
+  if (subject.gone.length > 0)
+    return { rows: 0, differences: goneMembers(subject), truncated: false, accepted: [], warnings: [] };
   if (subject.side === 'source' && (await options.isUnchanged?.(context))) return unchangedOutcome(checked);
-  const scope = new Scope(context, await context.schema(), subject.user.id, checked.kinds);
+  const found = await scopeOf(context, checked, subject);
   const onBytes = meter(options, 'verify', 'compare', 'bytes', fileTotals(checked.archive.manifest).bytes);
   const { signal, unread } = options;
   return subject.side === 'source'
-    ? compareWithSource(checked, scope, { onBytes, signal, unread: unread?.source })
-    : compareWithCopy(checked, scope, { onBytes, signal, unread: unread?.copy }, subject, options);
+    ? compareWithSource(checked, found.scope, { onBytes, signal, unread: unread?.source })
+    : compareWithCopy(checked, found, { onBytes, signal, unread: unread?.copy }, subject, options);
 }
 
 async function verifyIn(context: Context, checked: CheckedArchive, options: Options): Promise<VerifyResult> {
@@ -88,6 +90,7 @@ async function verifyIn(context: Context, checked: CheckedArchive, options: Opti
     host: context.host,
     userId: subject.user.id,
     login: subject.user.login,
+    ...(archive.manifest.otherMembers?.length && !subject.unrelated && { users: membersFound(subject) }),
     files: subject.unrelated ? 0 : fileTotals(archive.manifest).count,
     ...(unreadBytes !== undefined && { unreadBytes }),
     lackingKinds: await lackingKinds(archive),

@@ -1,5 +1,14 @@
 import { RefusalError } from '#errors';
-import { type Arrival, type Kind, type Lapse, Report, type Scope, type Target } from '#model';
+import {
+  type Arrival,
+  type Kind,
+  type Lapse,
+  Report,
+  type Scope,
+  type Target,
+  type TeamRecord,
+  targetsOf,
+} from '#model';
 import { tablesIn } from '../check/archived-tables.js';
 import type { CheckedArchive } from '../check/check-archive.js';
 import { stateDirectory } from '../cleanup/journal.js';
@@ -12,7 +21,7 @@ import { USER_IDS } from '../import/reserve-ids.js';
 import { reportTimeZones, timeZoneObstacles } from '../import/time-zones.js';
 import { Merged } from '../merge/merged.js';
 import { readReceipt } from '../merge/receipt.js';
-import type { VerifyOptions } from '../options.js';
+import type { MemberNames, VerifyOptions } from '../options.js';
 import type { Difference } from '../results.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan } from '../secrets/password-plan.js';
@@ -24,13 +33,19 @@ import { sequenceLapses, usageLapses } from './counters.js';
 import { compareMergedRows } from './merged-rows.js';
 import { type Outcome, outcomeOf } from './outcome.js';
 import type { Reading } from './side.js';
-import type { Subject } from './subject.js';
+import type { FoundMember, Subject } from './subject.js';
 
 type Options = Omit<VerifyOptions, 'archive'> & SecretOptions & WithNotes;
 
 const UNJUDGED_PASSWORD =
   '. If the import re-encrypted this password, verify can tell only with both configuration directories: ' +
   'repeat it with --source-ox-config and --ox-config.';
+
+/** The users and public folders of a copy, and what its import has recorded. */
+interface Copy {
+  readonly scope: Scope<Kind>;
+  readonly record: TeamRecord;
+}
 
 /** What the copy should be, apart from its IDs. */
 interface Expectation {
@@ -44,28 +59,46 @@ interface Expectation {
 }
 
 /** Names come from the options, else from the marker, else from the copy, whose rows must then all agree on them. */
+async function namesOf({ archived, user, marker }: FoundMember, scope: Scope, options: Options): Promise<MemberNames> {
+  const names = marker?.names ?? (await describeSource(scope, user.login));
+  return {
+    user: archived.login,
+    login: marker?.into ? names.login : user.login || undefined,
+    email: options.email ?? names.email,
+    displayName: options.displayName ?? names.displayName,
+  };
+}
+
 async function expectationOf(
   checked: CheckedArchive,
-  scope: Scope<Kind>,
-  { user, marker }: Subject,
+  { scope, record }: Copy,
+  { members }: Subject,
   options: Options,
 ): Promise<Expectation> {
   const { manifest } = checked.archive;
+  const marker = members[0]?.marker;
   const dropTables = [...(options.dropTables ?? []), ...(marker?.droppedTables ?? [])];
   const landings = tablesIn(manifest).map((table) => landingOf(table, scope.schema, { dropTables }));
   const merged = marker?.into && new Merged(await readReceipt(stateDirectory(options.stateDir), marker.importId));
-  const names = marker?.names ?? (await describeSource(scope, user.login));
-  const [filestore] = (await scope.column('user', { id: user.id }, 'filestore_id')).values;
-  const planned = await planArrivals(manifest, scope.context, landings, {
-    login: merged ? names.login : user.login || undefined,
-    email: options.email ?? names.email,
-    displayName: options.displayName ?? names.displayName,
-    filestore: filestore || undefined,
-    sourceOxConfig: options.sourceOxConfig,
-  });
+  const names: MemberNames[] = [];
+  for (const member of members) names.push(await namesOf(member, scope, options));
+  const filestores = new Map<number, number | null>();
+  await scope.each('user', { id: scope.users }, ['id', 'filestore_id'], (row) =>
+    filestores.set(row.id, row.filestore_id),
+  );
+  const planned = await planArrivals(
+    manifest,
+    scope.context,
+    landings,
+    { names, sourceOxConfig: options.sourceOxConfig },
+    record,
+  );
   const existing = merged && { addresses: new Set(merged.receipt.addresses) };
   const arrival = arriving(
-    planned.map((member) => ({ ...member, userId: user.id, existing })),
+    planned.map((member, index) => {
+      const userId = members[index]?.user.id ?? 0;
+      return { ...member, userId, existing, filestoreId: filestores.get(userId) || member.filestoreId };
+    }),
     checked.facts,
   );
   const passwords = await PasswordPlan.make(checked, landings, scope.context, options);
@@ -100,7 +133,7 @@ async function compareRows(
 
 /** Checks what import writes beside the archive's rows. */
 async function audit({ checked, scope, merged }: Expectation, target: Target, alignment: Alignment, copy: CopySide) {
-  const { context, arrival } = target;
+  const { context } = target;
   const differences: Difference[] = [];
   const add = (kind: string, lapses: readonly Lapse[] = []) => {
     for (const { table, item, message } of lapses) {
@@ -109,22 +142,25 @@ async function audit({ checked, scope, merged }: Expectation, target: Target, al
   };
   // What the kinds check here is provisioning's business in a user who existed.
   if (merged) for (const lapse of await merged.audit(context)) add(lapse.kind, [lapse]);
-  else for (const kind of checked.kinds) add(kind.name, await kind.audit?.(target, scope));
-  const userId = { noun: 'user', sequence: USER_IDS, highest: arrival.userId };
+  for (const [index, own] of targetsOf(target).entries()) {
+    for (const kind of own.arrival.existing ? [] : checked.kinds)
+      add(kind.name, await kind.audit?.(own, scope.members[index] ?? scope));
+  }
+  const userId = { noun: 'user', sequence: USER_IDS, highest: scope.users.values.at(-1) ?? 0 };
   add('user', await sequenceLapses(context, [userId, ...alignment.taken]));
-  add('user', await usageLapses(context, arrival, copy.bytesByOwner));
+  add('user', await usageLapses(context, scope.users, copy.bytesByOwner));
   return differences;
 }
 
 /** Imports the archive once more, into a comparison. */
 export async function compareWithCopy(
   checked: CheckedArchive,
-  scope: Scope<Kind>,
+  { scope, record }: Copy,
   reading: Reading,
   subject: Subject,
   options: Options,
 ): Promise<Outcome> {
-  const expectation = await expectationOf(checked, scope, subject, options);
+  const expectation = await expectationOf(checked, { scope, record }, subject, options);
   const { landings, arrival, passwords } = expectation;
   const copy = await copySide(scope, checked.files, reading);
   const found = await compareRows(expectation, copy, reading, options);
@@ -134,7 +170,7 @@ export async function compareWithCopy(
     found.alignment,
     copy,
   );
-  reportNewNames(arrival, found.accepted);
+  for (const member of arrival.team.all) reportNewNames(member, found.accepted);
   passwords.announce(found.accepted);
   const doubts = new Report();
   reportTimeZones(arrival, found.accepted, doubts);
