@@ -23,6 +23,16 @@ const BUNDLED = [
   'zod',
 ];
 
+/** unzipper can read from S3, which usercopy never asks of it. Bundled, that would load the SDK with every archive. */
+const withoutUnzippersS3 = {
+  name: 'without-unzippers-s3',
+  setup({ onResolve }) {
+    onResolve({ filter: /^@aws-sdk\/client-s3$/ }, ({ importer }) =>
+      importer.includes('unzipper') ? { external: true } : undefined,
+    );
+  },
+};
+
 /** What `startThread` can start. */
 export function threadFiles() {
   const compiled = readdirSync('dist', { recursive: true, encoding: 'utf8' }).map((path) => join('dist', path));
@@ -50,6 +60,7 @@ export async function bundleCommand() {
     minifyWhitespace: true,
     lineLimit: 200,
     metafile: true,
+    plugins: [withoutUnzippersS3],
     external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
     banner: { js: "import{createRequire as requireFrom}from'node:module';const require=requireFrom(import.meta.url);" },
   });
