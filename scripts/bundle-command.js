@@ -24,6 +24,7 @@ const BUNDLED = [
 ];
 
 /** unzipper can read from S3, which usercopy never asks of it. Bundled, that would load the SDK with every archive. */
+/** @type {import('esbuild').Plugin} */
 const withoutUnzippersS3 = {
   name: 'without-unzippers-s3',
   setup({ onResolve }) {

@@ -69,6 +69,14 @@ describe('a copy from store to store', () => {
     });
   });
 
+  test('into a user who exists recognises a file that the user has already', async () => {
+    const { target, login, copy } = await workingUser(world);
+    const made = await target.context.addUser({ login });
+    await addDriveFile(target.context, made, { name: 'log', versions: ['a log'] });
+    expect(await copy({ into: login })).toMatchObject(VERIFIED);
+    expect(contentsIn(target)).toEqual(FIRST_FILES.toSorted());
+  });
+
   test('fails, and leaves nothing, if an original goes before it is copied', async () => {
     const move = await workingUser(world, 'personal');
     const onProgress = ({ step }) =>

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { RefusalError } from '#errors';
 
 /** Files that share a hashed directory. A directory for each file would cost more than writing the file. */
@@ -31,8 +31,8 @@ export function hashedLocation(seed: Buffer, index: number): string {
   // OX prints the hash without leading zeros, so the first digit is never 0.
   const group =
     0x100000 + (digest(seed, `directory ${Math.floor(index / FILES_PER_DIRECTORY)}`).readUInt32BE() % 0xf00000);
-  const hash = (group << 8) | uuid.readUInt8(15);
-  uuid.writeInt32BE(hash ^ uuid.readInt32BE(0) ^ uuid.readInt32BE(4) ^ uuid.readInt32BE(8), 12);
+  const javaHash = (group << 8) | uuid.readUInt8(15);
+  uuid.writeInt32BE(javaHash ^ uuid.readInt32BE(0) ^ uuid.readInt32BE(4) ^ uuid.readInt32BE(8), 12);
   const digits = group.toString(16);
   return `hashed/${digits.slice(0, 2)}/${digits.slice(2, 4)}/${digits.slice(4)}/${uuid.toString('hex')}`;
 }
@@ -45,5 +45,5 @@ function uuidOf(seed: Buffer, index: number): Buffer {
 }
 
 function digest(seed: Buffer, label: string): Buffer {
-  return createHash('sha256').update(seed).update(label).digest();
+  return hash('sha256', Buffer.concat([seed, Buffer.from(label)]), 'buffer');
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { codeOf, FailureError } from '#errors';
 import type { Filestore, Place, Transfer } from '../filestore.js';
 import { changedError } from '../store-errors.js';
@@ -8,6 +8,8 @@ import { type Comparison, compareFiles } from './compare-files.js';
 const SMALL_FILE = 256 * 1024;
 
 async function readWhole({ filestore, location }: Place, signal?: AbortSignal) {
+  const small = filestore.readSmall?.(location, SMALL_FILE);
+  if (small) return small;
   const chunks: Buffer[] = [];
   let stamp = 0;
   for await (const chunk of filestore.read(location, signal, (state) => (stamp = state.stamp))) chunks.push(chunk);
@@ -16,7 +18,7 @@ async function readWhole({ filestore, location }: Place, signal?: AbortSignal) {
 
 async function throughMemory({ from, to, size, wantsMd5, signal }: Transfer): Promise<Comparison> {
   const { bytes } = await readWhole(from, signal);
-  const md5 = wantsMd5 ? createHash('md5').update(bytes).digest('hex') : undefined;
+  const md5 = wantsMd5 ? hash('md5', bytes) : undefined;
   // The store owns the chunks that it is given.
   const open = async function* () {
     yield Buffer.from(bytes);

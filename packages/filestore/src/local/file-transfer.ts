@@ -11,6 +11,14 @@ const readAsync = promisify(read);
 const appendAsync = promisify(writeFile);
 const syncAsync = promisify(fdatasync);
 
+export function readAtOnce(fd: number, size: number): Buffer {
+  const buffer = Buffer.allocUnsafe(size);
+  let length = 0;
+  for (let more = 1; length < size && more > 0; length += more)
+    more = readSync(fd, buffer, length, size - length, length);
+  return buffer.subarray(0, length);
+}
+
 /** Reads up to `size` bytes, one chunk ahead of the consumer. No read is running once this has ended. */
 export async function* readChunks(fd: number, size: number, signal?: AbortSignal): AsyncGenerator<Buffer> {
   const readAt = async (position: number) => {

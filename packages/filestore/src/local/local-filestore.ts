@@ -8,7 +8,7 @@ import type { Content, FileState, Filestore, Transfer } from '../filestore.js';
 import { checkLocation, hashedLocation } from '../location.js';
 import { missingFileError } from '../store-errors.js';
 import { checkDirectory, isAbsent, removeDirectory } from './directories.js';
-import { readChunks, writeChunks } from './file-transfer.js';
+import { readAtOnce, readChunks, writeChunks } from './file-transfer.js';
 import { kernelCopy } from './kernel-copy.js';
 import {
   applyOwnership,
@@ -60,6 +60,15 @@ export class LocalFilestore implements Filestore {
     const file = this.#reading(location, () => this.#directory.openFile(location));
     if (!file) throw missingFileError(location, this.name);
     return file;
+  }
+
+  readSmall(location: string, limit: number) {
+    const { fd, size, stamp } = this.openFile(location);
+    try {
+      return size > limit ? undefined : { bytes: this.#reading(location, () => readAtOnce(fd, size)), stamp };
+    } finally {
+      closeSync(fd);
+    }
   }
 
   async *read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer> {

@@ -9,12 +9,11 @@ import type { PlacedPlan, Plan } from '../import/plan.js';
 import { reserveUserIds } from '../import/reserve-ids.js';
 import { isToWrite, writeFiles } from '../import/write-files.js';
 import type { StepOptions } from '../options.js';
-import { blobsOf } from './carried-blob.js';
 import { recordWaiting, type WaitingFile } from './waiting-records.js';
 
 async function* newFiles(plan: PlacedPlan): AsyncGenerator<WaitingFile> {
-  for await (const { number, size, origin, sha256, original } of blobsOf(plan.checked.archive)) {
-    if (isToWrite(plan, number)) yield { number, size, origin, sha256: original ? undefined : sha256 };
+  for await (const { number, size, origin, sha256 } of plan.checked.archive.blobs()) {
+    if (isToWrite(plan, number)) yield { number, size, origin, sha256 };
   }
 }
 

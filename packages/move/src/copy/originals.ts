@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { type Archive, type Base, withTemporaryArchive, writeArchive } from '#archive';
+import { type Archive, type ArchivedBlob, type Base, withTemporaryArchive, writeArchive } from '#archive';
 import { type Context, type Site, Transcript } from '#ox';
 import type { CarriedBlob, Original } from '../ahead/carried-blob.js';
 import { chooseKinds } from '../export/choose-kinds.js';
@@ -13,7 +13,7 @@ import type { CopyResult, SourceState } from '../results.js';
 import type { Unread, UnreadSides } from '../verify/unread.js';
 import { rewordError, sourceWording } from './advice.js';
 
-const MARK_BYTES = 8;
+const NAME_BYTES = 8;
 
 /** Stands in the place of a base in an archive that never leaves this process. */
 const SOURCE_STORES: Base = {
@@ -22,13 +22,40 @@ const SOURCE_STORES: Base = {
   name: "the source's filestore",
 };
 
-const digestOf = (name: string, stamp: number) => hash('sha256', `${name} ${stamp}`);
-const markOf = (digest: string) => digest.slice(0, 2 * MARK_BYTES);
+/** The content has not been read, so the index gets no real hash. Nobody is shown it: `blobs` below takes its place. */
+const UNREAD = { sha256: '0'.repeat(64), base: SOURCE_STORES };
+const LEFT_IN_STORE: Omission = { of: () => UNREAD };
 
-/** The content has not been read, so in the place of its hash the index says which file it is and when it was written. */
-const LEFT_IN_STORE: Omission = {
-  of: ({ stamp }, origin) => ({ sha256: digestOf(origin, stamp), base: SOURCE_STORES }),
-};
+/** For each blob, which file stands for it and when that was last written to. */
+class Marks {
+  readonly #names: Buffer;
+  readonly #stamps: Float64Array;
+
+  /** `name` is a hash in hexadecimal. */
+  static of(name: string, stamp: number): string {
+    return `${name.slice(0, 2 * NAME_BYTES)} ${stamp}`;
+  }
+
+  constructor(count: number) {
+    this.#names = Buffer.alloc(count * NAME_BYTES);
+    this.#stamps = new Float64Array(count).fill(Number.NaN);
+  }
+
+  has(blob: number): boolean {
+    return !Number.isNaN(this.#stamps[blob]);
+  }
+
+  get(blob: number): string {
+    return Marks.of(this.#names.toString('hex', blob * NAME_BYTES, (blob + 1) * NAME_BYTES), this.#stamps[blob] ?? 0);
+  }
+
+  set(blob: number, name: string, stamp: number): void {
+    this.#names.write(name, blob * NAME_BYTES, NAME_BYTES, 'hex');
+    this.#stamps[blob] = stamp;
+  }
+}
+
+const covers: Unread['covers'] = ({ file }) => !file.rewrite;
 
 /** An original, exported for a copy. */
 export interface Exported {
@@ -46,12 +73,10 @@ export interface Exported {
 /** Remembers where each file's copy is, and how it was when it was compared. */
 class Copies implements Unread {
   bytes = 0;
-  readonly #marks: Buffer;
-  readonly #isKnown: Uint8Array;
+  readonly #marks: Marks;
 
   constructor(count: number) {
-    this.#marks = Buffer.alloc(count * MARK_BYTES);
-    this.#isKnown = new Uint8Array(count);
+    this.#marks = new Marks(count);
   }
 
   originalOf(blob: number, { filestore, location, md5, checkMd5 }: SourceFile): Original {
@@ -61,35 +86,49 @@ class Copies implements Unread {
       md5,
       onCompared: (place, comparison) => {
         checkMd5(comparison.md5);
-        this.#note(blob, place, comparison.stamp);
+        this.#marks.set(blob, hash('sha256', place), comparison.stamp);
       },
       onWaiting: (place, { size, stamp }) => {
-        if (this.#isKnown[blob]) return;
+        if (this.#marks.has(blob)) return;
         this.bytes += size;
-        this.#note(blob, place, stamp);
+        this.#marks.set(blob, hash('sha256', place), stamp);
       },
     };
   }
 
-  covers: Unread['covers'] = ({ file }) => !file.rewrite;
-  expected: Unread['expected'] = (blob) => this.#marks.toString('hex', blob * MARK_BYTES, (blob + 1) * MARK_BYTES);
-  actual: Unread['actual'] = ({ location, stamp }) => markOf(digestOf(location, stamp));
-
-  #note(blob: number, location: string, stamp: number): void {
-    this.#marks.write(digestOf(location, stamp), blob * MARK_BYTES, MARK_BYTES, 'hex');
-    this.#isKnown[blob] = 1;
-  }
+  readonly covers = covers;
+  expected: Unread['expected'] = (blob) => this.#marks.get(blob);
+  actual: Unread['actual'] = ({ location, stamp }) => Marks.of(hash('sha256', location), stamp);
 }
 
-function exportedOf(archive: Archive, { queue, cases }: Omit<Run, 'writer'>, { scope, state }: WrittenUser): Exported {
-  const copies = new Copies(queue.count);
+/** The few files that have IDs inside, and so are in the archive. */
+async function blobsWithContent(archive: Archive): Promise<Map<number, ArchivedBlob>> {
+  const blobs = new Map<number, ArchivedBlob>();
+  for await (const blob of archive.blobs()) if (!blob.base) blobs.set(blob.number, blob);
+  return blobs;
+}
+
+function exportedOf(
+  archive: Archive,
+  { queue, cases, options }: Omit<Run, 'writer'>,
+  { scope, state }: WrittenUser,
+): Exported {
+  const [copies, originals] = [new Copies(queue.count), new Marks(queue.count)];
+  let withContent: Promise<Map<number, ArchivedBlob>> | undefined;
   async function* blobs(): AsyncGenerator<CarriedBlob> {
-    const batches = queue.inSource();
-    let [files, first] = [[] as SourceFile[], 0];
-    for await (const blob of archive.blobs()) {
-      while (blob.number >= first + files.length) [files, first] = [(await batches.next()).value, first + files.length];
-      const file = files[blob.number - first] as SourceFile;
-      yield blob.base ? { ...blob, original: copies.originalOf(blob.number, file) } : blob;
+    let number = -1;
+    for await (const files of queue.inSource()) {
+      for (const file of files) {
+        const { filestore, location, size, origin, stamp } = file;
+        originals.set(++number, origin, stamp);
+        if (file.isAbsent) {
+          const open = () => filestore.read(location, options.signal);
+          yield { number, size, origin, open, original: copies.originalOf(number, file) };
+        } else {
+          withContent ??= blobsWithContent(archive);
+          yield (await withContent).get(number) as ArchivedBlob;
+        }
+      }
     }
   }
   // A wrong MD5 shows only when the file is copied, so the report goes on after the archive has ended.
@@ -99,12 +138,18 @@ function exportedOf(archive: Archive, { queue, cases }: Omit<Run, 'writer'>, { s
   }
   const source: Unread<FoundFile> = {
     bytes: 0,
-    covers: copies.covers,
-    expected: (_blob, sha256) => markOf(sha256),
-    actual: (file) => markOf(digestOf(originOf(file), file.stamp)),
+    covers,
+    expected: (blob) => originals.get(blob),
+    actual: (file) => Marks.of(originOf(file), file.stamp),
   };
   return {
-    archive: { ...archive, blobs, report: async () => cases.report.items, cases: liveCases },
+    archive: {
+      ...archive,
+      manifest: { ...archive.manifest, bases: undefined },
+      blobs,
+      report: async () => cases.report.items,
+      cases: liveCases,
+    },
     state,
     unread: { copy: copies, source },
   };

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import { type AbsentBlob, type CaseObject, type NewBlob, Spool } from '#archive';
-import type { Filestore, Place } from '#filestore';
+import { type Base, type CaseObject, type NewBlob, Spool } from '#archive';
+import type { FileState, Filestore, Place } from '#filestore';
 import { caseOf, type Report } from '#model';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import { ThreadedMd5 } from '../io/threaded-md5.js';
@@ -22,15 +22,23 @@ interface Queued {
   readonly table: string;
   readonly object: CaseObject | undefined;
   readonly name: string;
-  readonly absent: Pick<AbsentBlob, 'sha256' | 'base'> | undefined;
+  /** A place in `#bases`, and the hash of the content there. */
+  readonly absent: readonly [base: number, sha256: string] | undefined;
 }
 
-/** A file in the source's store, whose content an archive has left there. */
-export interface SourceFile extends Place {
+/** A file in the source's store, as the export found it. */
+export interface SourceFile extends Place, FileState {
+  readonly origin: string;
+  readonly isAbsent: boolean;
   /** What OX has recorded, or nothing. */
   readonly md5: string;
   /** Reports it if the content has another MD5 than the recorded one. */
   checkMd5(actual: string | undefined): void;
+}
+
+/** Adds the item if it is new. */
+function placeIn<Item>(items: Item[], item: Item): number {
+  return (items.indexOf(item) + 1 || items.push(item)) - 1;
 }
 
 /** The files that the rows name, in blob order. The list waits on disk until all rows are written. */
@@ -43,6 +51,7 @@ export class FileQueue {
   readonly #report: Report;
   readonly #omission: Omission | undefined;
   readonly #filestores: Filestore[] = [];
+  readonly #bases: Base[] = [];
   #md5: ThreadedMd5 | undefined;
 
   static async use<T>(
@@ -75,11 +84,12 @@ export class FileQueue {
       }
       const origin = originOf(found);
       // Import and verify need the content of a file that has IDs inside.
-      const absent = file.rewrite ? undefined : this.#omission?.of(found, origin);
+      const omitted = file.rewrite ? undefined : this.#omission?.of(found, origin);
+      const absent = omitted && ([placeIn(this.#bases, omitted.base), omitted.sha256] as const);
       row[column] = String(this.count++);
       this.bytes += size;
       if (!absent) this.contentBytes += size;
-      const store = (this.#filestores.indexOf(filestore) + 1 || this.#filestores.push(filestore)) - 1;
+      const store = placeIn(this.#filestores, filestore);
       const name = String((table.about.name && row[table.about.name]) ?? location);
       const md5 = recordedMd5(found);
       return JSON.stringify({
@@ -108,13 +118,10 @@ export class FileQueue {
     for await (const lines of this.#spool.read()) {
       yield lines.map((line) => {
         const file = JSON.parse(line) as Queued;
+        const { store, location, size, stamp, md5, origin, absent } = file;
         const checkMd5 = (actual: string | undefined) => this.#checkMd5(file, actual);
-        return {
-          filestore: this.#filestores[file.store] as Filestore,
-          location: file.location,
-          md5: file.md5,
-          checkMd5,
-        };
+        const filestore = this.#filestores[store] as Filestore;
+        return { filestore, location, size, stamp, md5, origin, isAbsent: absent !== undefined, checkMd5 };
       });
     }
   }
@@ -143,7 +150,7 @@ export class FileQueue {
       for (const line of lines) {
         const file = JSON.parse(line) as Queued;
         const { size, name, origin, absent } = file;
-        if (absent) ahead.push({ size, origin, ...absent });
+        if (absent) ahead.push({ size, origin, base: this.#bases[absent[0]] as Base, sha256: absent[1] });
         else if (size > SMALL_FILE) ahead.push({ name, size, origin, open: () => this.#stream(file, onBytes, signal) });
         else {
           const fetched = this.#fetch(file, onBytes, signal);

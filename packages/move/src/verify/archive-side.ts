@@ -41,10 +41,10 @@ export async function archiveSide(
           const changed = rewritten.get(blob);
           if (changed) setFileSize(row, use, changed.size);
           const size = sizes[blob] ?? 0;
-          const sha256 = hashes.toString('hex', blob * SHA256_BYTES, (blob + 1) * SHA256_BYTES);
+          const sha256 = () => hashes.toString('hex', blob * SHA256_BYTES, (blob + 1) * SHA256_BYTES);
           row[use.column] = unread?.covers(use, row, size)
-            ? unreadDigest(size, unread.expected(blob, sha256))
-            : (changed?.digest ?? fileDigest(size, sha256));
+            ? unreadDigest(size, unread.expected(blob))
+            : (changed?.digest ?? fileDigest(size, sha256()));
         }
       }
       yield rows;

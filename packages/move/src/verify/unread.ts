@@ -10,7 +10,7 @@ export interface Unread<File = unknown> {
   readonly bytes: number;
   covers(use: FileColumn, row: Row, size: number): boolean;
   /** The mark that a blob's file should have, and the one that a file has. */
-  expected(blob: number, sha256: string): string;
+  expected(blob: number): string;
   actual(file: File & FileState & { readonly location: string }): string;
 }
 
