@@ -48,11 +48,8 @@ export interface Filestore {
   /** Throws a FailureError `file-missing` when there is no such file. The caller owns each chunk. */
   read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer>;
   /** Only where files have descriptors. Throws as `read` does, and the caller closes the descriptor. */
-  openFile?(
-    location: string,
-  ): FileState & {
-    readonly fd: number;
-  } /** A short cut where reading needs no waiting. Undefined for a file of more than `limit` bytes. */;
+  openFile?(location: string): FileState & { readonly fd: number };
+  /** A short cut where reading needs no waiting. Undefined for a file of more than `limit` bytes. */
   readSmall?(location: string, limit: number): { readonly bytes: Buffer; readonly stamp: number } | undefined;
 
   /** Returns a function that says what keeps OX's own account from reading a file. It remembers the directories. */

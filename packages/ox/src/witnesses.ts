@@ -3,6 +3,7 @@ import { UsercopyError } from '#errors';
 import type { ContextRecord } from './configdb.js';
 import { Connection } from './connection.js';
 import type { Context } from './context.js';
+import { isDatabaseError } from './database-error.js';
 import type { UserTables } from './tables.generated.js';
 
 /** A file that a row names. If it is there, the filestore is the one that OX uses. */
@@ -26,6 +27,13 @@ const MOST_SCHEMAS = 5;
 const CANDIDATES = 2000;
 const SNIPPET_IN_FILESTORE = 1;
 const NOBODY = 0;
+
+/** A table that the schema lacks, or that we may not read, names no file. Other checks say whether that matters. */
+function noneIfAbsent(error: unknown): never[] {
+  const codes = ['ER_NO_SUCH_TABLE', 'ER_BAD_FIELD_ERROR', 'ER_TABLEACCESS_DENIED_ERROR'];
+  if (codes.some((code) => isDatabaseError(error, code))) return [];
+  throw error;
+}
 
 /** Content lies in the store of whoever created the file's folder. */
 function driveFiles(db: Database, cid: number, except: readonly number[], end: 'asc' | 'desc') {
@@ -70,7 +78,7 @@ async function* inContextStore(db: Database, { cid, filestore_name }: Holder, ex
       .limit(FILES_PER_END),
   ];
   for (const query of queries) {
-    const rows = await query.execute();
+    const rows = await query.execute().catch(noneIfAbsent);
     yield rows.map(({ location }) => ({ contextId: cid, storeName: filestore_name ?? '', location: location ?? '' }));
   }
 }
@@ -80,7 +88,8 @@ async function* inPersonalStores(db: Database, cid: number, filestores: number[]
     const rows = await driveFiles(db, cid, except, end)
       .where('u.filestore_id', 'in', filestores)
       .where((is) => is('u.filestore_owner', '=', 0).or('u.filestore_owner', '=', is.ref('u.id')))
-      .execute();
+      .execute()
+      .catch(noneIfAbsent);
     yield rows.map(({ location, storeName }) => ({
       contextId: cid,
       storeName: storeName ?? '',
