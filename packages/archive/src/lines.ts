@@ -1,8 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeText, joinText } from './long-text.js';
 import { joined } from './peek.js';
+import { KIB } from './sizes.js';
 
 const LINE_FEED = 0x0a;
+/** V8 maps new memory for each string of more than 128 KiB, which costs several times as much as decoding it. */
+const DECODED_AT_ONCE = 48 * KIB;
 
 export interface LineRules {
   /** In bytes, without the line feed. */
@@ -28,7 +31,7 @@ export async function* splitLines(chunks: AsyncIterable<Buffer>, rules?: LineRul
       allUtf8 = false;
       rules.notUtf8(count + findLine(bytes, (line) => !isUtf8(line)) + 1);
     }
-    const lines = decodeText(bytes).split('\n');
+    const lines = linesIn(bytes);
     count += lines.length;
     return lines;
   };
@@ -46,6 +49,17 @@ export async function* splitLines(chunks: AsyncIterable<Buffer>, rules?: LineRul
     if (rules && begunLength > rules.maxLength) throw rules.tooLong(count + 1);
   }
   if (begunLength > 0) yield decode(joined(begun));
+}
+
+function linesIn(bytes: Buffer): string[] {
+  const pieces: string[][] = [];
+  for (let start = 0; start <= bytes.length; ) {
+    const feed = bytes.indexOf(LINE_FEED, start + DECODED_AT_ONCE);
+    const end = feed < 0 ? bytes.length : feed;
+    pieces.push(decodeText(bytes.subarray(start, end)).split('\n'));
+    start = end + 1;
+  }
+  return pieces.flat();
 }
 
 function findLine(bytes: Buffer, matches: (line: Buffer) => boolean): number {

@@ -12,7 +12,7 @@ const KEPT_ENCODERS = 500;
 /** Room for a number, or for the quotes around a text. */
 const SLACK = 32;
 /** Longer text is quicker through native code. */
-const SHORT_TEXT = 12;
+const SHORT_TEXT = 64;
 const NOT_PLAIN = /[^ !#-[\]-~]/;
 
 export interface EncodedRows {
