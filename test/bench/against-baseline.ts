@@ -41,11 +41,19 @@ export async function againstBaseline(server: DatabaseServer, name: keyof typeof
 
   const out = await inTurn(runs, { ours: run, baseline: baseline.export, floor: baseline.floor });
   print(`${name}: export`, `${compared(out.ours, out.baseline)}, floor ${seconds(out.floor)}`);
+  let lastTarget = cast.context;
   const back = await inTurn(runs, {
-    ours: () => inNewTarget(server, (target) => importInto(target, archive)),
+    ours: () =>
+      inNewTarget(server, (target) => {
+        lastTarget = target;
+        return importInto(target, archive);
+      }),
     baseline: () => inNewTarget(server, (target) => baseline.import(target.installation)),
   });
   print(`${name}: import`, compared(back.ours, back.baseline));
+  const place = ['--ox-config', lastTarget.installation.oxConfig, '--context', lastTarget.id];
+  const { verify } = await inTurn(runs, { verify: () => usercopy('verify', archive, '--copy', ...place) });
+  print(`${name}: verify`, compared(verify, out.ours, 'export'));
 
   const read = await inTurn(runs, {
     validate: () => usercopy('validate', archive),
