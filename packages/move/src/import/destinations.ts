@@ -2,7 +2,7 @@ import { RefusalError } from '#errors';
 import type { Filestore } from '#filestore';
 import { accountRow, hasPersonalStore } from '#kinds';
 import type { Arrival } from '#model';
-import { IdSet } from '#model';
+import { IdSet, recordedStandIns, STAND_INS } from '#model';
 import { CONTEXT_STORE_OWNER, type Context, contextStore, personalStoreName, type Store, storeOfUser } from '#ox';
 import type { Encounter } from '../merge/match.js';
 
@@ -14,7 +14,7 @@ export interface Share {
 
 export interface Shares {
   readonly context: Share;
-  /** Of each member who has a personal store, by their ID in the archive. */
+  /** Of each member who has a personal store, and of the admin's stand-in, by their ID in the archive. */
   readonly personal: ReadonlyMap<unknown, Share>;
 }
 
@@ -41,6 +41,10 @@ export async function shareOutFiles(encounter: Encounter, unwritten?: IdSet): Pr
   for (const member of arrival.team.all) {
     if (await hasOwnDriveStore(encounter.context, member))
       personal.set(member.sourceId, { blobs: new IdSet(), bytes: 0 });
+  }
+  const { admin } = arrival.record.get(recordedStandIns);
+  if (admin !== undefined && (await storeOfUser(encounter.context, admin)).owner !== CONTEXT_STORE_OWNER) {
+    personal.set(STAND_INS.admin, { blobs: new IdSet(), bytes: 0 });
   }
   const written = new Map(landings.map(({ table, written = [] }) => [table, new Set(written.map(({ name }) => name))]));
   for await (const { number, size } of archive.blobs()) {
@@ -85,8 +89,10 @@ export function destinationsOf(context: Context, arrival: Arrival, shares: Share
       ];
     return share.blobs.size > 0 ? [async () => ({ ...share, store: await storeOfUser(context, member.userId) })] : [];
   });
+  const [ofAdmin, { admin = 0 }] = [shares.personal.get(STAND_INS.admin), arrival.record.get(recordedStandIns)];
   return [
     ...ofMembers,
+    ...(ofAdmin?.blobs.size ? [async () => ({ ...ofAdmin, store: await storeOfUser(context, admin) })] : []),
     ...(shares.context.blobs.size > 0 ? [async () => ({ ...shares.context, store: await contextStore(context) })] : []),
   ];
 }

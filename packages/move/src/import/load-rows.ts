@@ -1,12 +1,12 @@
 import type { Row } from '#archive';
 import { ArchiveError, type Problem } from '#errors';
-import { ids } from '#kinds';
 import { Report, targetsOf } from '#model';
 import { type Context, chargeContextStore, insertRows, isDatabaseError, startPersonalUsage } from '#ox';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { stateDirectory } from '../cleanup/journal.js';
-import { type Marker, writeMarker } from '../coordination/marker.js';
-import { recordedPublicFolders, recordedRanges, writeRecord } from '../coordination/record.js';
+import type { Marker } from '../coordination/marker.js';
+import { writeMarker } from '../coordination/marker.js';
+import { writeRecord } from '../coordination/record.js';
 import { takeTurn } from '../coordination/turn.js';
 import { meter } from '../io/meter.js';
 import { Merging } from '../merge/merging.js';
@@ -101,23 +101,8 @@ function markerOf({ importId, checked, arrival }: Load): Marker {
   };
 }
 
-/** One user's IDs show in their own rows. Those of a team's groups and public folders do not, so they are recorded. */
-function recordIds({ checked, references, arrival: { record, team, publicFolders } }: Load): void {
-  if (team.all.length === 1 && publicFolders.length === 0) return;
-  const ranges = [...checked.directory.spaces].flatMap(([name, { space }]) => {
-    const range = references.range(space);
-    return range ? [[name, range] as const] : [];
-  });
-  record.set(recordedRanges, Object.fromEntries(ranges));
-  record.set(
-    recordedPublicFolders,
-    publicFolders.flatMap((id) => references.id(ids.folder, id) ?? []),
-  );
-}
-
 async function writeMarkers(load: Load): Promise<void> {
   const { context, importId, arrival } = load;
-  recordIds(load);
   const record = await writeRecord(context, importId, arrival.userId, arrival.record);
   for (const own of targetsOf(load)) await writeMarker(context, { ...markerOf(own), record });
 }

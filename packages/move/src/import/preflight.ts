@@ -163,12 +163,14 @@ export async function preflight(
   });
   const arrival = arriving(planned, checked.facts);
   const encounter = { context, arrival, checked, landings };
+  const cases = () => archive.cases();
   for (const kind of checked.kinds)
-    await kind.prepare?.({ context, arrival, report }, (table) => archive.rows(kind.name, table.name));
+    await kind.prepare?.({ context, arrival, report, cases }, (table) => archive.rows(kind.name, table.name));
   const merge = arrival.existing && (await planMerge(encounter, report, options.signal));
   const plan: Plan = {
     ...encounter,
     report,
+    cases,
     packet,
     waiting,
     ahead: options.ahead ?? false,

@@ -1,10 +1,12 @@
 import { type RawBuilder, sql } from 'kysely';
 import { membersOf } from '#archive';
+import { ids as kindIds } from '#kinds';
 import type { TableName } from '#model';
-import { familyOf } from '#model';
+import { type Arrival, familyOf, type Renumbered, recordedRanges } from '#model';
 import { type Context, checkSequence, inconsistency, lastIdExpression, reserveIds, type Sequence } from '#ox';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
+import { recordedPublicFolders } from '../coordination/record.js';
 import { withUserIds } from './arrival.js';
 import { openDestinations } from './destinations.js';
 import type { Landing } from './landing.js';
@@ -63,6 +65,20 @@ export async function reserveUserIds({ context, arrival: { team }, waiting, chec
   return userIds;
 }
 
+/** One user's IDs show in their own rows. Those of a team's groups and public folders do not, so they are recorded. */
+function recordIds(checked: CheckedArchive, references: Renumbered, { record, team, publicFolders }: Arrival): void {
+  if (team.all.length === 1 && publicFolders.length === 0) return;
+  const ranges = [...checked.directory.spaces].flatMap(([name, { space }]) => {
+    const range = references.range(space);
+    return range ? [[name, range] as const] : [];
+  });
+  record.set(recordedRanges, Object.fromEntries(ranges));
+  record.set(
+    recordedPublicFolders,
+    publicFolders.flatMap((id) => references.id(kindIds.folder, id) ?? []),
+  );
+}
+
 /** Takes one range per space, each in a moment of its own, so that people who work in the target do not wait. */
 export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
   const { context, checked, landings, passwords } = plan;
@@ -83,6 +99,8 @@ export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
       numbering(declared, checked.facts, (rank) => first + rank),
     );
   }
+  for (const kind of checked.kinds) await kind.reserve?.({ ...plan, arrival });
+  recordIds(checked, references, arrival);
   return { ...plan, arrival, references, destinations: await openDestinations(context, arrival, plan.shares) };
 }
 

@@ -144,7 +144,7 @@ async function audit({ checked, scope, merged }: Expectation, target: Target, al
   if (merged) for (const lapse of await merged.audit(context)) add(lapse.kind, [lapse]);
   for (const [index, own] of targetsOf(target).entries()) {
     for (const kind of own.arrival.existing ? [] : checked.kinds)
-      add(kind.name, await kind.audit?.(own, scope.members[index] ?? scope));
+      add(kind.name, await kind.audit?.(own, scope.members[index] ?? scope, alignment.references));
   }
   const userId = { noun: 'user', sequence: USER_IDS, highest: scope.users.values.at(-1) ?? 0 };
   add('user', await sequenceLapses(context, [userId, ...alignment.taken]));
@@ -166,7 +166,7 @@ export async function compareWithCopy(
   const found = await compareRows(expectation, copy, reading, options);
   const lapses = await audit(
     expectation,
-    { context: scope.context, arrival, report: found.accepted },
+    { context: scope.context, arrival, report: found.accepted, cases: () => checked.archive.cases() },
     found.alignment,
     copy,
   );
