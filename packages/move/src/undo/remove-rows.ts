@@ -41,8 +41,11 @@ export async function removeRows(context: Context, footprint: Footprint): Promis
     for (const where of columns ? whereClauses(id, columns, rows) : []) {
       const from = sql`FROM ${sql.id(table)} WHERE ${where}`;
       const seen = await sql<{ count: string }>`SELECT COUNT(*) AS count ${from}`.execute(db);
+      const count = Number(seen.rows[0]?.count);
+      // A DELETE locks all that it scans, which can be the whole context's part of a table.
+      if (count === 0) continue;
       const { numAffectedRows } = await sql`DELETE ${from}`.execute(db);
-      if (Number(numAffectedRows ?? 0) > Number(seen.rows[0]?.count)) throw changedMeanwhile();
+      if (Number(numAffectedRows ?? 0) > count) throw changedMeanwhile();
     }
   }
 }
