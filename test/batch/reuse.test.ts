@@ -9,7 +9,7 @@ import { startService } from '../soap/running-service.js';
 import { DatabaseProxy } from '../support/database-proxy.js';
 import { eventually, kill, migration, numbered } from './migration.js';
 
-test('a further user with one file costs a batch no connection, no reading of a schema and under 520 statements', async () => {
+test('a further user with one file costs a batch no connection, no reading of a schema and under 400 statements', async () => {
   const logins = numbered(8);
   const m = await migration(logins);
   const costOf = async (users: string[]) => {
@@ -31,8 +31,8 @@ test('a further user with one file costs a batch no connection, no reading of a 
 
   expect([two.schemas, six.schemas]).toEqual([2, 2]);
   // On a slow machine a session can reach its age, or a heartbeat need one.
-  expect((six.connections - two.connections) / 4).toBeLessThan(2);
-  expect((six.statements - two.statements) / 4).toBeLessThan(520);
+  expect((six.connections - two.connections) / 4).toBeLessThan(1);
+  expect((six.statements - two.statements) / 4).toBeLessThan(400);
 });
 
 test('sites that are kept notice a changed schema, a changed context and lost connections', async () => {

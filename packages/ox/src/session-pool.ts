@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { FailureError } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { Connection } from './connection.js';
+import { isDatabaseError } from './database-error.js';
 
 /** A session that nobody has needed for this long is closed, so that a service at rest holds none. */
 const IDLE_MS = 10_000;
@@ -55,8 +56,9 @@ export class SessionPool {
       this.#putToRest(session);
       return result;
     } catch (error) {
-      // The cause may be this session's server, such as one that has become read-only.
-      session.connection.close();
+      // Asking for an optional table is no fault. Any other cause may lie in this session's server, such as a read-only one.
+      if (isDatabaseError(error, 'ER_NO_SUCH_TABLE')) this.#putToRest(session);
+      else session.connection.close();
       throw error;
     } finally {
       this.#lent.delete(session);
