@@ -5,7 +5,7 @@ import { inTurn, measure, usercopy } from './measure.js';
 import { compared, print, seconds } from './print.js';
 import { castIn, exporter, importInto, newTarget } from './stage.js';
 
-const BATCH_USERS = 200;
+const BATCH_USERS = 100;
 
 export async function startUp(_server: DatabaseServer, runs: number): Promise<void> {
   const { help, node } = await inTurn(runs * 5, {
