@@ -17,12 +17,10 @@ export class Configdb {
 
   constructor(configuration: () => Promise<Configuration>, sessions: SessionPool) {
     this.#configuration = configuration;
-    this.#db = kyselyOver(async (sql, parameters) =>
-      sessions.lend((await configuration()).configdb, (connection) => connection.query(sql, parameters)),
-    );
+    this.#db = kyselyOver(async (sql, parameters) => sessions.query((await configuration()).configdb, sql, parameters));
   }
 
-  /** Each statement may get another session, so start no transaction in it. */
+  /** Each statement may get another session, and is repeated if that is lost. So start no transaction in it. */
   async db(): Promise<Kysely<ConfigTables>> {
     return this.#db;
   }

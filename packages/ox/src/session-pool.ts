@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { FailureError } from '#errors';
+import { codeOf, FailureError } from '#errors';
 import type { DatabaseEndpoint } from './config/index.js';
 import { Connection } from './connection.js';
 import { isDatabaseError } from './database-error.js';
@@ -8,11 +8,13 @@ import { isDatabaseError } from './database-error.js';
 const IDLE_MS = 10_000;
 /** Behind a balancer, a session stays on its server even when another has taken over. So none is kept for long. */
 const LIFETIME_MS = 60_000;
-/** A session that has rested for longer has to answer before it is lent. */
+/** A session has to answer before it is lent. For a single statement, only one that has rested for longer has to. */
 const TRUSTED_REST_MS = 250;
 const ANSWER_MS = 2000;
 /** As many sessions may rest as two for each that was lent at once, and this many more. */
 const SPARE_SESSIONS = 2;
+
+type Use<Tables, T> = (connection: Connection<Tables>) => Promise<T>;
 
 interface Session {
   readonly key: string;
@@ -38,13 +40,27 @@ export class SessionPool {
   }
 
   /** `signal` stops the wait for a session. */
-  async lend<Tables, T>(
+  lend<Tables, T>(endpoint: DatabaseEndpoint, use: Use<Tables, T>, signal?: AbortSignal): Promise<T> {
+    return this.#lend(endpoint, use, signal ?? this.#closed.signal, 0);
+  }
+
+  /** Runs one statement. It must be safe to repeat, because a session that turns out to be lost is replaced. */
+  query(endpoint: DatabaseEndpoint, sql: string, parameters: unknown[]): Promise<unknown> {
+    const run = (connection: Connection<unknown>) => connection.query(sql, parameters);
+    return this.#lend(endpoint, run, this.#closed.signal, TRUSTED_REST_MS).catch((error) => {
+      if (codeOf(error) !== 'database-connection-lost') throw error;
+      return this.lend(endpoint, run);
+    });
+  }
+
+  async #lend<Tables, T>(
     endpoint: DatabaseEndpoint,
-    use: (connection: Connection<Tables>) => Promise<T>,
-    signal: AbortSignal = this.#closed.signal,
+    use: Use<Tables, T>,
+    signal: AbortSignal,
+    trustedMs: number,
   ): Promise<T> {
     const key = JSON.stringify(endpoint);
-    const session = (await this.#wake(key, signal)) ?? {
+    const session = (await this.#wake(key, signal, trustedMs)) ?? {
       key,
       connection: await Connection.open(endpoint, signal),
       openedAt: performance.now(),
@@ -71,13 +87,13 @@ export class SessionPool {
     for (const { connection } of this.#lent) connection.close();
   }
 
-  async #wake(key: string, signal: AbortSignal): Promise<Session | undefined> {
+  async #wake(key: string, signal: AbortSignal, trustedMs: number): Promise<Session | undefined> {
     for (;;) {
       signal.throwIfAborted();
       const found = this.#resting.findLast((session) => session.key === key);
       if (!found) return undefined;
       const { connection, since, openedAt } = this.#remove(found);
-      const isTrusted = performance.now() - since < TRUSTED_REST_MS;
+      const isTrusted = performance.now() - since < trustedMs;
       if (isTrusted ? connection.isAtRest : await connection.answersWithin(ANSWER_MS))
         return { key, connection, openedAt };
       connection.close();

@@ -9,7 +9,8 @@ import type { Attempts, Move, RowOutcome } from '../move.js';
 import type { FromJob, JobMessage, ToJob, Work } from './messages.js';
 import { perform } from './perform.js';
 
-const YOUNG_GENERATION_MB = 24;
+/** With a limit below 2 GiB, V8 lets a heap grow in smaller steps. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 1024 };
 const FAREWELL_MS = 1000;
 
 export interface Job {
@@ -39,8 +40,10 @@ class MoverThread {
   isAlive = true;
 
   constructor({ sites: _, signal: __, ...workerData }: Host) {
-    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
-    this.#worker = startThread(new URL('./mover.thread.js', import.meta.url), { workerData, resourceLimits });
+    this.#worker = startThread(new URL('./mover.thread.js', import.meta.url), {
+      workerData,
+      resourceLimits: HEAP_LIMITS,
+    });
     this.#worker.on('error', (error) => this.#fail(clauseOf(error))).on('exit', () => this.#fail('it has ended'));
   }
 
