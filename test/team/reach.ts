@@ -11,7 +11,7 @@ export async function reachOf(installation: Installation, cid: number, user: num
     `SELECT fuid, fname, MAX(fp) AS fp, MAX(orp) AS orp, MAX(owp) AS owp, MAX(odp) AS odp
      FROM oxfolder_tree JOIN oxfolder_permissions USING (cid, fuid)
      WHERE cid = ? AND fname LIKE ? AND permission_id IN (?) AND \`system\` = 0 GROUP BY fuid, fname HAVING fp > 0`,
-    [cid, `${prefix}%`, principals],
+    [cid, `${prefix}folder%`, principals],
   );
   const files = await installation.sql(
     `SELECT title, folder_id, i.created_by,
