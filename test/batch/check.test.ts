@@ -128,6 +128,17 @@ test('a quota on the number of objects is summed too', async () => {
   expect(codes(await m.batch('--dry-run', '--json'))).toEqual(['4 object-quota-exceeded']);
 });
 
+test('the list that users prints is taken as it is, with the contexts as options', async () => {
+  const m = await migration(['ada', '-ben']);
+  const { stdout } = await runCli(['users', '--context', 1, '--csv'], { on: m.source });
+  writeFileSync(m.list, stdout);
+
+  const { stderr } = await m.batch('--from-context', 1, '--to-context', 2);
+
+  expect(m.outcomes()).toEqual(["'-ben moved", 'ada moved', 'oxadmin failed login-taken']);
+  expect([stderr.includes('ignored'), await m.arrivals()]).toEqual([false, ['-ben', 'ada']]);
+});
+
 test('options apply to every row', async () => {
   const m = await migration(['ada', 'ben'], { quota: 0 });
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { emptyInstallation, freePort } from '../support/index.js';
 import { startRedis } from '../support/redis.js';
-import { eventually, kill, migration } from './migration.js';
+import { deleteUser, eventually, kill, migration } from './migration.js';
 
 async function queued(logins) {
   const m = await migration(logins);
@@ -130,6 +130,20 @@ test.each(['on', 'to'])('a worker refuses a job that was meant for other install
   expect([batch.code, worker.code, q.outcomes()]).toEqual([1, 4, ['ada failed other-installation']]);
   expect(await other.values('SELECT uid FROM login2user WHERE cid = 2')).toEqual([['oxadmin']]);
   expect(await q.arrivals()).toEqual([]);
+});
+
+test('a row that a worker has moved into a clone of the target does not count as moved', async () => {
+  const q = await queued(['ada']);
+  const batch = q.startBatch();
+  await q.expectWaiting(1);
+  batch.child.kill('SIGSTOP');
+  q.startWorker();
+  await eventually(async () => expect(await q.redis.client.zcard('bull:usercopy:completed')).toBe(1));
+  // From where the batch stands, such a copy is a user whom its target does not have.
+  await deleteUser(q.target, 2, 'ada');
+  batch.child.kill('SIGCONT');
+
+  expect([(await batch.result).code, q.outcomes()]).toEqual([1, ['ada failed other-installation']]);
 });
 
 test('a batch says that no worker is there, and does not wait for jobs that Redis has lost', async () => {

@@ -126,7 +126,8 @@ test('an abort during a COMMIT that gets no answer is settled by asking the data
   const { target, proxy } = await proxiedTarget();
   const stop = new AbortController();
   void proxy.intercept(COMMIT, 'hold-answer').then(() => stop.abort());
-  const result = await target.import(world.archives.percy, { ...target.via(proxy), signal: stop.signal });
+  const options = { ...target.via(proxy), signal: stop.signal, onCases: () => {} };
+  const result = await target.import(world.archives.percy, options);
   expect(result.userId).toBe(3);
   await target.expectComplete(world.archives.percy, 'percy');
 });

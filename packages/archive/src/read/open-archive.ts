@@ -79,6 +79,8 @@ async function openZip(file: ByteFile, limits: Limits, signal: AbortSignal | und
 
 function archiveOf(zip: ZipReader, manifest: Manifest, limits: Limits): OpenArchive {
   const entries = new ListedEntries(zip, manifest, limits);
+  // An import that has committed must still give its result, so no signal stops the reading of the report.
+  const findings = new ListedEntries(new ZipReader(zip.file, zip.entries, undefined), manifest, limits);
   const blobReader = new BlobReader(entries);
   const index = () => readBlobIndex(entries, manifest, limits);
 
@@ -101,8 +103,8 @@ function archiveOf(zip: ZipReader, manifest: Manifest, limits: Limits): OpenArch
     manifest,
     limits,
     entryProblems: entries.problems(),
-    report: () => readReport(entries, limits),
-    cases: () => readCases(entries, limits),
+    report: () => readReport(findings, limits),
+    cases: () => readCases(findings, limits),
     lines,
     rows: (kind, table) => entries.parse(tableEntry(kind, table), (line) => parseRow(line, limits), lines(kind, table)),
     async *blobs() {
