@@ -13,7 +13,7 @@ export interface Matching {
   readonly scope: Scope;
   readonly arrival: Arrival;
   readonly report: Report;
-  /** The archive's rows of this table, or of the first one with that name. */
+  /** The member's rows of this table in the archive, or of the first one with that name. */
   archived(table?: TableName): AsyncIterable<Row>;
   /** The rows that the user has already. */
   present(table?: TableName): AsyncIterable<Row>;
@@ -28,6 +28,8 @@ export interface Matching {
   pinned(space: IdSpace, id: Value | undefined): number | undefined;
   /** Gives an archived row other values, such as a free name. None of them may be a reference. */
   change(row: Row, values: Row): void;
+  /** Leaves an archived row out, which nothing else refers to. */
+  leaveOut(row: Row): void;
   /** Whether a blob of the archive has the same bytes as a file in the user's Drive store. */
   sameContent(blob: Value, location: Value): Promise<boolean>;
 }
@@ -43,6 +45,8 @@ export interface ImportMoment {
 export interface Merge<Column extends string = string> {
   /** Decides which of the archive's objects the user has already. Tables are asked in the order of their kinds. */
   match?(matching: Matching): Promise<void>;
+  /** In a team, `match` also sees the items that another member owns and this one takes part in. */
+  readonly takesPart?: boolean;
   /** The columns by which a renumbered row meets one that the user has. Default: the key. */
   readonly by?: readonly Column[];
   /** The values that the user's row takes from the archive's row that meets it. The latter is not written. */

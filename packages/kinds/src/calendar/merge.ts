@@ -42,7 +42,7 @@ async function matchEvents(matching: Matching): Promise<void> {
   }
 }
 
-export const eventMerge: Merge<'timestamp'> = { match: matchEvents, stamp: 'timestamp' };
+export const eventMerge: Merge<'timestamp'> = { match: matchEvents, takesPart: true, stamp: 'timestamp' };
 
 /** A birthday that has an alarm already gets no second one. */
 async function matchBirthdayAlarms(matching: Matching): Promise<void> {

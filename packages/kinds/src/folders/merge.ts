@@ -3,7 +3,7 @@ import type { Row } from '#archive';
 import { IdSet, type Matching, type Merge } from '#model';
 import { comparableName, takeFreeName } from '../free-name.js';
 import { ids } from '../ids.js';
-import { isSystemFolder, MODULE, SYSTEM_FOLDER, TYPE } from './constants.js';
+import { isSystemFolder, MODULE, PERMISSION_FLAG, SYSTEM_FOLDER, TYPE } from './constants.js';
 import { FOLDER_MERGED, FOLDER_RENAMED, MERGED_INTO_SHARE } from './findings.js';
 
 /** Pictures, Documents, Music, Videos and Templates, below "My files". */
@@ -128,7 +128,10 @@ async function matchFolders(matching: Matching): Promise<void> {
 
 export const folderMerge: Merge<'changing_date' | 'subfolder_flag'> = {
   match: matchFolders,
-  update: (row) => (row.subfolder_flag === 1 ? { subfolder_flag: 1 } : {}),
+  update: ({ subfolder_flag, permission_flag }, _present, { team }) => ({
+    ...(subfolder_flag === 1 && { subfolder_flag }),
+    ...(team.all.length > 1 && permission_flag === PERMISSION_FLAG.custom && { permission_flag }),
+  }),
   onlyAdds: true,
   async neededFlag({ fuid }, scope, { time, lastId }) {
     const newer = { parent: fuid, where: sql`fuid > ${lastId(ids.folder)} OR changing_date > ${time}` };

@@ -7,6 +7,7 @@ import { withoutLinked } from '../folders/linked-shares.js';
 import { ownFolders, pimFolders } from '../folders/own-folders.js';
 import { ids } from '../ids.js';
 import { grantee } from '../principals.js';
+import { sharedPermissionMerge } from './merge.js';
 
 const BATCH = 1000;
 
@@ -65,6 +66,7 @@ export const folderPermissions = table('oxfolder_permissions', {
   about: { noun: 'permission', item: 'fuid' },
   shared: true,
   rows: async (scope) => (scope.isJoined ? { fuid: await scope.once(ownFolders), ...withoutLinked(scope) } : []),
+  merge: sharedPermissionMerge,
   key: ['fuid', 'permission_id', 'system'],
   columns: {
     cid: context(),

@@ -26,7 +26,10 @@ export const groups = table('groups', {
 
 export const memberships = table('groups_member', {
   about: { noun: 'group membership', item: 'id' },
-  rows: async (scope) => ({ member: scope.user, id: (await scope.team.once(teamGroups)).ids }),
+  rows: async (scope) => ({
+    member: scope.user,
+    id: scope.given(ids.group) ?? (await scope.team.once(teamGroups)).ids,
+  }),
   merge: { update: () => ({}) },
   key: ['id'],
   columns: { cid: context(), id: ref(ids.group), member: owner() },

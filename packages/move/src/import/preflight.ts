@@ -14,7 +14,6 @@ import type { AheadOptions } from '../ahead/options.js';
 import { requireAllContent, type WaitingFiles } from '../ahead/waiting-files.js';
 import { tablesIn } from '../check/archived-tables.js';
 import { checkArchive } from '../check/check-archive.js';
-import { intoObstacles } from '../merge/existing-user.js';
 import { planMerge } from '../merge/plan-merge.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
@@ -166,7 +165,7 @@ export async function preflight(
   const cases = () => archive.cases();
   for (const kind of checked.kinds)
     await kind.prepare?.({ context, arrival, report, cases }, (table) => archive.rows(kind.name, table.name));
-  const merge = arrival.existing && (await planMerge(encounter, report, options.signal));
+  const merge = await planMerge(encounter, report, options.signal);
   const plan: Plan = {
     ...encounter,
     report,
@@ -182,7 +181,7 @@ export async function preflight(
   await matchWaiting(plan, options.signal);
   const stores = await storeObstacles(plan, options.sourceSite);
   const obstacles = await explainEarlierCopy(context, archive.manifest, [
-    ...(merge ? await intoObstacles(context, arrival.userId, archive.manifest) : []),
+    ...(merge?.obstacles ?? []),
     ...maintenanceObstacles(context.record, options),
     ...(await changingObstacles(plan, checked.kinds, landings, false)),
     ...stores.obstacles,

@@ -15,7 +15,7 @@ function digestOf(row: Row): string {
  * imported item is no setting: it goes wherever the item goes.
  */
 export async function digestsOfSettings(
-  scope: Scope,
+  scopes: readonly Scope[],
   table: Table,
   added: readonly string[],
   ranges: Receipt['ranges'],
@@ -26,8 +26,8 @@ export async function digestsOfSettings(
     objects(row).some(({ space, id }) =>
       ranges.some(({ spaceInTarget, first, last }) => spaceInTarget === space.name && id >= first && id <= last),
     );
-  for await (const row of table.merge?.update && keys.size > 0 ? presentRows(scope, table) : []) {
-    const key = keyOf(row, table.key);
+  for await (const row of table.merge?.update && keys.size > 0 ? presentRows(scopes, table) : []) {
+    const key = keyOf(row, table.teamKey);
     if (keys.has(key) && !isOfItem(row)) digests[key] = digestOf(row);
   }
   return digests;
@@ -35,6 +35,6 @@ export async function digestsOfSettings(
 
 /** Whether a row is a setting that the import added, and that has been changed since. */
 export function isChangedSetting({ settings }: Receipt, kind: string, table: Table, row: Row): boolean {
-  const digest = settings[`${kind}/${table.name}`]?.[keyOf(row, table.key)];
+  const digest = settings[`${kind}/${table.name}`]?.[keyOf(row, table.teamKey)];
   return digest !== undefined && digest !== digestOf(row);
 }

@@ -1,12 +1,13 @@
 import type { Manifest } from '#archive';
 import type { Problem } from '#errors';
 import { RefusalError, UsageError } from '#errors';
-import type { Existing, Names } from '#model';
+import type { Arrival, Existing, Names } from '#model';
 import type { Context } from '#ox';
 import { recognise } from '../coordination/identity.js';
 import { markersOfUser } from '../coordination/marker.js';
 import type { ImportChoices } from '../options.js';
 import { requireUser } from '../preconditions.js';
+import { type Encounter, existingMembers } from './encounter.js';
 
 const NOT_WITH_INTO = { login: '--login', email: '--email', displayName: '--display-name', filestore: '--filestore' };
 
@@ -61,9 +62,16 @@ export async function existingUser(context: Context, name: string | number) {
 }
 
 /** Asked in the preflight, and again in the transaction. */
-export async function intoObstacles(
+export async function intoObstacles({ context, checked, arrival }: Encounter): Promise<Problem[]> {
+  const obstacles: Problem[] = [];
+  for (const member of existingMembers(arrival))
+    obstacles.push(...(await obstaclesOf(context, member, checked.archive.manifest)));
+  return obstacles;
+}
+
+async function obstaclesOf(
   context: Context,
-  userId: number,
+  { userId, team }: Arrival,
   { archiveId, source }: Manifest,
 ): Promise<Problem[]> {
   const user = await context.findUser(userId);
@@ -75,7 +83,7 @@ export async function intoObstacles(
     const message = `This archive has already been imported into ${who}, on ${marker.importedAt.slice(0, 10)}. Check that with "usercopy verify".`;
     return [{ code: 'already-imported', message }];
   }
-  if (source.userId !== userId || (await recognise(context, source.installation)) !== 'same') return [];
+  if (!team.get(userId) || (await recognise(context, source.installation)) !== 'same') return [];
   return [
     {
       code: 'into-original',

@@ -36,14 +36,15 @@ export class Meeting {
   readonly added: string[] = [];
   readonly #landing: Landing;
   readonly #merge: Merge;
+  readonly #by: readonly string[];
   readonly #present = new Map<string, Row>();
 
   /** Undefined for a table whose rows are simply added. Open it before the first row is written. */
-  static async open(landing: Landing, scope: Scope): Promise<Meeting | undefined> {
+  static async open(landing: Landing, scopes: readonly Scope[]): Promise<Meeting | undefined> {
     const { table, rows, written } = landing;
     if (!written || rows === 0 || !(table.merge?.update || table.merge?.adds)) return undefined;
     const meeting = new Meeting(landing, table.merge);
-    for await (const row of table.merge.update ? presentRows(scope, table) : []) {
+    for await (const row of table.merge.update ? presentRows(scopes, table) : []) {
       const key = meeting.#keyOf(row);
       meeting.#present.set(key, row);
       if (!meeting.#present.has(loosely(key))) meeting.#present.set(loosely(key), row);
@@ -54,15 +55,17 @@ export class Meeting {
   private constructor(landing: Landing, merge: Merge) {
     this.#landing = landing;
     this.#merge = merge;
+    const { key, teamKey } = landing.table;
+    this.#by = merge.by ? [...teamKey.filter((column) => !key.includes(column)), ...merge.by] : teamKey;
   }
 
-  /** Whether the row is to be inserted. If not, what it changes is among the `updates`. */
+  /** Whether the row is to be inserted. `arrival` is that of its owner. If not, what it changes is among the `updates`. */
   adds(row: Row, arrival: Arrival, stampedAt: number, report: Report): boolean {
     const { kind, table, written = [] } = this.#landing;
     const key = this.#keyOf(row);
     const present = this.#present.get(key) ?? this.#present.get(loosely(key));
-    if (!present && this.#merge.adds?.(row) !== false) {
-      this.added.push(keyOf(row, table.key));
+    if (!present && (!arrival.existing || this.#merge.adds?.(row) !== false)) {
+      this.added.push(keyOf(row, table.teamKey));
       return true;
     }
     const values: Row = present
@@ -98,6 +101,6 @@ export class Meeting {
   }
 
   #keyOf(row: Row): string {
-    return keyOf(row, this.#merge.by ?? this.#landing.table.key);
+    return keyOf(row, this.#by);
   }
 }

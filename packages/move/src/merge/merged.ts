@@ -17,7 +17,7 @@ import { arrivalMapper, numbering, renumbered } from '../import/renumbering.js';
 import type { Secrets } from '../secrets/password-plan.js';
 import { presentRows } from './match.js';
 import { Pins } from './pins.js';
-import type { Receipt } from './receipt.js';
+import type { Receipt, ReceiptUser } from './receipt.js';
 import { keyOf, objectsOf } from './row-identity.js';
 import { digestInDrive } from './same-content.js';
 
@@ -31,6 +31,11 @@ export class Merged {
   constructor(receipt: Receipt) {
     this.receipt = receipt;
     this.#pins = new Pins(receipt);
+  }
+
+  /** Those who existed. */
+  get users(): ReceiptUser[] {
+    return [this.receipt, ...(this.receipt.team?.others ?? [])];
   }
 
   references(checked: CheckedArchive, arrival: Arrival, secret: Secrets): Renumbered {
@@ -47,8 +52,11 @@ export class Merged {
     const added = new Set(this.receipt.added[`${kind?.name}/${table.name}`]);
     const ranges = new Map(this.receipt.ranges.map((range) => [range.spaceInTarget, range]));
     const objects = objectsOf(table);
+    const created = new Set<unknown>(this.receipt.team?.created);
+    const owners = table.active.filter(([, role]) => role.owns);
     return (row) =>
-      added.has(keyOf(row, table.key)) ||
+      added.has(keyOf(row, table.teamKey)) ||
+      owners.some(([column]) => created.has(row[column])) ||
       objects(row).some(({ space, id }) => {
         const range = ranges.get(space.name);
         return range !== undefined && id >= range.first && id <= range.last;
@@ -71,26 +79,29 @@ export class Merged {
 
   /** Checks the rest of the archive: the values that went into the user's rows, and the objects that stand in for its own. */
   async audit(context: Context, signal?: AbortSignal): Promise<KindLapse[]> {
-    const scope = new Scope<Kind>(context, await context.schema(), this.receipt.userId, KINDS);
-    const lapses = [...(await this.#auditUpdates(scope)), ...(await this.#auditPins(scope))];
-    for (const [location, digest] of Object.entries(this.receipt.sameFiles)) {
-      if ((await digestInDrive(context, scope.user, location, signal)) === digest) continue;
-      const message = `the user's own file ${location}, which stands in for one of the archive, is missing or changed`;
-      lapses.push({ kind: 'drive', table: 'infostore_document', item: location, message });
+    const schema = await context.schema();
+    const scopes = this.users.map(({ userId }) => new Scope<Kind>(context, schema, userId, KINDS));
+    const lapses = [...(await this.#auditUpdates(scopes)), ...(await this.#auditPins(scopes[0] as Scope<Kind>))];
+    for (const { userId, sameFiles } of this.users) {
+      for (const [location, digest] of Object.entries(sameFiles)) {
+        if ((await digestInDrive(context, userId, location, signal)) === digest) continue;
+        const message = `the user's own file ${location}, which stands in for one of the archive, is missing or changed`;
+        lapses.push({ kind: 'drive', table: 'infostore_document', item: location, message });
+      }
     }
     return lapses;
   }
 
-  async #auditUpdates(scope: Scope<Kind>): Promise<KindLapse[]> {
+  async #auditUpdates(scopes: readonly Scope<Kind>[]): Promise<KindLapse[]> {
     const lapses: KindLapse[] = [];
     for (const { name: kind, tables } of KINDS) {
       for (const table of tables) {
         const updates = this.receipt.updates.filter((update) => update.kind === kind && update.table === table.name);
         if (updates.length === 0) continue;
         const rows = new Map<string, Row>();
-        for await (const row of presentRows(scope, table)) rows.set(keyOf(row, table.key), row);
+        for await (const row of presentRows(scopes, table)) rows.set(keyOf(row, table.teamKey), row);
         for (const { where, after } of updates) {
-          const row = rows.get(keyOf(where, table.key));
+          const row = rows.get(keyOf(where, table.teamKey));
           const columns = Object.keys(after).filter((column) => column !== table.merge?.stamp);
           const changed = columns.filter((column) => row?.[column]?.toString() !== after[column]?.toString());
           if (row && changed.length === 0) continue;

@@ -1,13 +1,14 @@
 import type { Row } from '#archive';
 import { RefusalError } from '#errors';
-import { type Renumbered, Report, spaceWithin, type Table } from '#model';
+import { pickByOwner, type Renumbered, Report, spaceWithin, type Table } from '#model';
 import { refuseIfAny } from '../import/obstacles.js';
 import { digestsOfSettings } from './added-rows.js';
+import { type Encounter, existingMembers } from './encounter.js';
 import { intoObstacles } from './existing-user.js';
-import { type Encounter, matchArchive, scopeOfUser } from './match.js';
+import { matchArchive, scopesOfUsers } from './match.js';
 import { Meeting } from './meeting.js';
 import type { MergePlan } from './plan-merge.js';
-import { RECEIPT_FORMAT, RECEIPT_VERSION, type Receipt } from './receipt.js';
+import { RECEIPT_FORMAT, RECEIPT_VERSION, type Receipt, type ReceiptUser } from './receipt.js';
 import { setValues } from './updates.js';
 
 type Mapper = (row: Row) => Row | undefined;
@@ -22,18 +23,19 @@ export class Merging {
 
   /** Call it before the first row is written. Files take time, so the user's data is matched once more. */
   static async begin(encounter: Encounter, plan: MergePlan): Promise<Merging> {
-    refuseIfAny(await intoObstacles(encounter.context, encounter.arrival.userId, encounter.checked.archive.manifest));
+    refuseIfAny(await intoObstacles(encounter));
     const merging = new Merging(encounter, plan);
-    const scope = await scopeOfUser(encounter);
-    const pins = await matchArchive(encounter, scope, plan.contents, new Report());
+    const scopes = await scopesOfUsers(encounter);
+    const pins = await matchArchive(encounter, scopes, plan, new Report());
     if (JSON.stringify(pins) !== JSON.stringify(plan.pins)) {
+      const logins = existingMembers(encounter.arrival).map(({ to }) => `"${to.login}"`);
       throw new RefusalError(
         'target-changed',
-        `The data of "${encounter.arrival.to.login}" changed during the import, and clashes with the archive in another way now. Nothing was imported. Disable the user, and import again.`,
+        `The data of ${logins.join(' or ')} changed during the import, and clashes with the archive in another way now. Nothing was imported. Disable the user, and import again.`,
       );
     }
     for (const landing of encounter.landings) {
-      const meeting = await Meeting.open(landing, scope);
+      const meeting = await Meeting.open(landing, scopes);
       if (meeting)
         merging.#meetings.set(landing.table, { name: `${landing.kind.name}/${landing.table.name}`, meeting });
     }
@@ -50,9 +52,12 @@ export class Merging {
     const pinned = this.#plan.pins.around(table, map, this.#stampedAt);
     const meeting = this.#meetings.get(table)?.meeting;
     const reported = new Report();
+    const { facts, team } = this.#encounter.arrival;
+    const ownerOf = pickByOwner(table, facts, team);
     return (archived) => {
+      const own = ownerOf(archived);
       const row = pinned(archived);
-      return row && meeting?.adds(row, this.#encounter.arrival, this.#stampedAt, reported) !== false ? row : undefined;
+      return row && meeting?.adds(row, own, this.#stampedAt, reported) !== false ? row : undefined;
     };
   }
 
@@ -75,24 +80,29 @@ export class Merging {
         : space;
       return [{ space: space.name, spaceInTarget: inTarget.name, first, last }];
     });
-    const [scope, settings] = [await scopeOfUser(this.#encounter), {} as Receipt['settings']];
+    const [scopes, settings] = [await scopesOfUsers(this.#encounter), {} as Receipt['settings']];
     for (const [table, { name, meeting }] of this.#meetings) {
-      settings[name] = await digestsOfSettings(scope, table, meeting.added, ranges);
+      settings[name] = await digestsOfSettings(scopes, table, meeting.added, ranges);
     }
+    const [first, ...others] = existingMembers(arrival).map(({ userId, existing }) => ({
+      userId,
+      addresses: [...(existing?.addresses ?? [])],
+      sameFiles: Object.fromEntries(this.#plan.contents.get(userId)?.found ?? []),
+    }));
+    const created = arrival.team.all.filter(({ existing }) => !existing).map(({ userId }) => userId);
     return {
       format: RECEIPT_FORMAT,
       version: RECEIPT_VERSION,
       importId,
       contextId: context.id,
-      userId: arrival.userId,
-      addresses: [...(arrival.existing?.addresses ?? [])],
+      ...(first as ReceiptUser),
+      ...(arrival.team.all.length > 1 && { team: { others, created } }),
       stampedAt: this.#stampedAt,
       ranges,
       ...this.#plan.pins.toJSON(),
       added: Object.fromEntries(meetings.map(({ name, meeting }) => [name, meeting.added])),
       settings,
       updates,
-      sameFiles: Object.fromEntries(this.#plan.contents.found),
     };
   }
 }

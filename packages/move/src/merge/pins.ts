@@ -20,6 +20,9 @@ export const pinsSchema = z.object({
 });
 type PinsRecord = z.infer<typeof pinsSchema>;
 
+/** No column has this name. As a change, it leaves the row out. */
+const LEFT_OUT = '-';
+
 /** The archive's IDs that stand for objects which the target has, and the rows that get other values to fit beside those. */
 export class Pins {
   readonly #pins = new Map<string, Map<number, Pin>>();
@@ -43,7 +46,11 @@ export class Pins {
   }
 
   change(table: Table, row: Row, values: Row): void {
-    this.#setChange(table.name, keyOf(row, table.key), values);
+    this.#setChange(table.name, keyOf(row, table.teamKey), values);
+  }
+
+  leaveOut(table: Table, row: Row): void {
+    this.change(table, row, { [LEFT_OUT]: 1 });
   }
 
   /** Returns a function that gives the skipped object which an archived row is, or is a part of. */
@@ -61,7 +68,8 @@ export class Pins {
     const [skipped, changes] = [this.skippedIn(table), this.#changes.get(table.name)];
     return (archived) => {
       if (skipped(archived)) return undefined;
-      const values = changes?.get(keyOf(archived, table.key));
+      const values = changes?.get(keyOf(archived, table.teamKey));
+      if (values?.[LEFT_OUT]) return undefined;
       const row = map(archived);
       return row && Object.assign(row, values, stampOf(table, row, stampedAt));
     };

@@ -19,14 +19,24 @@ const rangeSchema = z.object({
   last: z.int(),
 });
 
+const userSchema = z.object({
+  userId: z.int(),
+  /** The user's addresses at that time, which decided what the rows say. */
+  addresses: z.array(z.string()),
+  /** The digests of the user's own files that stand in for files of the archive, by location. */
+  sameFiles: z.record(z.string(), z.string()),
+});
+
+export type ReceiptUser = z.infer<typeof userSchema>;
+
 const receiptSchema = z.object({
   format: z.literal(RECEIPT_FORMAT),
   version: z.literal(RECEIPT_VERSION),
   importId: z.uuid(),
   contextId: z.int(),
-  userId: z.int(),
-  /** The user's addresses at that time, which decided what the rows say. */
-  addresses: z.array(z.string()),
+  ...userSchema.shape,
+  /** The further users who existed, and the IDs of those whom the import has created. */
+  team: z.optional(z.object({ others: z.array(userSchema), created: z.array(z.int()) })),
   stampedAt: z.int(),
   ranges: z.array(rangeSchema),
   ...pinsSchema.shape,
@@ -35,8 +45,6 @@ const receiptSchema = z.object({
   /** By `kind/table` and key, the digests of those among them that are settings. Undo leaves one that has changed. */
   settings: z.record(z.string(), z.record(z.string(), z.string())),
   updates: z.array(updateSchema),
-  /** The digests of the user's own files that stand in for files of the archive, by location. */
-  sameFiles: z.record(z.string(), z.string()),
 });
 
 /** What an import into a user who exists has decided and changed. Verify and undo cannot work it out afterwards. */

@@ -1,16 +1,28 @@
 import { hash } from 'node:crypto';
 import type { CaseObject, Row } from '#archive';
-import { caseOf, type Report, type Scope } from '#model';
+import type { Problem } from '#errors';
+import { caseOf, describeObject, type Report, type Scope } from '#model';
 import { fileColumnsOf } from '../check/file-uses.js';
+import { archivedRows, type Encounter } from './encounter.js';
 import { ALREADY_THERE, SKIPPED } from './findings.js';
-import { archivedRows, type Encounter, presentRows } from './match.js';
+import { presentRows } from './match.js';
+import type { Participants } from './participants.js';
 import type { Pin, Pins } from './pins.js';
 import { contentColumns, keyOf, objectsOf } from './row-identity.js';
 
-/** Reports each skipped object. One is identical if the target's has every row that it has, attachments included. */
-export async function reportSkipped(encounter: Encounter, scope: Scope, pins: Pins, report: Report): Promise<void> {
+/**
+ * Reports each skipped object. One is identical if the target's has every row that it has, attachments included.
+ * Returns the obstacles: an item that joins several members can neither be skipped for all, nor be had twice by one.
+ */
+export async function reportSkipped(
+  encounter: Encounter,
+  scopes: readonly Scope[],
+  pins: Pins,
+  participants: Participants,
+  report: Report,
+): Promise<Problem[]> {
   const skipped = pins.all.filter((pin) => pin.skipped);
-  if (skipped.length === 0) return;
+  if (skipped.length === 0) return [];
   const objects = new Map<Pin, { subject: string; object: CaseObject }>();
   const different = new Set(skipped.filter((pin) => pin.skipped === 'different'));
 
@@ -29,6 +41,7 @@ export async function reportSkipped(encounter: Encounter, scope: Scope, pins: Pi
       const known = objects.get(pin);
       if (!known && isOwnRow(pin)) objects.set(pin, { subject: table.name, ...caseOf(table, row) });
       else if (known && table.about.namesItem) known.object.name = caseOf(table, row).object.name ?? known.object.name;
+      if (landing.kind.carried === 'for-teams') different.add(pin);
       if (pin.skipped !== 'not-compared') continue;
       // Without a checksum, equal rows do not show that their files are equal.
       if (files(row).some(({ file }) => !file.md5 || !row[file.md5])) different.add(pin);
@@ -36,14 +49,25 @@ export async function reportSkipped(encounter: Encounter, scope: Scope, pins: Pi
       unseen.set(key, [...(unseen.get(key) ?? []), pin]);
     }
     if (unseen.size === 0) continue;
-    for await (const row of presentRows(scope, table)) {
+    for await (const row of presentRows(scopes, table)) {
       for (const { space, id } of objectsIn(row)) unseen.delete(print(space.name, id, row));
     }
     for (const pin of [...unseen.values()].flat()) different.add(pin);
   }
 
+  const obstacles: Problem[] = [];
+  const { team } = encounter.arrival;
   for (const pin of skipped) {
     const { subject, object } = objects.get(pin) ?? { subject: pin.space, object: { noun: pin.space, id: pin.id } };
-    report.add(different.has(pin) ? SKIPPED : ALREADY_THERE, subject, { object });
+    const members = [...participants.in(pin.space, pin.id)].map((id) => team.of(id));
+    report.add(different.has(pin) ? SKIPPED : ALREADY_THERE, subject, {
+      object,
+      ...(members.length === 1 && { member: members[0]?.sourceId }),
+    });
+    if (members.length < 2) continue;
+    const logins = members.map(({ from }) => `"${from.login}"`).join(', ');
+    const message = `The ${describeObject(object)} joins ${logins}, and the target has it already, as ${pin.space} ${pin.onto}. OX cannot keep both in one user's folders. Delete the target's, or leave the column into empty for the user who has it.`;
+    obstacles.push({ code: 'shared-item-exists', message });
   }
+  return obstacles;
 }

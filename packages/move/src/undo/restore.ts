@@ -35,9 +35,9 @@ async function planTable(scope: Scope, receipt: Receipt, kind: string, table: Ta
   const updates = receipt.updates.filter((update) => update.kind === kind && update.table === table.name);
   if (updates.length === 0) return;
   const rows = new Map<string, Row>();
-  for await (const row of presentRows(scope, table)) rows.set(keyOf(row, table.key), row);
+  for await (const row of presentRows(scope, table)) rows.set(keyOf(row, table.teamKey), row);
   for (const update of updates) {
-    const row = rows.get(keyOf(update.where, table.key));
+    const row = rows.get(keyOf(update.where, table.teamKey));
     if (!row) continue;
     const values = formerValues(table, update, row);
     const { stamp, counters } = table.merge ?? {};

@@ -79,7 +79,8 @@ async function expectationOf(
   const marker = members[0]?.marker;
   const dropTables = [...(options.dropTables ?? []), ...(marker?.droppedTables ?? [])];
   const landings = tablesIn(manifest).map((table) => landingOf(table, scope.schema, { dropTables }));
-  const merged = marker?.into && new Merged(await readReceipt(stateDirectory(options.stateDir), marker.importId));
+  const into = members.find((member) => member.marker?.into)?.marker;
+  const merged = into && new Merged(await readReceipt(stateDirectory(options.stateDir), into.importId));
   const names: MemberNames[] = [];
   for (const member of members) names.push(await namesOf(member, scope, options));
   const filestores = new Map<number, number | null>();
@@ -93,11 +94,16 @@ async function expectationOf(
     { names, sourceOxConfig: options.sourceOxConfig },
     record,
   );
-  const existing = merged && { addresses: new Set(merged.receipt.addresses) };
+  const existing = new Map(merged?.users.map(({ userId, addresses }) => [userId, { addresses: new Set(addresses) }]));
   const arrival = arriving(
     planned.map((member, index) => {
       const userId = members[index]?.user.id ?? 0;
-      return { ...member, userId, existing, filestoreId: filestores.get(userId) || member.filestoreId };
+      return {
+        ...member,
+        userId,
+        existing: existing.get(userId),
+        filestoreId: filestores.get(userId) || member.filestoreId,
+      };
     }),
     checked.facts,
   );
