@@ -76,7 +76,7 @@ function table(head: Definition, rows: readonly Definition[]): string {
 }
 
 /** Sets options, variables, paths and URLs as code. */
-function markdown(text: string): string {
+export function markdown(text: string): string {
   const code = /(?<=^|[ (])(--?[A-Za-z][\w=-]*|\$?[A-Z]+_[A-Z_]+(=\w+)?|(\w+:\/|~)?\/[\w./:@-]*\w|\*)/g;
   return text.replaceAll('<', '&lt;').replace(code, '`$1`');
 }
