@@ -94,7 +94,7 @@ During an import:
   journal-unreadable: The state directory or a journal in it cannot be read. Check the permissions. Do not delete a journal before you have read the message.
   journal-unwritable: The state directory cannot be written. Name another with --state-dir.
   rows-lost: The database stored fewer rows than it was given. Look for a trigger on that table.
-  target-changed: The user in --into changed during the import. Nothing was imported. Disable that user, and import again.
+  target-changed: The user changed while `import --into` or `undo` ran. The command has changed nothing. Disable that user, and try again.
   value-altered: The database would have changed a value. Nothing was imported. Check the column's type and character set.
 
 Verifying:
@@ -108,6 +108,15 @@ Verifying:
   record-missing: The attributes that the import left on the copy are gone or damaged. Restore them. Without them, keep the original.
   side-unclear: It is not clear whether this is the original or the copy. Add --source or --copy.
   wrong-side: You asked for the copy and named the original, or the other way round. Check the host and the context.
+
+Undo:
+  batch-unknown: No batch has run on this list. Name the list beside which the `.progress` directory lies.
+  copy-changed: The copy has changed since the import. With --force these changes are lost. To keep them, `export` the copy first.
+  copy-referenced: A share, meeting or other item of someone else refers to the copy. End or delete it in OX. No option helps.
+  later-import: A later import into the same user uses folders or items of this one. Undo that one first.
+  original-unavailable: The original cannot be read, so the copy may be all that is left. Add --force only if you are sure.
+  undo-cancelled: A cleanup took the undo for dead. Nothing was taken back. Run it again.
+  undo-incomplete: Some imports of the batch could not be taken back. Remove the causes, and run `undo` again.
 
 Files ahead:
   content-absent: Some files are in an earlier archive. Name that archive with --base.
