@@ -116,6 +116,8 @@ Undo:
   later-import: A later import into the same user uses folders or items of this one. Undo that one first.
   original-unavailable: The original cannot be read, so the copy may be all that is left. Add --force only if you are sure.
   undo-cancelled: A cleanup took the undo for dead. Nothing was taken back. Run it again.
+  undo-outcome-unknown: The database went away during the commit. When it is back, `cleanup` tells whether the copy is gone.
+  undo-unfinished: The copy is taken back, but a last step failed. Run `cleanup`.
   undo-incomplete: Some imports of the batch could not be taken back. Remove the causes, and run `undo` again.
 
 Files ahead:
@@ -215,6 +217,7 @@ Batches:
   batch-unwritable: The batch cannot write beside the list. Put the list in a writable directory that has room.
   display-name-repeated: An earlier row brings the same display name. Give one of them another in the column `display_name`.
   email-repeated: An earlier row brings the same address. Give one of them another in the column `email`.
+  into-repeated: An earlier row goes into the same user. Move one of the two in another list.
   job-failed: A worker failed on this row. Read the worker's output, and run the batch again.
   job-lost: Redis has lost the job. Run the batch again.
   list-empty: The list has no row below its header. Add one row for each user.

@@ -7,8 +7,8 @@ import { CODES_PAGE, codesPage, ERROR_CODES } from '../../scripts/generate-codes
 const PACKAGES = join(import.meta.dirname, '../../packages');
 const sources = readdirSync(PACKAGES, { recursive: true }).filter((file) => /^[^/]+\/src\/.*\.ts$/.test(file));
 
-/** Their `code` names one of OX's commands or a finding, and no error. */
-const OTHER_CODES = ['ox-commands.ts', 'results.ts', 'redact-report.ts', 'warnings.ts'];
+/** In these files, `code` names one of OX's commands or a finding, and no error. */
+const OTHER_CODES = /(ox-commands|undo\/advice|results|redact-report|views\/warnings)\.ts$/;
 
 /** The codes that are put together from parts, by the pattern of their template. */
 const BUILT = {
@@ -40,7 +40,7 @@ test('docs/codes.md is current (run: npx tsx scripts/generate-codes-page.ts)', (
 
 test('scripts/error-codes.yaml has every error code of the source once, and no other', () => {
   const texts = sources
-    .filter((file) => !OTHER_CODES.includes(basename(file)))
+    .filter((file) => !OTHER_CODES.test(file))
     .map((file) => readFileSync(join(PACKAGES, file), 'utf8'));
   const sharedMakers = texts.flatMap((text) => makersIn(text, 'export function '));
   const used = new Set([
