@@ -6,6 +6,7 @@ import { drive } from './drive/index.js';
 import { externalAccounts } from './external-accounts/index.js';
 import { folders } from './folders/index.js';
 import { mailAccounts } from './mail-accounts/index.js';
+import { resources } from './resources/index.js';
 import { settings } from './settings/index.js';
 import { sharing } from './sharing/index.js';
 import { signatures } from './signatures/index.js';
@@ -24,6 +25,7 @@ export const KINDS: readonly Kind[] = [
   tasks,
   attachments,
   drive,
+  resources,
   sharing,
   externalAccounts,
   signatures,

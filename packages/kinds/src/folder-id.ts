@@ -24,6 +24,13 @@ function mapFolderNumber(text: string, references: References): string | undefin
   return id !== undefined && isSystemFolder(id) ? text : mapDecimal(ids.folder, text, references);
 }
 
+/** Maps `u:5`, if that user is a teammate. */
+export function mapTeammateNode(text: string, references: References): string | undefined {
+  const id = parseId(text.slice('u:'.length));
+  const mapped = id === references.source.userId ? undefined : references.member(id);
+  return mapped === undefined ? undefined : `u:${mapped}`;
+}
+
 function mapMailFolder(account: string, path: string, references: References): string | undefined {
   const mapped = mapDecimal(ids.mailAccount, account, references);
   if (mapped === undefined) return undefined;
@@ -56,7 +63,7 @@ export function mapFolderId(text: string, references: References): string | unde
   if (/^\d+$/.test(text)) return mapFolderNumber(text, references);
 
   // The node that holds what one colleague shares.
-  if (/^u:\d+$/.test(text)) return undefined;
+  if (/^u:\d+$/.test(text)) return mapTeammateNode(text, references);
 
   const [, mailAccount, mailPath] = /^default(\d+)(\W.*)?$/s.exec(text) ?? [];
   if (mailAccount !== undefined) return mapMailFolder(mailAccount, mailPath ?? '', references);

@@ -1,6 +1,18 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Row } from '#archive';
-import { choice, IdSet, isId, type Loader, OUTSIDE, type References, type Role, type Scope, STAND_INS } from '#model';
+import {
+  allowsStandIns,
+  choice,
+  IdSet,
+  isId,
+  type Loader,
+  mapMemberOrAdmin,
+  OUTSIDE,
+  type References,
+  type Role,
+  type Scope,
+  STAND_INS,
+} from '#model';
 import { ALL_USERS_GROUP } from './folders/constants.js';
 import { ids } from './ids.js';
 import { defaultGroup } from './user/groups.js';
@@ -45,13 +57,10 @@ export const teamGroups: Loader<TeamGroups> = async (scope) => {
 
 /** Maps a group's ID as `TeamGroups.archived` gives it. Both groups of everybody can lead to the same new group. */
 export function mapGroup(id: unknown, references: References): number | undefined {
+  if (!allowsStandIns(references.facts)) return undefined;
   if (id === STAND_INS.everybody) return references.standIn('everybody');
   if (id === STAND_INS.defaultGroup) return references.standIn('defaultGroup');
   return isId(id) ? references.id(ids.group, id) : undefined;
-}
-
-export function mapMemberOrAdmin(id: unknown, references: References): number | undefined {
-  return id === STAND_INS.admin ? references.standIn('admin') : references.member(id);
 }
 
 const principalRole = (name: string, map: typeof mapGroup): Role => ({

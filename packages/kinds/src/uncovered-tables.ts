@@ -1,5 +1,7 @@
 import type { Case, Row } from '#archive';
-import { type Finding, leftBehind, type TableName } from '#model';
+import { type Finding, type IdSet, type Loader, leftBehind, type TableName } from '#model';
+import { teamResources } from './resources/booked.js';
+import { countedPrincipals } from './resources/use-counts.js';
 
 /** Tables that no kind copies, and why. */
 export interface Uncovered {
@@ -7,6 +9,8 @@ export interface Uncovered {
   readonly tables: readonly (TableName | RegExp)[];
   /** The columns that name a user. Where there are any, the user's rows are counted in the report. */
   readonly userColumns?: readonly string[];
+  /** The rows that a kind copies for a team after all: those with one of `ids` in `column`. */
+  readonly apartFrom?: { readonly table: TableName; readonly column: string; readonly ids: Loader<IdSet> };
   /** Where the user will miss these rows, each is a case that someone has to redo. */
   readonly redo?: {
     readonly counted: readonly [one: string, many: string];
@@ -71,6 +75,7 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
     reason: "The user's right on a room or other resource of the source context is not copied.",
     tables: ['resource_permissions'],
     userColumns: ['entity'],
+    apartFrom: { table: 'resource_permissions', column: 'resource', ids: teamResources },
     redo: {
       counted: ['right on a resource', 'rights on resources'],
       action: 'Grant it again in the target, with changeresource.',
@@ -130,6 +135,7 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
       "How often the user picked a group, a resource or another provider's contact is forgotten. It only ranks suggestions.",
     tables: ['principalUseCount', 'generic_use_count'],
     userColumns: ['user'],
+    apartFrom: { table: 'principalUseCount', column: 'principal', ids: countedPrincipals },
   },
   {
     reason: 'Links between objects are not copied. OX no longer reads them.',
@@ -177,7 +183,6 @@ export const UNCOVERED_TABLES: readonly Uncovered[] = [
       'contextAttribute',
       'capability_context',
       'quota_context',
-      'resource',
       'oxfolder_specialfolders',
       'updateTask',
       'replicationMonitor',

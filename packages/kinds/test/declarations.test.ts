@@ -20,7 +20,8 @@ describe.each(SCHEMA_VERSIONS)('in OX %s', (version) => {
     );
 
   test('every table is either declared or left behind with a reason', () => {
-    const isDeclared = (name) => tables.some((table) => table.name === name);
+    const isDeclared = (name) =>
+      tables.some((table) => table.name === name) && uncoveredEntry(name)?.apartFrom?.table !== name;
     expect(Object.keys(schema).filter((name) => isDeclared(name) === (uncoveredEntry(name) !== undefined))).toEqual([]);
   });
 

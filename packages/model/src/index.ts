@@ -27,7 +27,7 @@ export { maskedFolderId } from './masks/masked-folder-id.js';
 export { type JsonPrivacy, maskedJsonBlob, maskJson } from './masks/masked-json.js';
 export { addedByKey, archiveWins, type Matching, type Merge, targetOnly, targetWins, valuesOf } from './merge.js';
 export { exportOnce, importOnce, isFirstMember } from './once-per-team.js';
-export { recordedStandIns, STAND_INS, type StandIn, standInsUsed } from './principals.js';
+export { allowsStandIns, recordedStandIns, STAND_INS, type StandIn, standInsUsed } from './principals.js';
 export { Report, textsOf } from './report.js';
 export {
   type Mapped,
@@ -49,6 +49,7 @@ export {
   embedded,
   fixed,
   freshUuid,
+  mapMemberOrAdmin,
   newId,
   owner,
   personalText,

@@ -1,4 +1,4 @@
-import type { Fact } from './facts.js';
+import { carriedKinds, type Fact, type Facts } from './facts.js';
 import { recorded } from './team-record.js';
 
 /**
@@ -8,6 +8,9 @@ import { recorded } from './team-record.js';
 export const STAND_INS = { everybody: 0, defaultGroup: 2_147_483_645, admin: 2_147_483_646 } as const;
 
 export type StandIn = keyof typeof STAND_INS;
+
+/** Only the kind `sharing` finds out who they are, so an archive without it can name none. */
+export const allowsStandIns = (facts: Facts): boolean => facts.get(carriedKinds).has('sharing');
 
 /** The stand-ins that the archive's rows need. */
 export const standInsUsed: Fact<Set<StandIn>> = () => new Set();

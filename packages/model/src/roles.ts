@@ -4,6 +4,7 @@ import type { Finding } from './finding.js';
 import { AUTHOR_REPLACED, COUNTER_CORRECTED } from './findings.js';
 import { isId, parseId } from './id-set.js';
 import type { IdSpace } from './id-space.js';
+import { allowsStandIns, STAND_INS } from './principals.js';
 import { type Mapped, OUTSIDE, type References, type Role, type StoredFile } from './role.js';
 
 /** A number, flag or time that says nothing about a person. */
@@ -47,12 +48,18 @@ export const owner = (): Role => ({
   map: (value, { source, userId }) => (value === source.userId ? userId : OUTSIDE),
 });
 
-/** Any user in the source, and a member in the archive: for anybody else, the one whose row it is. With `optional`, NULL and 0 stay as "nobody". */
+export function mapMemberOrAdmin(id: unknown, references: References): number | undefined {
+  return id === STAND_INS.admin && allowsStandIns(references.facts)
+    ? references.standIn('admin')
+    : references.member(id);
+}
+
+/** Any user in the source, and a member in the archive: for anybody else, the one whose row it is, who can be the admin's stand-in. With `optional`, NULL and 0 stay as "nobody". */
 export const author = ({ optional = false } = {}): Role => ({
   ...owner(),
   owns: false,
   required: !optional,
-  map: (value, references) => references.member(value) ?? (optional && value === 0 ? 0 : OUTSIDE),
+  map: (value, references) => mapMemberOrAdmin(value, references) ?? (optional && value === 0 ? 0 : OUTSIDE),
   dangling: 'user',
   finding: AUTHOR_REPLACED,
 });

@@ -6,7 +6,8 @@ import { CLEARED, ROW_DROPPED } from './findings.js';
 import { STAND_INS, standInsUsed } from './principals.js';
 import type { Report } from './report.js';
 import { OUTSIDE, type References, roleIn } from './role.js';
-import { pickByOwner } from './row-owner.js';
+import { mapMemberOrAdmin } from './roles.js';
+import { ownerIn, pickByOwner } from './row-owner.js';
 import { caseOf, type Table } from './table.js';
 
 /** `References` without the part that depends on the row at hand. */
@@ -25,6 +26,7 @@ export function rowMapper(table: Table, team: ByMember<Mapping>, report: Report)
     team.first.facts,
     new ByMember<References>(members, (id) => ({ ...team.of(id), dropped: drop })),
   );
+  const ownerOf = ownerIn(table, team.first.facts);
   const mapped = table.active
     .filter(([, role]) => role.map || role.pick)
     .map(([column, role]) => ({ column, role, subject: `${table.name}.${column}` }));
@@ -52,7 +54,8 @@ export function rowMapper(table: Table, team: ByMember<Mapping>, report: Report)
       if (next !== OUTSIDE) {
         values[index] = next;
       } else if (role.dangling === 'null' || role.dangling === 'user') {
-        values[index] = role.dangling === 'user' ? references.userId : undefined;
+        values[index] =
+          role.dangling === 'user' ? (mapMemberOrAdmin(ownerOf(row), references) ?? references.userId) : undefined;
         note(role.finding ?? CLEARED, subject, row);
       } else {
         note(role.finding ?? ROW_DROPPED, table.name, row);

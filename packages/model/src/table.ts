@@ -20,6 +20,8 @@ export interface Settler {
   readonly lookups?: Readonly<Record<string, RawBuilder<unknown>>>;
   /** May change the row, which its roles see afterwards. Undefined leaves it out, and must be reported. */
   row?(row: Row, lookups: Lookups): Row | undefined;
+  /** Turns a row into several, before `row` sees them. Undefined where it stays one. */
+  copies?(row: Row): readonly Row[] | undefined;
   /** Rows to add after the selected ones. */
   more?(): AsyncIterable<Row[]> | Iterable<Row[]>;
   /** The store that holds a row's file. Default: the context's. */
@@ -62,6 +64,8 @@ interface Behaviour {
   readonly shared?: boolean;
   /** The archive's ID of the user whose row this is, where neither an `owner()` column nor a folder or item says so. */
   owner?(row: Row, facts: Facts): unknown;
+  /** The IDs that `settle` gives to copies of rows, where an earlier table can refer to them. */
+  furtherIds?(scope: Scope): Promise<Iterable<number>>;
   settle?(source: Source): Settler | Promise<Settler>;
   rules?(facts: Facts, member: Member): Rules;
   /** Changes a renumbered row to fit the target. Undefined leaves it out. Import and verify both apply it. */

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { Row } from '#archive';
-import type { Loader } from '#model';
+import type { Loader, Scope } from '#model';
 import {
   choice,
   context,
@@ -23,10 +23,11 @@ import { words } from '../vocabulary.js';
 import { acceptRecompressed, renameRecipient } from './alarm-recipient.js';
 import { extendedProperties } from './extended-properties.js';
 import { FOREIGN_ALARM } from './findings.js';
+import { invitations } from './invitations.js';
 import { alarmMerge } from './merge.js';
 
 const birthdayAccounts: Loader<IdSet> = (scope) =>
-  scope.column('calendar_account', { user: scope.user, provider: 'birthdays' }, 'id');
+  scope.column('calendar_account', { user: scope.users, provider: 'birthdays' }, 'id');
 
 /** Asking by event takes a query for every few hundred, so the context's alarms are scanned where they are fewer. */
 export const eventsWithAlarms: Loader<IdSet> = async (scope) => {
@@ -63,13 +64,23 @@ const timing = (role: Role = plain()): Role => ({
 
 const ofUser = { cid: context(), user: owner(), account: ref(ids.calendarAccount) };
 
+/** Returns a function that moves an alarm of an invitation to its user's own copy, or to no event if they have none. */
+async function toOwnCopy(scope: Scope, column: string): Promise<(row: Row) => Row> {
+  const { copiesOf } = await scope.once(invitations);
+  return (row) => {
+    const copies = isInternal(row) && copiesOf.get(Number(row[column]));
+    return copies ? { ...row, [column]: copies.find(({ holder }) => holder === row.user)?.id.toString() } : row;
+  };
+}
+
 /** Alarms are personal: those of colleagues on the same event stay behind. */
 export const alarms = table('calendar_alarm', {
   about: { noun: 'alarm', item: 'event' },
   rows: async (scope) => [
-    { account: INTERNAL_CALENDAR, user: scope.user, event: await scope.once(eventsWithAlarms) },
-    { account: await scope.once(birthdayAccounts), user: scope.user },
+    { account: INTERNAL_CALENDAR, user: scope.users, event: await scope.once(eventsWithAlarms) },
+    { account: await scope.once(birthdayAccounts), user: scope.users },
   ],
+  shared: true,
   merge: alarmMerge,
   key: ['account', 'id'],
   columns: {
@@ -86,6 +97,7 @@ export const alarms = table('calendar_alarm', {
     timestamp: timing(),
   },
   personal: ['uid', 'relatedTo'],
+  settle: async ({ scope }) => ({ row: await toOwnCopy(scope, 'event') }),
   adapt: renameRecipient,
   accept: acceptRecompressed,
 });
@@ -94,9 +106,10 @@ export const alarms = table('calendar_alarm', {
 export const triggers = table('calendar_alarm_trigger', {
   about: { noun: 'alarm trigger', item: 'eventId' },
   rows: async (scope) => [
-    { account: INTERNAL_CALENDAR, user: scope.user },
-    { account: await scope.once(birthdayAccounts), user: scope.user },
+    { account: INTERNAL_CALENDAR, user: scope.users },
+    { account: await scope.once(birthdayAccounts), user: scope.users },
   ],
+  shared: true,
   key: ['account', 'alarm'],
   columns: {
     ...ofUser,
@@ -113,12 +126,15 @@ export const triggers = table('calendar_alarm_trigger', {
     floatingTimezone: words.timeZone,
   },
   plain: ['pushed'],
-  settle: () => ({
-    lookups: {
-      seenIn: sql`(SELECT a.folder FROM calendar_attendee AS a WHERE a.cid = calendar_alarm_trigger.cid
+  async settle({ scope }) {
+    const inOwnCopy = await toOwnCopy(scope, 'eventId');
+    return {
+      lookups: {
+        seenIn: sql`(SELECT a.folder FROM calendar_attendee AS a WHERE a.cid = calendar_alarm_trigger.cid
         AND a.account = ${INTERNAL_CALENDAR} AND a.entity = calendar_alarm_trigger.user AND a.event =
           CAST(IF(calendar_alarm_trigger.account = ${INTERNAL_CALENDAR}, calendar_alarm_trigger.eventId, 0) AS UNSIGNED))`,
-    },
-    row: (row, { seenIn }) => (typeof seenIn === 'string' ? { ...row, folder: seenIn } : row),
-  }),
+      },
+      row: (row, { seenIn }) => inOwnCopy(typeof seenIn === 'string' ? { ...row, folder: seenIn } : row),
+    };
+  },
 });

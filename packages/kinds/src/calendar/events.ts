@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import type { Loader, Scope, Source } from '#model';
+import type { Row } from '#archive';
+import type { Scope, Source, Table } from '#model';
 import {
   author,
   context,
@@ -8,6 +9,7 @@ import {
   isId,
   memoized,
   newId,
+  objectOwners,
   ref,
   reservedId,
   type Settler,
@@ -15,39 +17,19 @@ import {
   table,
   word,
 } from '#model';
-import { pimFolders } from '../folders/own-folders.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
+import { replaceOutsiders } from '../item-owners.js';
 import { peopleIn } from '../people.js';
 import { words } from '../vocabulary.js';
 import { extendedProperties } from './extended-properties.js';
 import { OCCURRENCE_REMOVED } from './findings.js';
 import { foreignOccurrences, skipOccurrences } from './foreign-occurrences.js';
+import { copiedEvents, eventOwner, invitations, partCopier } from './invitations.js';
 import { eventMerge } from './merge.js';
-import { adaptOrganizer, organizer, settleOrganizer, usersInOrganizer } from './organizer.js';
+import { adaptOrganizer, organizer, organizingUser, settleOrganizer, usersInOrganizer } from './organizer.js';
+import { selectedEvents } from './selected-events.js';
 
 const account = INTERNAL_CALENDAR;
-
-/** A meeting is one row for all its attendees, and each attendee's row names the folder in which they see it. */
-export const attendedEvents: Loader<{ inOwnFolders: IdSet; elsewhere: IdSet }> = async (scope) => {
-  const own = new Set<unknown>(Array.from((await scope.once(pimFolders)).ids.values, String));
-  const [inOwnFolders, elsewhere] = [new IdSet(), new IdSet()];
-  // Users, groups and resources share one sequence, so the number alone finds the user's rows.
-  for await (const batch of scope.select('calendar_attendee', { account, entity: scope.user }, [
-    sql`event`,
-    sql`folder`,
-  ])) {
-    for (const cells of batch) (own.has(cells[1]) ? inOwnFolders : elsewhere).add(cells[0] as number);
-  }
-  return { inOwnFolders, elsewhere };
-};
-
-/** An event without attendees names its folder itself. */
-const eventsInOwnFolders: Loader<IdSet> = async (scope) => {
-  const events = new IdSet((await scope.once(attendedEvents)).inOwnFolders.values);
-  const folder = (await scope.once(pimFolders)).ids;
-  await scope.each('calendar_event', { account, folder }, ['id'], ({ id }) => events.add(id));
-  return events;
-};
 
 async function organizersOf(scope: Scope, id: IdSet): Promise<IdSet> {
   const users = new IdSet();
@@ -59,18 +41,33 @@ async function organizersOf(scope: Scope, id: IdSet): Promise<IdSet> {
   return users;
 }
 
-async function settleEvents({ scope, report }: Source): Promise<Settler> {
+async function settleEvents(source: Source): Promise<Settler> {
+  const { scope, report } = source;
   const own = await scope.ids(ids.event);
   const people = await peopleIn(scope, own.size, () => organizersOf(scope, own));
-  const skipped = await foreignOccurrences(scope, own);
-  const self = { contextId: scope.context.id, userId: scope.user };
-  const settled = memoized((text) => settleOrganizer(text, self, people));
+  const [invited, ownerOf] = [await scope.once(invitations), await scope.once(eventOwner)];
+  const skipped = await foreignOccurrences(scope, own, invited);
+  const contextId = scope.context.id;
+  const alone = memoized((text) => settleOrganizer(text, { contextId, userId: scope.user }, people));
+
+  /** Gives the row the calendar user whose event it is in the archive, and says who stays internal in it. */
+  const settleHolder = (row: Row) => {
+    const holder = invited.copy.get(row.id)?.holder;
+    const organizing = organizingUser(String(row.organizer ?? ''));
+    const isInternal = (user: unknown) => (holder === undefined ? scope.moves(user) : user === holder);
+    const userId = !row.folder && isInternal(organizing) ? Number(organizing) : ownerOf(row.id);
+    if (row.user) replaceOutsiders(source, events, row, ['user'], userId);
+    if (row.user && holder !== undefined) row.user = holder;
+    return { contextId, userId, isInternal };
+  };
 
   return {
+    copies: (row) => invited.copiesOf.get(row.id)?.map(({ id, series }) => ({ ...row, id, series })),
     row(row) {
       const found = () => ({ object: { noun: 'event', id: row.id, name: row.summary?.toString() } });
+      const insiders = scope.isJoined ? settleHolder(row) : undefined;
       if (typeof row.organizer === 'string') {
-        const { value, findings } = settled(row.organizer);
+        const { value, findings } = insiders ? settleOrganizer(row.organizer, insiders, people) : alone(row.organizer);
         row.organizer = value;
         for (const finding of findings) report.add(finding, 'calendar_event.organizer', found);
       }
@@ -81,9 +78,12 @@ async function settleEvents({ scope, report }: Source): Promise<Settler> {
   };
 }
 
-export const events = table('calendar_event', {
+export const events: Table = table('calendar_event', {
   about: { noun: 'event', name: 'summary', item: 'id', folder: 'folder' },
-  rows: async (scope) => ({ account, id: await scope.once(eventsInOwnFolders) }),
+  rows: async (scope) => ({ account, id: await scope.once(selectedEvents) }),
+  shared: true,
+  owner: (row, facts) => row.user || facts.get(objectOwners).get(ids.folder.name)?.get(Number(row.folder)),
+  furtherIds: async (scope) => [...(await scope.once(invitations)).copy.values()].map(({ id }) => id),
   merge: eventMerge,
   key: ['id'],
   quota: 'calendar',
@@ -138,6 +138,7 @@ export const events = table('calendar_event', {
 export const conferences = table('calendar_conference', {
   about: { noun: 'conference', name: 'label', item: 'event' },
   rows: async (scope) => ({ account, event: await scope.ids(ids.event) }),
+  shared: true,
   key: ['id'],
   notNull: ['uri'],
   columns: {
@@ -151,4 +152,11 @@ export const conferences = table('calendar_conference', {
     extendedParameters: extendedProperties,
   },
   personal: ['label'],
+  async settle({ scope }) {
+    const invited = await scope.once(invitations);
+    const parts = new Map<number, number>();
+    const ofCopied = { account, event: copiedEvents(invited) };
+    await scope.each('calendar_conference', ofCopied, ['id', 'event'], ({ id, event }) => parts.set(id, event));
+    return { copies: partCopier(invited, parts, await scope.ids(ids.conference), 'event') };
+  },
 });

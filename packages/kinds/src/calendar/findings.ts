@@ -102,3 +102,26 @@ export const UID_IN_PUBLIC_CALENDAR = note('event-uid-in-public-calendar', {
     'replies can reach the wrong one.',
   action: 'Delete one of the two events in the target.',
 });
+export const TEAMMATE_MADE_EXTERNAL = converted('invitation-copied', {
+  impact: 'harmless',
+  message:
+    'The organizer of a meeting does not move, so each member has an event of their own, in which the teammates are external.',
+});
+export const BOOKED_BY_TEAMMATE = converted('booking-in-teammates-event', {
+  impact: 'harmless',
+  message: 'Each member has their own event for a meeting. One of them books the room, and the others only show it.',
+});
+export const PUBLIC_UID_TAKEN = note('public-event-uid-taken', {
+  impact: 'redo',
+  counted: ['public event that somebody has already', 'public events that somebody has already'],
+  message:
+    "An event of a public calendar has the same UID as one in a user's calendar in the target. That user's CalDAV " +
+    'clients cannot save it, and replies can reach the wrong one.',
+  action: 'Delete one of the two events in the target.',
+});
+export const DOUBLE_BOOKING = note('resource-booked-twice', {
+  impact: 'redo',
+  counted: ['double booking', 'double bookings'],
+  message: "An event books a merged room or other resource for a time in which the target's has a booking already.",
+  action: 'The organizers agree on who moves their event or books another room.',
+});

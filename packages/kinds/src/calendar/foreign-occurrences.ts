@@ -3,6 +3,7 @@ import type { Row } from '#archive';
 import type { Scope } from '#model';
 import { IdSet } from '#model';
 import { INTERNAL_CALENDAR } from '../ids.js';
+import type { Invitations } from './invitations.js';
 import { formatRecurrenceIds, instantOf, parseRecurrenceIds } from './recurrence-ids.js';
 
 type Instants = Set<ReturnType<typeof instantOf>>;
@@ -14,14 +15,28 @@ function eachException(scope: Scope, series: IdSet, visit: (id: number, series: 
   });
 }
 
-/** For each series among the user's events, the occurrences that have a changed version, but none of the user's. */
-export async function foreignOccurrences(scope: Scope, own: IdSet): Promise<Map<number, Instants>> {
+/** By the archive's ID of a series, the occurrences that have a changed version, but none in that copy of the series. */
+export async function foreignOccurrences(
+  scope: Scope,
+  own: IdSet,
+  { copiesOf }: Invitations,
+): Promise<Map<number, Instants>> {
+  const mastersOf = (series: number, exception: number, withException: boolean): number[] => {
+    const masters = copiesOf.get(series);
+    if (!masters) return own.has(exception) === withException ? [series] : [];
+    const holders = new Set(copiesOf.get(exception)?.map(({ holder }) => holder));
+    return masters.filter(({ holder }) => holders.has(holder) === withException).map(({ id }) => id);
+  };
   const foreign = new Map<number, Instants>();
+  const incomplete = new IdSet();
   await eachException(scope, own, (id, series, recurrence) => {
-    if (!own.has(id)) foreign.set(series, (foreign.get(series) ?? new Set()).add(instantOf(recurrence)));
+    for (const master of mastersOf(series, id, false)) {
+      foreign.set(master, (foreign.get(master) ?? new Set()).add(instantOf(recurrence)));
+      incomplete.add(series);
+    }
   });
-  await eachException(scope, new IdSet(foreign.keys()), (id, series, recurrence) => {
-    if (own.has(id)) foreign.get(series)?.delete(instantOf(recurrence));
+  await eachException(scope, incomplete, (id, series, recurrence) => {
+    for (const master of mastersOf(series, id, true)) foreign.get(master)?.delete(instantOf(recurrence));
   });
   return foreign;
 }

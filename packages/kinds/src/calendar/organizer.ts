@@ -1,7 +1,8 @@
 import type { Arrival } from '#model';
-import { embedded, type Finding, type Mask, memoized, OUTSIDE, parseId } from '#model';
+import { embedded, type Finding, type Mask, mapMemberOrAdmin, memoized, OUTSIDE, parseId } from '#model';
 import type { Person } from '../people.js';
 import { hasNewAddresses, isOldName, newAddress } from '../rename.js';
+import { memberWithId } from '../teammates.js';
 import { type ContentLine, formatContentLine, parseContentLine } from './content-line.js';
 import { ORGANIZER_MADE_EXTERNAL, ORGANIZER_UNKNOWN, PROXY_UNKNOWN } from './findings.js';
 import { addressIn, mailto, maskedUri } from './mailto.js';
@@ -46,36 +47,50 @@ export function usersInOrganizer(text: string): readonly number[] {
   return parse(text)?.users ?? [];
 }
 
+/** Undefined for an external organizer. */
+export function organizingUser(text: string): number | undefined {
+  const line = parse(text);
+  return line?.byUri ?? line?.byEntity;
+}
+
+/** Who stays internal in an event. */
+interface Insiders {
+  readonly contextId: number;
+  /** Takes the place of an organizer who has no address. */
+  readonly userId: number;
+  /** Default: that user alone. */
+  readonly isInternal?: (user: unknown) => boolean;
+}
+
 interface SettledOrganizer {
   readonly value: string;
   readonly findings: readonly Finding[];
 }
 
-/** Makes everyone but the user external, the organizer and their proxy separately. */
+/** Makes everyone but the insiders external, the organizer and their proxy separately. */
 export function settleOrganizer(
   text: string,
-  self: { readonly contextId: number; readonly userId: number },
+  { contextId, userId, isInternal = (user) => user === userId }: Insiders,
   people: ReadonlyMap<number, Person>,
 ): SettledOrganizer {
   const organizer = parse(text);
-  if (!organizer || organizer.users.every((user) => user === self.userId)) return { value: text, findings: [] };
+  if (!organizer || organizer.users.every(isInternal)) return { value: text, findings: [] };
   const findings = new Set<Finding>();
   const parameters = new Map(organizer.parameters);
   let { value } = organizer;
 
-  if (organizer.proxy !== undefined && organizer.proxy !== self.userId) {
+  if (organizer.proxy !== undefined && !isInternal(organizer.proxy)) {
     const address = people.get(organizer.proxy)?.mail;
     if (address) parameters.set(PROXY, mailto(address));
     else parameters.delete(PROXY);
     findings.add(address ? ORGANIZER_MADE_EXTERNAL : PROXY_UNKNOWN);
   }
-  if (organizer.byEntity !== self.userId) parameters.delete(ENTITY);
+  if (!isInternal(organizer.byEntity)) parameters.delete(ENTITY);
   const user = organizer.byUri ?? organizer.byEntity;
-  if (user !== undefined && user !== self.userId) {
+  if (user !== undefined && !isInternal(user)) {
     const person = people.get(user);
     parameters.delete(ENTITY);
-    if (organizer.byUri !== undefined)
-      value = person?.mail ? mailto(person.mail) : userResourceId(self.contextId, self.userId);
+    if (organizer.byUri !== undefined) value = person?.mail ? mailto(person.mail) : userResourceId(contextId, userId);
     if (parseResourceId(value)) {
       parameters.delete('CN');
       parameters.delete('EMAIL');
@@ -111,26 +126,29 @@ function maskedOrganizer(text: string, mask: Mask): string {
 
 export const organizer = embedded(
   'organizer',
-  (text, { source, contextId, userId }) => {
+  (text, references) => {
     const line = parse(text);
     // OX may read a line that we cannot, and find a user in it.
     if (!line) return NAMES_USER.test(text) ? OUTSIDE : text;
     if (line.users.length === 0) return text;
-    if (line.users.some((user) => user !== source.userId)) return OUTSIDE;
-    const self = userResourceId(contextId, userId);
-    if (line.parameters.size === 0) return self;
+    const mapped = (user: number) => mapMemberOrAdmin(user, references);
+    if (line.users.some((user) => mapped(user) === undefined)) return OUTSIDE;
+    const uriOf = (user: number) => userResourceId(references.contextId, mapped(user) as number);
+    const value = line.byUri === undefined ? line.value : uriOf(line.byUri);
+    if (line.parameters.size === 0) return value;
     const parameters = new Map(line.parameters);
-    if (line.proxy !== undefined) parameters.set(PROXY, self);
-    if (line.byEntity !== undefined) parameters.set(ENTITY, String(userId));
-    return format(line.byUri === undefined ? line.value : self, parameters);
+    if (line.proxy !== undefined) parameters.set(PROXY, uriOf(line.proxy));
+    if (line.byEntity !== undefined) parameters.set(ENTITY, String(mapped(line.byEntity)));
+    return format(value, parameters);
   },
   { dangling: 'null', privacy: maskedOrganizer },
 );
 
 /** Only a user who organizes under an address of their own, as 8.x allows, has names in the line. */
-export function adaptOrganizer(text: string, arrival: Arrival): string {
+export function adaptOrganizer(text: string, ofEvent: Arrival): string {
   const line = parse(text);
   if (line?.byEntity === undefined) return text;
+  const arrival = memberWithId(line.byEntity, ofEvent) ?? ofEvent;
   // 7.10.6 knows no X-ENTITY, and would take the user for an external organizer.
   if (arrival.to.schemaVersion === '7.10.6' && arrival.from.schemaVersion !== '7.10.6') {
     return userResourceId(arrival.contextId, arrival.userId);

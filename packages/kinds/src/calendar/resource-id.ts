@@ -4,7 +4,7 @@ export interface ResourceId {
   readonly isUser: boolean;
 }
 
-const USER = 1;
+const [USER, GROUP, RESOURCE] = [1, 2, 3];
 const PATTERN = /^(?:urn:uuid:|uuid:)?([0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})$/;
 
 /** OX ignores the context in a resource ID when it reads one, and so does this. */
@@ -23,13 +23,18 @@ const hex = (number: number, digits: number) => number.toString(16).padStart(dig
 /** How the IDs of a context begin. */
 export const urnPrefix = (contextId: number): string => `urn:uuid:${hex(contextId, 8)}-`;
 
+const urnOf = (type: number) => (contextId: number, entity: number) =>
+  `${urnPrefix(contextId)}${hex(entity >>> 16, 4)}-${hex(entity & 0xffff, 4)}-00fc-c0e11e00000${type}`;
+
+export const groupResourceId = urnOf(GROUP);
+export const roomResourceId = urnOf(RESOURCE);
+
 /** Every event of a user asks for the same one. */
 let last = { contextId: -1, userId: -1, urn: '' };
 
 export function userResourceId(contextId: number, userId: number): string {
   if (last.contextId !== contextId || last.userId !== userId) {
-    const urn = `${urnPrefix(contextId)}${hex(userId >>> 16, 4)}-${hex(userId & 0xffff, 4)}-00fc-c0e11e000001`;
-    last = { contextId, userId, urn };
+    last = { contextId, userId, urn: urnOf(USER)(contextId, userId) };
   }
   return last.urn;
 }

@@ -2,9 +2,10 @@ import { sql } from 'kysely';
 import type { ArchivedRows, Target } from '#model';
 import { TERMS_PER_QUERY } from '#model';
 import { MODULE, TYPE } from '../folders/constants.js';
+import { privateFolders } from '../folders/folder-tree.js';
 import { INTERNAL_CALENDAR } from '../ids.js';
 import { events } from './events.js';
-import { UID_IN_PUBLIC_CALENDAR } from './findings.js';
+import { PUBLIC_UID_TAKEN, UID_IN_PUBLIC_CALENDAR } from './findings.js';
 
 /**
  * OX wants a UID to be unique among a user's calendars and all public ones. Unlike a task's, it cannot be replaced:
@@ -12,7 +13,7 @@ import { UID_IN_PUBLIC_CALENDAR } from './findings.js';
  */
 export async function reportTakenUids({ context, arrival, report }: Target, archived: ArchivedRows): Promise<void> {
   // For a user who exists, such events are skipped and reported as that.
-  if (arrival.existing) return;
+  if (arrival.team.all.every(({ existing }) => existing)) return;
   const { db, id: cid } = context;
   const calendars = await db
     .selectFrom('oxfolder_tree')
@@ -21,14 +22,15 @@ export async function reportTakenUids({ context, arrival, report }: Target, arch
     .where('module', '=', MODULE.calendar)
     .where('type', '=', TYPE.public)
     .execute();
-  if (calendars.length === 0) return;
+  const bringsPublic = arrival.publicFolders.length > 0;
+  if (calendars.length === 0 && !bringsPublic) return;
   const names = new Map<unknown, string>(calendars.map(({ fuid, fname }) => [String(fuid), fname]));
-  const inFolders = db
+  const all = db
     .selectFrom('calendar_event')
     .select(['uid', 'folder'])
     .where('cid', '=', cid)
-    .where('account', '=', INTERNAL_CALENDAR)
-    .where(sql<boolean>`folder IS NOT NULL`);
+    .where('account', '=', INTERNAL_CALENDAR);
+  const candidates = bringsPublic ? all : all.where(sql<boolean>`folder IS NOT NULL`);
 
   // The exceptions of a series have its UID.
   const reported = new Set<unknown>();
@@ -36,17 +38,21 @@ export async function reportTakenUids({ context, arrival, report }: Target, arch
     for (let start = 0; start < rows.length; start += TERMS_PER_QUERY) {
       const batch = rows.slice(start, start + TERMS_PER_QUERY).filter(({ uid }) => uid);
       const uids = batch.map(({ uid }) => String(uid));
-      const found = uids.length > 0 ? await inFolders.where('uid', 'in', uids).execute() : [];
+      const found = uids.length > 0 ? await candidates.where('uid', 'in', uids).execute() : [];
       // The column ignores case, and OX does not.
       const taken = new Map<unknown, string | undefined>(
         found.filter(({ folder }) => names.has(folder)).map(({ uid, folder }) => [uid, names.get(folder)]),
       );
-      for (const { id, uid, summary } of batch) {
-        if (!taken.has(uid) || reported.has(uid)) continue;
-        reported.add(uid);
-        report.add(UID_IN_PUBLIC_CALENDAR, 'calendar_event.uid', {
+      const present = new Set<unknown>(found.map(({ uid }) => uid));
+      for (const { id, uid, summary, folder, user } of batch) {
+        const isPublic = folder !== undefined && !arrival.facts.get(privateFolders).has(Number(folder));
+        if (!(isPublic ? present : taken).has(uid) || reported.has(`${user} ${uid}`)) continue;
+        reported.add(`${user} ${uid}`);
+        const where = taken.has(uid) ? `, also in the public calendar ${JSON.stringify(taken.get(uid))}` : '';
+        report.add(taken.has(uid) ? UID_IN_PUBLIC_CALENDAR : PUBLIC_UID_TAKEN, 'calendar_event.uid', {
           object: { noun: 'event', id, name: summary?.toString() },
-          detail: `UID ${uid}, also in the public calendar ${JSON.stringify(taken.get(uid))}`,
+          detail: `UID ${uid}${where}`,
+          ...(arrival.team.all.length > 1 && user ? { member: Number(user) } : {}),
         });
       }
     }

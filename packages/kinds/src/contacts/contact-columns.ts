@@ -84,6 +84,7 @@ export function contactImages(contacts: Loader<IdSet>): Table {
   return table('prg_contacts_image', {
     about: { noun: 'picture', item: 'intfield01' },
     rows: async (scope) => ({ intfield01: await contacts(scope) }),
+    shared: true,
     merge: targetWins(PICTURE_KEPT),
     key: ['intfield01'],
     columns: {

@@ -1,14 +1,15 @@
 import { sql } from 'kysely';
-import type { Kind, Scope } from '#model';
-import { author, context, IdSet, owner, ref, table } from '#model';
+import type { Kind, Scope, Source } from '#model';
+import { author, context, exportOnce, IdSet, OUTSIDE, owner, ref, table } from '#model';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { IN_FOREIGN_FOLDER, ORPHAN_ITEM } from '../folders/findings.js';
 import { foreignFolders } from '../folders/foreign-folders.js';
 import { inGoneFolders } from '../folders/orphans.js';
-import { pimFolders } from '../folders/own-folders.js';
+import { itemFolders } from '../folders/own-folders.js';
 import { ids } from '../ids.js';
-import { accountRow } from '../user/account.js';
-import { ownContactId } from '../user/own-contact.js';
+import { asMember, folderOwner } from '../item-owners.js';
+import { isNoneOf } from '../principals.js';
+import { ownContactId, ownContacts } from '../user/own-contact.js';
 import { contactColumns, contactImages } from './contact-columns.js';
 import * as findings from './findings.js';
 import { OTHER_PROVIDER, PRIVATE_CONTACT, UNLINKED, USE_COUNT } from './findings.js';
@@ -16,15 +17,16 @@ import { distributionLists } from './list-members.js';
 import { contactMerge, useCountMerge } from './merge.js';
 
 /** Any value in `pflag`, 0 included, hides a contact from everybody but its creator. */
-const hiddenFrom = (user: number) => sql`(pflag IS NOT NULL AND created_from <> ${user})`;
+const hiddenFrom = (scope: Scope) => sql`(pflag IS NOT NULL AND ${isNoneOf(scope, 'created_from')})`;
 
 async function inAddressBooks(scope: Scope) {
-  return { fid: (await scope.once(pimFolders)).ids, where: sql`NOT ${hiddenFrom(scope.user)}` };
+  return { fid: await scope.once(itemFolders), where: sql`NOT ${hiddenFrom(scope)}` };
 }
 
 const addressBookEntries = table('prg_contacts', {
   ...contactColumns,
   rows: inAddressBooks,
+  shared: true,
   quota: 'contact',
   merge: contactMerge,
   columns: {
@@ -32,13 +34,13 @@ const addressBookEntries = table('prg_contacts', {
     fid: ref(ids.folder),
     userid: {
       ...author({ optional: true }),
+      map: (value, references) => references.member(value) ?? (value === 0 ? 0 : OUTSIDE),
       dangling: 'null',
       finding: UNLINKED,
     },
   },
   rules: (facts) => ({
-    row: (row) =>
-      row.intfield01 === facts.get(accountRow).row?.contactId ? "it has the ID of the user's own contact" : undefined,
+    row: (row) => (facts.get(ownContacts).has(row.intfield01) ? "it has the ID of the user's own contact" : undefined),
   }),
 });
 
@@ -73,39 +75,43 @@ const useCounts = table('object_use_count', {
   }),
 });
 
+async function reportLeftBehind({ scope, report }: Source): Promise<void> {
+  const ownerOf = await scope.once(folderOwner);
+  const created = { created_from: scope.users };
+  for (const [finding, rows] of [
+    [PRIVATE_CONTACT, { fid: await scope.once(itemFolders), where: hiddenFrom(scope) }],
+    [IN_FOREIGN_FOLDER, { ...created, fid: await scope.once(foreignFolders) }],
+    [ORPHAN_ITEM, await inGoneFolders<'prg_contacts'>(scope, created, 'fid')],
+  ] as const) {
+    await scope.each(
+      'prg_contacts',
+      rows,
+      ['intfield01', 'fid', 'created_from'],
+      ({ intfield01, fid, created_from }) => {
+        const isOwn = scope.moves(created_from);
+        report.add(finding, 'prg_contacts', {
+          object: { noun: 'contact', id: intfield01, folder: fid },
+          party: isOwn ? undefined : { noun: 'user', id: created_from },
+          ...asMember(scope, isOwn ? created_from : ownerOf(fid)),
+        });
+      },
+    );
+  }
+  // OX makes the built-in account, number 0, on demand.
+  const accounts = { user: scope.users, where: sql`id <> 0` };
+  await scope.each('contacts_account', accounts, ['id', 'provider', 'user'], ({ id, provider, user }) =>
+    report.add(OTHER_PROVIDER, 'contacts_account', {
+      object: { noun: 'account', id, name: provider },
+      ...asMember(scope, user),
+    }),
+  );
+}
+
 export const contacts: Kind = {
   name: 'contacts',
   version: 1,
   carried: 'by-default',
   findings,
   tables: [addressBookEntries, pictures, distributionLists, useCounts],
-  async reportLeftBehind({ scope, report }) {
-    const hidden = { fid: (await scope.once(pimFolders)).ids, where: hiddenFrom(scope.user) };
-    const elsewhere = { fid: await scope.once(foreignFolders), created_from: scope.user };
-    const orphaned = await inGoneFolders<'prg_contacts'>(scope, { created_from: scope.user }, 'fid');
-    for (const [finding, rows] of [
-      [PRIVATE_CONTACT, hidden],
-      [IN_FOREIGN_FOLDER, elsewhere],
-      [ORPHAN_ITEM, orphaned],
-    ] as const) {
-      await scope.each(
-        'prg_contacts',
-        rows,
-        ['intfield01', 'fid', 'created_from'],
-        ({ intfield01, fid, created_from }) =>
-          report.add(finding, 'prg_contacts', {
-            object: { noun: 'contact', id: intfield01, folder: fid },
-            party: created_from === scope.user ? undefined : { noun: 'user', id: created_from },
-          }),
-      );
-    }
-    // OX makes the built-in account, number 0, on demand.
-    await scope.each(
-      'contacts_account',
-      { user: scope.user, where: sql`id <> 0` },
-      ['id', 'provider'],
-      ({ id, provider }) =>
-        report.add(OTHER_PROVIDER, 'contacts_account', { object: { noun: 'account', id, name: provider } }),
-    );
-  },
+  reportLeftBehind: exportOnce(reportLeftBehind),
 };

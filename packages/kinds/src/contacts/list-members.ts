@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Case, Row, Value } from '#archive';
 import type { Source } from '#model';
-import { context, freshUuid, type Lookups, ref, type Settler, table } from '#model';
+import { context, freshUuid, type Lookups, objectOwners, ref, type Settler, table } from '#model';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
 import { ids } from '../ids.js';
 import { rename } from '../rename.js';
@@ -60,6 +60,13 @@ async function settleMembers({ scope, report }: Source): Promise<Settler> {
 export const distributionLists = table('prg_dlist', {
   about: { noun: 'list member', name: 'field04', item: 'intfield01' },
   rows: async (scope) => ({ intfield01: await scope.ids(ids.contact) }),
+  shared: true,
+  // The entry of a member goes with that member, whose new names it has to get.
+  owner: (row, facts) =>
+    facts
+      .get(objectOwners)
+      .get(ids.contact.name)
+      ?.get(Number(row.intfield04 === SYSTEM_FOLDER.globalAddressBook ? row.intfield02 : row.intfield01)),
   key: ['intfield01', 'uuid'],
   columns: {
     cid: context(),
@@ -71,7 +78,7 @@ export const distributionLists = table('prg_dlist', {
   personal: ['field01', 'field02', 'field03', 'field04'],
   plain: ['intfield03'],
   settle: settleMembers,
-  // The only copied contact in the global address book is the user's own.
+  // The only copied contacts in the global address book are the members' own.
   adapt: (row, arrival) =>
     row.intfield04 === SYSTEM_FOLDER.globalAddressBook
       ? rename(row, arrival, { field01: 'displayName', field04: 'email' })

@@ -1,7 +1,7 @@
 import type { IdSet, Loader, Role } from '#model';
 import { addedByKey, context, type Declaration, freshUuid, type Table, table, word } from '#model';
 
-interface ConfigurationSets extends Pick<Declaration<'genconf_attributes_strings'>, 'rules' | 'adapt'> {
+interface ConfigurationSets extends Pick<Declaration<'genconf_attributes_strings'>, 'rules' | 'adapt' | 'owner'> {
   /** The sets that the kind's rows name. The tables have no user column. */
   readonly sets: Loader<IdSet>;
   readonly id: Role;

@@ -1,4 +1,4 @@
-import type { Row } from '#archive';
+import type { Member, Row } from '#archive';
 import type { Fact, Facts, IdSpace, Loader, Rules, Scope } from '#model';
 import { choice, IdSet, OUTSIDE, parseId, personalText, type Role, ref, storedPassword } from '#model';
 import { ids } from '../ids.js';
@@ -10,6 +10,8 @@ const PASSWORD = 'password';
 
 interface Owner {
   readonly space: IdSpace;
+  /** The member whose secret its password is under. */
+  readonly user: number;
   /** For messages. */
   readonly label: string;
 }
@@ -18,12 +20,12 @@ const owners: Fact<Map<unknown, Owner>> = () => new Map();
 
 /** The rules of a table whose rows each own the configuration set that `column` names. */
 export function ownsConfiguration(column: string, space: IdSpace, label: (row: Row) => string) {
-  return (facts: Facts): Rules => ({
+  return (facts: Facts, { userId }: Member): Rules => ({
     row(row) {
       const known = facts.get(owners);
       const other = known.get(row[column]);
       if (other && other.space !== space) return `its configuration is also that of ${other.label}`;
-      known.set(row[column], { space, label: label(row) });
+      known.set(row[column], { space, user: userId, label: label(row) });
     },
   });
 }
@@ -69,6 +71,7 @@ const ownersPassword = storedPassword(
 export const accountConfigurations = configurationTables({
   sets: async (scope) => (await scope.once(configurations)).usable,
   id: ownersSet,
+  owner: (row, facts) => facts.get(owners).get(row.id)?.user,
   text: choice(
     ({ name, value }) => (name === GRANT && parseId(value) === undefined ? undefined : name),
     [

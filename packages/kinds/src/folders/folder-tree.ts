@@ -8,7 +8,6 @@ import {
   editJsonBlob,
   isJsonObject,
   newId,
-  OUTSIDE,
   type Rules,
   ref,
   STAND_INS,
@@ -16,7 +15,6 @@ import {
   table,
 } from '#model';
 import { ids, overtakenMyFiles } from '../ids.js';
-import { mapMemberOrAdmin } from '../principals.js';
 import { rename } from '../rename.js';
 import {
   isSystemFolder,
@@ -121,7 +119,7 @@ export const folderTree = table('oxfolder_tree', {
     cid: context(),
     fuid: newId(ids.folder),
     parent: ref(ids.folder, { keep: isSystemFolder }),
-    created_from: { ...author(), map: (value, references) => mapMemberOrAdmin(value, references) ?? OUTSIDE },
+    created_from: author(),
     changed_from: author(),
     meta: sensitive(),
     origin,

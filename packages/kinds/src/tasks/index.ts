@@ -1,36 +1,45 @@
 import { sql } from 'kysely';
-import type { Fact, Kind, Loader } from '#model';
-import { author, context, countOf, fixed, IdSet, idSpace, newId, owner, plain, ref, table } from '#model';
+import type { Fact, Kind, Source, Table } from '#model';
+import {
+  AUTHOR_REPLACED,
+  author,
+  caseOf,
+  context,
+  countOf,
+  exportOnce,
+  fixed,
+  IdSet,
+  idSpace,
+  importOnce,
+  newId,
+  owner,
+  plain,
+  ref,
+  table,
+} from '#model';
 import { IN_FOREIGN_FOLDER } from '../folders/findings.js';
 import { foreignFolders } from '../folders/foreign-folders.js';
-import { pimFolders } from '../folders/own-folders.js';
 import { attachmentsOf, ids } from '../ids.js';
+import { asMember, replaceOutsiders } from '../item-owners.js';
 import { skipSameItems } from '../same-items.js';
 import * as findings from './findings.js';
 import { FORMER, OLD_REMINDER, OTHER_PLACE, PROJECT, REMINDER } from './findings.js';
-import { externalParticipants, ownParticipation } from './participants.js';
+import { externalParticipants, participants } from './participants.js';
+import { placesOfTasks, taskOwner, tasksInFolders } from './places.js';
 import { acceptReplacedUid, replaceTakenUids } from './taken-uids.js';
 
 const TASK_REMINDER = 4;
 const MOST_ATTACHMENTS = 255;
 
-/** Where the user sees each task. A task that others delegated is in the user's folder too. */
-const placeOfTasks: Loader<Map<number, number>> = async (scope) => {
-  const places = new Map<number, number>();
-  const entries = { folder: (await scope.once(pimFolders)).ids };
-  await scope.each('task_folder', entries, ['id', 'folder', 'user'], ({ id, folder, user }) => {
-    if (user === scope.user || !places.has(id)) places.set(id, folder);
-  });
-  return places;
-};
-
 const money = { ...plain(), privacy: 'remove' } as const;
 
 const taskCount: Fact<{ rows: number }> = () => ({ rows: 0 });
 
-const taskRows = table('task', {
+const taskRows: Table = table('task', {
   about: { noun: 'task', name: 'title', item: 'id' },
-  rows: async (scope) => ({ id: new IdSet((await scope.once(placeOfTasks)).keys()) }),
+  rows: async (scope) => ({ id: await scope.once(tasksInFolders) }),
+  shared: true,
+  owner: (row) => row.created_from,
   merge: { match: (matching) => skipSameItems(matching, ids.task, 'id', ({ uid }) => [uid]), stamp: 'last_modified' },
   key: ['id'],
   quota: 'task',
@@ -62,37 +71,57 @@ const taskRows = table('task', {
       (part) => `recurrence_${part}` as const,
     ),
   ],
+  async settle(source) {
+    const ownerOf = await source.scope.once(taskOwner);
+    return {
+      row(row) {
+        replaceOutsiders(source, taskRows, row, ['created_from', 'changed_from'], ownerOf(row.id));
+        return row;
+      },
+    };
+  },
   rules: (facts) => ({ row: () => void facts.get(taskCount).rows++ }),
   accept: acceptReplacedUid,
 });
 
-const places = table('task_folder', {
+const places: Table = table('task_folder', {
   about: { noun: 'folder entry', item: 'id', folder: 'folder' },
   rows: async (scope) => ({ id: await scope.ids(ids.task) }),
+  shared: true,
   key: ['id'],
-  columns: { cid: context(), id: ref(ids.task), folder: ref(ids.folder), user: author() },
+  columns: { cid: context(), id: ref(ids.task), folder: ref(ids.folder), user: { ...author(), owns: true } },
   async settle({ scope, report }) {
-    const placeOf = await scope.once(placeOfTasks);
+    const placesOf = await scope.once(placesOfTasks);
     return {
-      row: (row) =>
-        row.folder === placeOf.get(Number(row.id))
-          ? row
-          : void report.add(OTHER_PLACE, 'task_folder', {
-              object: { noun: 'task', id: row.id, folder: Number(row.folder) },
-            }),
+      row(row) {
+        const place = placesOf.get(Number(row.id))?.find(({ folder }) => folder === row.folder);
+        const object = { noun: 'task', id: row.id, folder: Number(row.folder) };
+        if (!place) return void report.add(OTHER_PLACE, 'task_folder', { object });
+        // The entry of a public task names its creator, and any other the folder's owner.
+        if (row.user === place.owner || (place.isPublic && scope.moves(row.user))) return row;
+        report.add(AUTHOR_REPLACED, 'task_folder.user', () => caseOf(places, row));
+        return { ...row, user: place.owner };
+      },
     };
   },
-  rules: (facts) => ({
-    end(rows) {
-      const tasks = facts.get(taskCount).rows;
-      return rows === tasks ? undefined : `${tasks} tasks need one folder each, but there are ${rows} rows`;
-    },
-  }),
+  rules(facts) {
+    const placed = new IdSet();
+    return {
+      row: (row) => void placed.add(Number(row.id)),
+      end() {
+        const tasks = facts.get(taskCount).rows;
+        return placed.size === tasks
+          ? undefined
+          : `${tasks} tasks need one folder each, but there are ${placed.size} rows`;
+      },
+    };
+  },
 });
 
 const reminders = table('reminder', {
   about: { noun: 'reminder', item: 'target_id' },
-  rows: ({ user }) => ({ userid: user, module: TASK_REMINDER }),
+  rows: ({ users }) => ({ userid: users, module: TASK_REMINDER }),
+  shared: true,
   key: ['object_id'],
   columns: {
     cid: context(),
@@ -105,35 +134,49 @@ const reminders = table('reminder', {
   personal: ['description'],
   plain: ['alarm', 'recurrence', 'last_modified'],
   async settle({ scope }) {
-    const placeOf = await scope.once(placeOfTasks);
-    // OX fails a user's whole reminder request when one task is not in the named folder.
-    return { row: (row) => ({ ...row, folder: placeOf.get(Number(row.target_id))?.toString() }) };
+    const placesOf = await scope.once(placesOfTasks);
+    return {
+      // OX fails a user's whole reminder request when one task is not in the named folder.
+      row(row) {
+        const all = placesOf.get(Number(row.target_id)) ?? [];
+        const own = all.find(({ owner }) => owner === row.userid);
+        const place = own ?? all.find(({ folder, isPublic }) => isPublic || String(folder) === row.folder);
+        return { ...row, folder: place?.folder.toString() };
+      },
+    };
   },
 });
+
+/** The tasks that members have made or take part in, and that are in none of the copied folders. */
+async function reportForeignTasks({ scope, report }: Source): Promise<void> {
+  const copied = await scope.ids(ids.task);
+  const involved = new Map<number, Set<number>>();
+  const note = (task: number, user: number) =>
+    copied.has(task) || involved.set(task, (involved.get(task) ?? new Set<number>()).add(user));
+  const elsewhere = await scope.column('task_folder', { folder: await scope.once(foreignFolders) }, 'id');
+  await scope.each('task', { id: elsewhere, created_from: scope.users }, ['id', 'created_from'], (task) =>
+    note(task.id, task.created_from),
+  );
+  await scope.each('task_participant', { user: scope.users }, ['task', 'user'], ({ task, user }) => note(task, user));
+  for (const id of new IdSet(involved.keys()).values) {
+    for (const user of involved.get(id) ?? [])
+      report.add(IN_FOREIGN_FOLDER, 'task', { object: { noun: 'task', id }, ...asMember(scope, user) });
+  }
+}
 
 export const tasks: Kind = {
   name: 'tasks',
   version: 1,
   carried: 'by-default',
   findings,
-  tables: [taskRows, places, ownParticipation, externalParticipants, reminders],
-  async reportLeftBehind({ scope, report }) {
-    const { user } = scope;
-    const copied = await scope.ids(ids.task);
-    const elsewhere = await scope.column('task_folder', { folder: await scope.once(foreignFolders) }, 'id');
-    const created = await scope.column('task', { id: elsewhere, created_from: user }, 'id');
-    const joined = await scope.column('task_participant', { user }, 'task');
-    for (const id of new IdSet([...created.values, ...joined.values]).values) {
-      if (!copied.has(id)) report.add(IN_FOREIGN_FOLDER, 'task', { object: { noun: 'task', id } });
-    }
-    report.add(
-      FORMER,
-      'task_removedparticipant',
-      undefined,
-      await scope.count('task_removedparticipant', { task: copied }),
-    );
-    const old = await scope.count('reminder', { userid: user, where: sql`module <> ${TASK_REMINDER}` });
+  tables: [taskRows, places, participants, externalParticipants, reminders],
+  reportLeftBehind: exportOnce(async (source) => {
+    const { scope, report } = source;
+    await reportForeignTasks(source);
+    const former = await scope.count('task_removedparticipant', { task: await scope.ids(ids.task) });
+    report.add(FORMER, 'task_removedparticipant', undefined, former);
+    const old = await scope.count('reminder', { userid: scope.users, where: sql`module <> ${TASK_REMINDER}` });
     report.add(OLD_REMINDER, 'reminder', undefined, old);
-  },
-  finish: replaceTakenUids,
+  }),
+  finish: importOnce(replaceTakenUids),
 };

@@ -1,8 +1,9 @@
 import { isAscii } from 'node:buffer';
 import type { Row } from '#archive';
-import type { Arrival } from '#model';
+import type { Arrival, Facts } from '#model';
 import {
   archiveWins,
+  carriedKinds,
   context,
   editJsonBlob,
   embedded,
@@ -20,14 +21,17 @@ import {
 import { mapDecimal, mapFileId, mapFolderId } from '../folder-id.js';
 import { ids } from '../ids.js';
 import { hasNewAddresses, newAddress } from '../rename.js';
+import { teamResources } from '../resources/booked.js';
 import { signatureIds } from '../signatures/ids.js';
 import { RESOURCE_CALENDAR, UNREADABLE, WINDOW_STATE } from './findings.js';
 import { DEFAULT_SIGNATURES, KNOWN_PATHS, MAIL, windowStatePaths } from './known-paths.js';
 import { maskedSettings } from './masked-settings.js';
-import { withoutResourceCalendars } from './resource-calendars.js';
+import { mapResourceCalendars, withoutResourceCalendars } from './resource-calendars.js';
 import type { IdSort, IdVisitor, Shape } from './shapes.js';
 
 const CONFIG_SERVICE = 'com.openexchange.jslob.config';
+
+const carriesResources = (facts: Facts) => facts.get(carriedKinds).has('resources');
 
 const shapeOf = (row: Row): Shape | undefined =>
   row.serviceId === CONFIG_SERVICE ? KNOWN_PATHS.get(row.id) : undefined;
@@ -65,6 +69,7 @@ function mapSettings(data: string, references: References, row: Row): Mapped {
   if (!settings) return shape && data !== '' ? OUTSIDE : data;
   const before = writeJsonBlob(settings);
   if (shape) for (const path of removeWindowState(settings, row.id)) references.dropped(path);
+  if (shape && carriesResources(references.facts)) mapResourceCalendars(settings, references);
   const visitor: IdVisitor = {
     id(sort, id, path) {
       const mapped = mapId(sort, id, references);
@@ -107,20 +112,29 @@ export const jslobs = table('jsonStorage', {
     }),
   },
   plain: ['locked'],
-  settle: ({ report }) => ({
-    row(row) {
-      if (!shapeOf(row) || row.data === undefined) return row;
-      const data = editJsonBlob(String(row.data), (settings) => {
-        for (const path of removeWindowState(settings, row.id))
-          report.add(WINDOW_STATE, 'jsonStorage.data', { object: { name: String(row.id) }, detail: path });
-      });
-      return withoutResourceCalendars({ ...row, data }, (id) =>
-        report.add(RESOURCE_CALENDAR, 'jsonStorage.data', { detail: `${row.id}: ${id}` }),
-      );
-    },
-  }),
+  async settle({ scope, report }) {
+    const resources = await scope.team.once(teamResources);
+    return {
+      row(row) {
+        if (!shapeOf(row) || row.data === undefined) return row;
+        const data = editJsonBlob(String(row.data), (settings) => {
+          for (const path of removeWindowState(settings, row.id))
+            report.add(WINDOW_STATE, 'jsonStorage.data', { object: { name: String(row.id) }, detail: path });
+        });
+        return withoutResourceCalendars({ ...row, data }, ({ id, resource, colleague }) => {
+          const user = Number(colleague?.slice('u:'.length));
+          const isKept = colleague ? user !== scope.user && scope.moves(user) : resources.has(Number(resource));
+          if (!isKept) report.add(RESOURCE_CALENDAR, 'jsonStorage.data', { detail: `${row.id}: ${id}` });
+          return isKept;
+        });
+      },
+    };
+  },
   // An archive of format 1 still has the calendars of resources, and so has a copy that release 0.1 made.
-  adapt: (row, arrival) => (shapeOf(row) ? followAddress(withoutResourceCalendars(row), arrival) : row),
-  accept: (expected, actual) =>
-    withoutResourceCalendars(actual).data === expected.data ? { ...expected, data: actual.data } : expected,
+  adapt: (row, arrival) =>
+    shapeOf(row) ? followAddress(carriesResources(arrival.facts) ? row : withoutResourceCalendars(row), arrival) : row,
+  accept: (expected, actual, { facts }) =>
+    !carriesResources(facts) && withoutResourceCalendars(actual).data === expected.data
+      ? { ...expected, data: actual.data }
+      : expected,
 });

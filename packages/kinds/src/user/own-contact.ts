@@ -1,4 +1,4 @@
-import type { IdSet, Loader, Scope } from '#model';
+import type { Fact, IdSet, Loader, Scope } from '#model';
 import { fixed, owner, table } from '#model';
 import { contactColumns, contactImages } from '../contacts/contact-columns.js';
 import { SYSTEM_FOLDER } from '../folders/constants.js';
@@ -14,7 +14,10 @@ const ownContactRows = async (scope: Scope) => ({
   intfield01: await scope.once(ownContactId),
 });
 
-export const ownContactId: Loader<IdSet> = (scope) => scope.column('user', { id: scope.user }, 'contactId');
+export const ownContactId: Loader<IdSet> = (scope) => scope.column('user', { id: scope.users }, 'contactId');
+
+/** The IDs of the members' own contacts in the archive. */
+export const ownContacts: Fact<Set<unknown>> = () => new Set();
 
 /** The user's entry in the global address book. OX takes the user's names from it. */
 export const ownContact = table('prg_contacts', {
@@ -24,6 +27,7 @@ export const ownContact = table('prg_contacts', {
   columns: { ...contactColumns.columns, fid: fixed(SYSTEM_FOLDER.globalAddressBook), userid: owner() },
   rules: (facts, source) => ({
     row(row) {
+      facts.get(ownContacts).add(facts.get(accountRow).row?.contactId);
       if (row.intfield01 !== facts.get(accountRow).row?.contactId)
         return 'it is not the contact that the account names';
       if ((row.field01 ?? '') !== source.displayName) return 'its display name is not the one in the manifest';

@@ -11,13 +11,16 @@ const DECLARED = new Set<string>(KINDS.flatMap(({ tables }) => tables.map(({ nam
 async function reportUncoveredTables({ scope, report }: Source<Kind>): Promise<void> {
   for (const [name, columns] of scope.schema.tables) {
     const known = uncoveredEntry(name);
-    if (!known || DECLARED.has(name) || !columns.has('cid')) continue;
+    const apartFrom = known?.apartFrom?.table === name ? known.apartFrom : undefined;
+    if (!known || (DECLARED.has(name) && !apartFrom) || !columns.has('cid')) continue;
     const userColumns = known.userColumns?.filter((column) => columns.has(column)) ?? [];
     if (userColumns.length === 0) continue;
-    const where = sql.join(
+    const ofUser = sql.join(
       userColumns.map((column) => sql`${sql.id(column)} = ${scope.user}`),
       sql` OR `,
     );
+    const copied = apartFrom && (await scope.team.once(apartFrom.ids)).values.join();
+    const where = copied ? sql`(${ofUser}) AND ${sql.id(apartFrom.column)} NOT IN (${sql.raw(copied)})` : ofUser;
     const finding = uncoveredFinding(known);
     const redo = known.redo;
     if (!redo) {

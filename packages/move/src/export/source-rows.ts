@@ -1,10 +1,11 @@
 import type { Manifest, Row } from '#archive';
 import type { Problem } from '#errors';
 import type { FileState, Filestore } from '#filestore';
-import type { IdSet, Kind, Report, Scope, Source } from '#model';
+import type { Kind, Lookups, Report, Scope, Source } from '#model';
 import {
   caseOf,
   describeRow,
+  IdSet,
   identity,
   ownerIn,
   roleIn,
@@ -99,14 +100,19 @@ export class SourceRows {
     for await (const { rows, lookups } of storedRows(scope, table, settler.lookups)) {
       const kept: Row[] = [];
       const stores: (Store | undefined)[] = [];
-      for (let index = 0; index < rows.length; index++) {
-        const found = lookups[index] ?? NO_LOOKUPS;
-        turn.row = rows[index];
-        const settled = settler.row ? settler.row(rows[index] as Row, found) : rows[index];
+      const keep = (stored: Row, found: Lookups) => {
+        turn.row = stored;
+        const settled = settler.row ? settler.row(stored, found) : stored;
         const row = settled && close(settled);
-        if (!row) continue;
+        if (!row) return;
         kept.push(row);
         if (settler.store) stores.push(settler.store(found));
+      };
+      for (let index = 0; index < rows.length; index++) {
+        const found = lookups[index] ?? NO_LOOKUPS;
+        const copies = settler.copies?.(rows[index] as Row);
+        if (copies) for (const copy of copies) keep(copy, found);
+        else keep(rows[index] as Row, found);
       }
       yield await this.#findFiles(table, turn, report, kept, stores);
     }
@@ -118,10 +124,12 @@ export class SourceRows {
 
   /** References can point at tables that come later, so their IDs are selected before any row is read. */
   async #selectIds(): Promise<void> {
+    const { scope } = this.#source;
     for (const { table } of this.tables) {
       for (const [, { declares, space }] of table.active) {
-        if (declares && space?.({}) === declares)
-          this.#selected.set(declares.name, await this.#source.scope.ids(declares));
+        if (!declares || space?.({}) !== declares) continue;
+        const [stored, further] = [await scope.ids(declares), [...((await table.furtherIds?.(scope)) ?? [])]];
+        this.#selected.set(declares.name, further.length > 0 ? new IdSet([...stored.values, ...further]) : stored);
       }
     }
   }
