@@ -5,20 +5,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs, styleText } from 'node:util';
-import { connect } from './builder/database-server.js';
-import { Installation } from './builder/installation.js';
-import { createSchemas, type SchemaVersion } from './builder/schema.js';
+import type { Installation } from './builder/installation.js';
+import { createDemo } from './demo-installations.js';
 import { TARGET_CONTEXT } from './installation/ids.js';
-import { fillSource, fillTarget } from './installation/sample.js';
 import { startMariadb } from './servers/mariadb.js';
 
 const CLI = fileURLToPath(new URL('../dist/command/usercopy.js', import.meta.url));
-const SOURCE = '--ox-config source/etc -c source.example';
-const TARGET = '--ox-config target/etc -c target.example';
+const SOURCE = '--ox-config source/etc -c 7001';
+const TARGET = '--ox-config target/etc -c 42';
 const STEPS = [
   ['Export Anna from the source, an OX 7.10.6', `export ${SOURCE} -u anna --include all -o anna.zip`],
   ['Import her into the target, an OX 8.19', `import anna.zip ${TARGET}`],
-  ['Prove that the copy equals the archive', `verify anna.zip ${TARGET} -u anna`],
+  ['Prove that the copy equals the archive', `verify anna.zip ${TARGET} --copy`],
 ] as const;
 
 const { keep } = parseArgs({ options: { keep: { type: 'boolean' } } }).values;
@@ -34,18 +32,8 @@ try {
   rmSync(directory, { recursive: true, force: true });
 }
 
-async function createInstallation(name: string, version: SchemaVersion): Promise<Installation> {
-  const connection = await connect(server);
-  const names = { schema: `${name}_users`, configdb: `${name}_configdb` };
-  await createSchemas(connection, version, names);
-  return Installation.create({ ...names, server, connection, version, directory: join(directory, name) });
-}
-
 async function demonstrate(): Promise<void> {
-  const source = await createInstallation('source', '7.10.6');
-  const target = await createInstallation('target', '8.19');
-  await fillSource(source);
-  await fillTarget(target);
+  const { source, target } = await createDemo(server, directory);
 
   for (const [purpose, command] of STEPS) {
     heading(purpose);
@@ -78,11 +66,11 @@ async function showUsers(target: Installation): Promise<void> {
 async function stayUp(source: Installation, target: Installation): Promise<void> {
   heading('Both installations stay up until you press Ctrl-C. In another terminal:');
   console.log(`cd '${directory}'
-export USERCOPY_STATE_DIR="$PWD/state"
+export USERCOPY_OX_CONFIG="$PWD/source/etc" USERCOPY_STATE_DIR="$PWD/state"
 usercopy() { node '${CLI}' "$@"; }
-usercopy inspect anna.zip --details
-usercopy copy --ox-config source/etc --from-context source.example --user petra --to-ox-config target/etc --to-context target.example
+usercopy copy -c 7001 -d 42 -u anna --include all --dry-run
 
+The manual's usercopy commands work here as they stand. No OX runs, so leave out OX's own, such as changeuser.
 The source also has bob, carla, 007, frank, uma and dora; samples/README.md says what is special about each.
 Their tables are in the schemas ${source.schema} and ${target.schema}. The login is in source/etc/configdb.properties.`);
   await interrupted;

@@ -57,11 +57,11 @@ export const batchCommand: Command = {
     { description: 'Find the bad rows', command: 'usercopy batch users.csv --dry-run' },
     {
       description: 'Move to another installation, eight users at a time',
-      command: 'usercopy batch users.csv --to-ox-config /mnt/ox2/etc --include all --jobs 8',
+      command: 'usercopy batch users.csv --to-ox-config target/etc --include all --jobs 8',
     },
     {
       description: 'Move the users of one context',
-      command: 'usercopy batch users.csv --from-context 1 --to-context 42',
+      command: 'usercopy batch users.csv --from-context 7001 --to-context 42',
     },
     { description: 'Let workers do it', command: 'usercopy batch users.csv --queue redis://queue.example.com' },
   ],

@@ -19,7 +19,7 @@ export const doctorCommand: Command = {
   ],
   examples: [
     { description: 'Check the target', command: 'usercopy doctor --context 42' },
-    { description: 'Check the source', command: 'usercopy doctor --source --context 1' },
+    { description: 'Check the source', command: 'usercopy doctor --source --context 7001' },
   ],
   async run(invocation) {
     const { input, step } = invocation;

@@ -18,8 +18,8 @@ export const usersCommand: Command = {
     ...installationOptions,
   ],
   examples: [
-    { description: 'See who is there', command: 'usercopy users --context 1' },
-    { description: 'Make a list for a batch', command: 'usercopy users --context 1 --csv > users.csv' },
+    { description: 'See who is there', command: 'usercopy users --context 7001' },
+    { description: 'Make a list for a batch', command: 'usercopy users --context 7001 --csv > users.csv' },
   ],
   async run(invocation) {
     const { input, step, terminal } = invocation;

@@ -25,7 +25,7 @@ export const workerCommand: Command = {
   examples: [
     {
       description: 'Work for a batch between two installations',
-      command: 'usercopy worker --queue redis://queue.example.com --to-ox-config /mnt/ox2/etc',
+      command: 'usercopy worker --queue redis://queue.example.com --to-ox-config target/etc',
     },
   ],
   async run(invocation) {

@@ -35,7 +35,7 @@ export const legacyDescription: Description = {
       "configuration directory, and runs copy. It answers with that tool's success line and exit codes.",
   ],
   options: [...oxOptions, includeOption, limitOption, ...installationOptions],
-  examples: [{ description: 'As before', command: 'usercopy -c 1 -d 2 -u anna -A oxadminmaster -P secret' }],
+  examples: [{ description: 'As before', command: 'usercopy -c 7001 -d 42 -u anna -A oxadminmaster -P secret' }],
 };
 
 /** For a command line that names no command: does it use an option of OX's tool? */

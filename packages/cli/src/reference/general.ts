@@ -3,8 +3,11 @@ import type { Example } from '../command.js';
 export const TAGLINE = 'Move one OX App Suite user, with their private data and files, to another context or host.';
 
 export const everydayExamples: readonly Example[] = [
-  { description: 'Ask whether a copy would work', command: 'usercopy copy -c 1 -d 42 -u anna --include all --dry-run' },
-  { description: 'Disable the user in OX. Then copy', command: 'usercopy copy -c 1 -d 42 -u anna --include all' },
+  {
+    description: 'Ask whether a copy would work',
+    command: 'usercopy copy -c 7001 -d 42 -u anna --include all --dry-run',
+  },
+  { description: 'Disable the user in OX. Then copy', command: 'usercopy copy -c 7001 -d 42 -u anna --include all' },
 ];
 
 export const connectionParagraphs = [
