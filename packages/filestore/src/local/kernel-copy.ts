@@ -1,11 +1,8 @@
-import { constants, fdatasync } from 'node:fs';
+import { constants } from 'node:fs';
 import { copyFile } from 'node:fs/promises';
-import { promisify } from 'node:util';
 
 /** The kernel's copy can be neither watched nor stopped. A larger file is only cloned, which takes no time. */
 const LARGEST_COPY = 256 * 1024 * 1024;
-
-const syncAsync = promisify(fdatasync);
 
 /** Whether the kernel has cloned or copied one open file into the other. It gives the copy the original's mode. */
 export async function kernelCopy(original: number, copy: number, size: number): Promise<boolean> {
@@ -17,6 +14,5 @@ export async function kernelCopy(original: number, copy: number, size: number): 
     // Whether it cannot do that here or the disk has failed, an ordinary write gives the answer.
     return false;
   }
-  await syncAsync(copy);
   return true;
 }

@@ -20,7 +20,7 @@ import {
   ROOT,
 } from './ownership.js';
 import { HAS_DESCRIPTOR_LINKS, StoreDirectory } from './store-directory.js';
-import { syncDirectories } from './sync-directories.js';
+import { syncDirectories, syncPath } from './sync-directories.js';
 
 /** The longest that synchronous calls keep signals, timers and sockets waiting. */
 const TURN_MS = 10;
@@ -162,6 +162,7 @@ export class LocalFilestore implements Filestore {
       return await this.#create(to.location, async (fd, ownership) => {
         if (!(await kernelCopy(original.fd, fd, size))) return false;
         applyOwnership(fd, ownership);
+        this.#syncMeanwhile(to.location);
         return true;
       });
     } catch (error) {
@@ -196,6 +197,14 @@ export class LocalFilestore implements Filestore {
   flush(): Promise<void> {
     this.#flushed = this.#flushed.then(() => this.#sync());
     return this.#flushed;
+  }
+
+  /** The disk works on the file while it is compared. `flush` waits for that, and reports a failure. */
+  #syncMeanwhile(location: string): void {
+    const sync = () =>
+      syncPath(`${this.name}/${location}`).catch((error) => Promise.reject(this.#explain(error, 'sync')));
+    this.#flushed = this.#flushed.then(sync);
+    this.#flushed.catch(() => {});
   }
 
   async #sync(): Promise<void> {

@@ -24,7 +24,7 @@ export async function syncDirectories(
   for (const directory of withFiles) {
     const entries = (await unlessGone(readdir(directory, { withFileTypes: true }))) ?? [];
     const files = entries.filter((entry) => entry.isFile()).map((entry) => join(directory, entry.name));
-    await pMap(files, (file) => syncPath(file, []), { concurrency: PARALLEL_SYNCS });
+    await pMap(files, (file) => syncPath(file), { concurrency: PARALLEL_SYNCS });
   }
   // Some network file systems have no sync for directories, whose changes they write through.
   await pMap(directories, (directory) => syncPath(directory, ['EINVAL', 'ENOTSUP']), { concurrency: PARALLEL_SYNCS });
@@ -52,7 +52,7 @@ async function syncFileSystems(directories: readonly string[]): Promise<boolean>
   return (major > 5 || (major === 5 && minor >= 8)) && fileSystems.every(({ type }) => type !== FUSE_MAGIC);
 }
 
-async function syncPath(path: string, tolerated: readonly string[]): Promise<void> {
+export async function syncPath(path: string, tolerated: readonly string[] = []): Promise<void> {
   const handle = await unlessGone(open(path, 'r'));
   try {
     await handle?.sync();
