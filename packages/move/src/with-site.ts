@@ -5,8 +5,8 @@ export async function withSite<T>(
   options: InstallationOptions | undefined,
   use: (site: Site) => Promise<T>,
 ): Promise<T> {
-  const [ox, { openFilestore }] = await Promise.all([import('#ox'), import('#filestore')]);
-  const site = new ox.Site(options ?? {}, openFilestore);
+  const ox = await import('#ox');
+  const site = new ox.Site(options ?? {});
   try {
     return await use(site);
   } finally {

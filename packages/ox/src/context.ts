@@ -1,5 +1,4 @@
 import type { Kysely } from 'kysely';
-import type { Filestore, FilestoreAddress } from '#filestore';
 import type { Configuration } from './config/index.js';
 import { ConfigCascade, type UserConfig } from './config-cascade.js';
 import type { Configdb, ContextRecord } from './configdb.js';
@@ -17,7 +16,9 @@ export interface User {
 /** OX ignores the lock of a blocking update that has not been refreshed for this long. */
 const DEFAULT_LOCK_IDLE_MS = 60_000;
 
-export type OpenFilestore = (address: FilestoreAddress) => Promise<Filestore>;
+interface Closable {
+  close(): void;
+}
 
 type ContextParts = Pick<Context, 'configuration' | 'configdb' | 'connection' | 'record' | 'schemaName' | 'host'> & {
   readonly schemas: LiveSchemas;
@@ -33,15 +34,13 @@ export class Context {
   readonly schemaName: string;
   /** Where the schema was reached, for people to read. */
   readonly host: string;
-  readonly #openFilestore: OpenFilestore;
-  readonly #stores = new Map<string, Promise<Filestore>>();
+  readonly #kept = new Map<string, Promise<Closable>>();
   #cascade: ConfigCascade | undefined;
   readonly #schemas: LiveSchemas;
   #schema: Promise<LiveSchema> | undefined;
   #emptyTables: EmptyTables | undefined;
 
-  constructor(parts: ContextParts, openFilestore: OpenFilestore) {
-    this.#openFilestore = openFilestore;
+  constructor(parts: ContextParts) {
     this.configuration = parts.configuration;
     this.configdb = parts.configdb;
     this.connection = parts.connection;
@@ -61,18 +60,17 @@ export class Context {
     return this.#schema;
   }
 
-  /** Opens the store of a context or a user, the same one only once. It needs no database session. */
-  async openStore({ uri, name }: { readonly uri: string; readonly name: string }): Promise<Filestore> {
-    const key = `${uri}\n${name}`;
-    const filestore = this.#stores.get(key) ?? this.#openFilestore(this.configuration.filestoreAddress(uri, name));
-    this.#stores.set(key, filestore);
-    return filestore;
+  /** Opens something, such as a filestore, once for each key. It stays open until the site takes the context back. */
+  keep<Resource extends Closable>(key: string, open: () => Promise<Resource>): Promise<Resource> {
+    const resource = this.#kept.get(key) ?? open();
+    this.#kept.set(key, resource);
+    return resource as Promise<Resource>;
   }
 
   /** For the site, when it takes the context back. */
-  async closeStores(): Promise<void> {
-    for (const filestore of await Promise.allSettled(this.#stores.values())) {
-      if (filestore.status === 'fulfilled') filestore.value.close();
+  async closeKept(): Promise<void> {
+    for (const resource of await Promise.allSettled(this.#kept.values())) {
+      if (resource.status === 'fulfilled') resource.value.close();
     }
   }
 

@@ -1,7 +1,7 @@
 import { type Configuration, loadConfiguration } from './config/index.js';
 import { Configdb } from './configdb.js';
 import type { Connection } from './connection.js';
-import { Context, type OpenFilestore } from './context.js';
+import { Context } from './context.js';
 import type { InstallationOptions } from './installation-options.js';
 import { LiveSchemas } from './live-schema.js';
 import { SessionPool } from './session-pool.js';
@@ -14,14 +14,12 @@ import type { UserTables } from './tables.generated.js';
  */
 export class Site {
   readonly options: InstallationOptions;
-  readonly #openFilestore: OpenFilestore;
   readonly #sessions = new SessionPool();
   readonly #schemas = new LiveSchemas();
   readonly #configdb = new Configdb(() => this.configuration(), this.#sessions);
   #configuration: Promise<Configuration> | undefined;
 
-  constructor(options: InstallationOptions, openFilestore: OpenFilestore) {
-    this.#openFilestore = openFilestore;
+  constructor(options: InstallationOptions) {
     this.options = options;
   }
 
@@ -54,8 +52,8 @@ export class Site {
     const database = await unlessAborted(signal, () => configdb.databaseOf(record.cid));
     const parts = { configuration, configdb, record, schemaName: database.database, host: database.host };
     const useSession = (connection: Connection<UserTables>) => {
-      const context = new Context({ ...parts, connection, schemas: this.#schemas }, this.#openFilestore);
-      return use(context).finally(() => context.closeStores());
+      const context = new Context({ ...parts, connection, schemas: this.#schemas });
+      return use(context).finally(() => context.closeKept());
     };
     return this.#sessions.lend(database, useSession, signal);
   }

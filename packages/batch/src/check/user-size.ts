@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { Kind, Scope, Table } from '#model';
 import { possibleRoles, storedRows } from '#model';
+import { openStore } from '#move/import';
 import { fileColumnsOf } from '#move/validate';
 import { COUNTED_TABLES, contextStore, type QuotaModule } from '#ox';
 
@@ -47,7 +48,7 @@ export async function sizeOf(scope: Scope<Kind>): Promise<UserSize> {
     }
   }
   if (unrecorded.length > 0) {
-    const sizes = await (await scope.context.openStore(await contextStore(scope.context))).sizes(unrecorded);
+    const sizes = await (await openStore(scope.context, await contextStore(scope.context))).sizes(unrecorded);
     bytes.context = sizes.reduce<number>((sum, size) => sum + Math.max(0, size ?? 0), bytes.context ?? 0);
   }
   return { bytes, objects };

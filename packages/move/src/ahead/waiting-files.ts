@@ -13,6 +13,7 @@ import type { OpenDestination } from '../import/destinations.js';
 import { concurrently } from '../io/concurrently.js';
 import { meter } from '../io/meter.js';
 import type { StepOptions } from '../options.js';
+import { openStore } from '../stores/open-store.js';
 import { blobsOf, type CarriedBlob } from './carried-blob.js';
 import { dropWaiting, listWaiting, lowestMember, readWaitingFiles } from './waiting-records.js';
 
@@ -179,7 +180,7 @@ export class WaitingFiles {
   }
 
   #reachable({ stores }: Journal): Promise<boolean[]> {
-    return Promise.all(stores.map(async (store) => (await this.#context.openStore(store)).name === store.resolved));
+    return Promise.all(stores.map(async (store) => (await openStore(this.#context, store)).name === store.resolved));
   }
 
   /** By origin, or else by SHA-256: the run, the number, the place of the destination, the size and the prefix. */

@@ -5,6 +5,7 @@ import { KINDS } from '#kinds';
 import { possibleRoles } from '#model';
 import type { Context } from '#ox';
 import { requireOwnStore } from '../stores/evidence.js';
+import { openStore } from '../stores/open-store.js';
 import type { Journal, JournalStore } from './journal-format.js';
 
 /** No index finds a location, so each part of this many files costs one pass over the context's files. */
@@ -30,7 +31,7 @@ function* locationsIn(filestore: Filestore, { files, locations = [] }: JournalSt
 /** Every store has at least one part, which may be empty. */
 async function* partsOf(context: Context, { stores, seed }: Journal): AsyncGenerator<Part> {
   for (const store of stores) {
-    const filestore = await context.openStore(store);
+    const filestore = await openStore(context, store);
     let locations = new Set<string>();
     for (const location of locationsIn(filestore, store, Buffer.from(seed, 'hex'))) {
       if (locations.add(location).size < FILES_PER_PART) continue;
@@ -76,7 +77,7 @@ export async function isAnyFileStored(context: Context, journal: Journal): Promi
 /** Throws unless this host reaches the very stores that the journal's files were written to. */
 export async function requireJournalStores(context: Context, { stores }: Journal): Promise<void> {
   for (const store of stores) {
-    const { name } = await context.openStore(store);
+    const { name } = await openStore(context, store);
     if (name !== store.resolved) {
       throw new FailureError(
         'filestore-moved',

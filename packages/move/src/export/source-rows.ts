@@ -18,6 +18,7 @@ import {
 import { contextStore, type Store } from '#ox';
 import { ClosureCheck } from '../check/closure-check.js';
 import { type FileColumn, fileColumnsOf } from '../check/file-uses.js';
+import { openStore } from '../stores/open-store.js';
 import { FILE_MISSING } from './findings.js';
 
 /** A file that a row names, and that is there. */
@@ -169,7 +170,7 @@ export class SourceRows {
   async #open(named: Store | undefined): Promise<Pick<FoundFile, 'store' | 'filestore'>> {
     const { context } = this.#source.scope;
     const store = named ?? (await contextStore(context));
-    const opened = { store, filestore: await context.openStore(store) };
+    const opened = { store, filestore: await openStore(context, store) };
     this.#filestores.set(named, opened);
     return opened;
   }

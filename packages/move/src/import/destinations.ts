@@ -5,6 +5,7 @@ import type { Arrival } from '#model';
 import { IdSet, recordedStandIns, STAND_INS } from '#model';
 import { CONTEXT_STORE_OWNER, type Context, contextStore, personalStoreName, type Store, storeOfUser } from '#ox';
 import type { Encounter } from '../merge/match.js';
+import { openStore } from '../stores/open-store.js';
 
 /** The blobs that go to one store, and their size in the archive. */
 export interface Share {
@@ -105,7 +106,7 @@ export async function openDestinations(context: Context, arrival: Arrival, share
   const destinations: OpenDestination[] = [];
   for (const find of destinationsOf(context, arrival, shares)) {
     const destination = await find();
-    destinations.push({ ...destination, filestore: await context.openStore(destination.store) });
+    destinations.push({ ...destination, filestore: await openStore(context, destination.store) });
   }
   return destinations;
 }

@@ -1,5 +1,6 @@
 // Loads an archive into a context, wholly or not at all.
 
+export { openStore } from '../stores/open-store.js';
 export { arriving, checkImportChoices, checkNewNames, planArrivals } from './arrival.js';
 export { maintenanceObstacles } from './context-state.js';
 export { destinationsOf, hasOwnDriveStore } from './destinations.js';

@@ -18,6 +18,7 @@ import { planMerge } from '../merge/plan-merge.js';
 import type { ImportChoices, StepOptions } from '../options.js';
 import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan, withoutConvertible } from '../secrets/password-plan.js';
+import { openStore } from '../stores/open-store.js';
 import { requireTargetStore } from '../stores/shared-directory.js';
 import { arriving, planArrivals, reportNewNames, withUserIds } from './arrival.js';
 import { maintenanceObstacles } from './context-state.js';
@@ -90,7 +91,7 @@ async function storeObstacles({ context, arrival, shares, waiting }: Plan, sourc
   const probe = async ({ store, blobs, bytes }: Destination) => {
     try {
       await requireTargetStore(context, store, source);
-      await (await context.openStore(store)).checkWritable(bytes - waiting.bytes(blobs));
+      await (await openStore(context, store)).checkWritable(bytes - waiting.bytes(blobs));
     } catch (error) {
       if (!(error instanceof FailureError)) throw error;
       failure ??= error;

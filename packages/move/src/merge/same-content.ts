@@ -1,11 +1,12 @@
 import type { Archive, ArchivedBlob } from '#archive';
 import { UsercopyError } from '#errors';
 import { type Context, storeOfUser } from '#ox';
+import { openStore } from '../stores/open-store.js';
 import { digestOf, fileDigest } from '../verify/side.js';
 
 /** The digest of a file in the user's Drive store, or undefined if the store does not have it. */
 export async function digestInDrive(context: Context, userId: number, location: string, signal?: AbortSignal) {
-  const filestore = await context.openStore(await storeOfUser(context, userId));
+  const filestore = await openStore(context, await storeOfUser(context, userId));
   return digestOf(filestore.read(location, signal)).catch((error) => {
     if (error instanceof UsercopyError && ['file-missing', 'location-outside-filestore'].includes(error.code))
       return undefined;

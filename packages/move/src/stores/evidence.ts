@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { codeOf, RefusalError } from '#errors';
 import { type Context, type Sample, type Store, type Witness, witnessesIn } from '#ox';
+import { openStore } from './open-store.js';
 
 export type StoreName = Pick<Store, 'uri' | 'name'>;
 
@@ -24,7 +25,7 @@ async function isPresent(
   { storeName, location }: Witness,
 ): Promise<boolean | undefined> {
   try {
-    const filestore = await context.openStore({ uri, name: storeName });
+    const filestore = await openStore(context, { uri, name: storeName });
     return (await filestore.sizes([location], context.connection.ended))[0] !== undefined;
   } catch (error) {
     const code = codeOf(error) ?? '';
@@ -69,7 +70,7 @@ async function examine(context: Context, uri: string, sample: Sample) {
 
 /** Whether the store that this host reaches is the one that OX uses. The files of the users in `except` do not count. */
 export async function storeEvidence(context: Context, store: StoreName, except?: readonly number[]): Promise<Evidence> {
-  const { name } = await context.openStore(store);
+  const { name } = await openStore(context, store);
   const known = proven.get(context.configdb) ?? new Map<string, Witness>();
   proven.set(context.configdb, known);
   const key = `${context.id} ${store.uri}`;
@@ -89,7 +90,7 @@ export async function storeEvidence(context: Context, store: StoreName, except?:
     }
     const [example] = missing;
     if (!example) continue;
-    const place = (await context.openStore({ uri: store.uri, name: example.storeName })).name;
+    const place = (await openStore(context, { uri: store.uri, name: example.storeName })).name;
     const advice = name.startsWith('s3://')
       ? "Check the bucket and the endpoint in OX's configuration."
       : 'Check that the share is mounted. If it is elsewhere on this host, name it with --filestore-path FROM=TO.';
@@ -124,5 +125,5 @@ export async function requireFilesAreLost(context: Context, store: StoreName): P
   if (context.configuration.trustsFilestores) return;
   const evidence = await storeEvidence(context, store);
   if (evidence.verdict !== 'contradicted') return;
-  if (evidence.missing > FEW_FILES || !(await (await context.openStore(store)).exists())) throw unrecognised(evidence);
+  if (evidence.missing > FEW_FILES || !(await (await openStore(context, store)).exists())) throw unrecognised(evidence);
 }

@@ -4,6 +4,7 @@ import { RefusalError } from '#errors';
 import type { Context, Site } from '#ox';
 import { identityOf } from '../coordination/identity.js';
 import { type StoreName, storeEvidence, TRUST_ADVICE, unrecognised } from './evidence.js';
+import { openStore } from './open-store.js';
 
 /** The directory around a local store, by device and inode, so that links and second mounts do not hide it. */
 async function placeOf(configuration: Context['configuration'], { uri, name }: StoreName): Promise<string | undefined> {
@@ -50,7 +51,7 @@ export async function requireTargetStore(context: Context, store: StoreName, sou
     (await leadsTo(source, await placeOf(context.configuration, store), store.name)) &&
     (await namesakeIn(source, context)) !== 'same';
   if (isShared) {
-    const directory = dirname((await context.openStore(store)).name);
+    const directory = dirname((await openStore(context, store)).name);
     throw new RefusalError(
       'filestore-unrecognised',
       `On this host the filestores of source and target both lead to ${directory}, and no file of the target is there. ` +

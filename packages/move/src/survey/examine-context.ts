@@ -18,6 +18,7 @@ import { USER_IDS } from '../import/reserve-ids.js';
 import { writeAccessObstacles } from '../import/write-access.js';
 import { refuseDuringSchemaUpdate } from '../preconditions.js';
 import { storeEvidence, unrecognised } from '../stores/evidence.js';
+import { openStore } from '../stores/open-store.js';
 import type { CheckList } from './check-list.js';
 
 async function declaredTables(context: Context): Promise<string[]> {
@@ -86,7 +87,7 @@ async function examineTimeZone(context: Context, list: CheckList): Promise<void>
 }
 
 async function examineStore(context: Context, store: Store, list: CheckList, isWritten: boolean): Promise<void> {
-  const filestore = await context.openStore(store);
+  const filestore = await openStore(context, store);
   const evidence = await storeEvidence(context, store);
   if (evidence.verdict === 'contradicted' && !context.configuration.trustsFilestores) throw unrecognised(evidence);
   if (isWritten) {

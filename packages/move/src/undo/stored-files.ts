@@ -2,6 +2,7 @@ import type { Context } from '#ox';
 import { CONTEXT_STORE_OWNER, type Store, storeOfUser } from '#ox';
 import type { JournalStore } from '../cleanup/journal-format.js';
 import { requireOwnStore } from '../stores/evidence.js';
+import { openStore } from '../stores/open-store.js';
 import type { Footprint } from './footprint.js';
 
 /** The files of a footprint, as the stores have them. */
@@ -34,7 +35,7 @@ export async function findHoldings(context: Context, footprint: Footprint, signa
   };
   for (const [owner, store] of stores) {
     await requireOwnStore(context, store);
-    const filestore = await context.openStore(store);
+    const filestore = await openStore(context, store);
     const { recorded = new Map<string, number>(), uncounted = [] } = footprint.files.get(owner) ?? {};
     const locations = [...recorded.keys()];
     const sizes = await filestore.sizes(locations, signal);

@@ -3,6 +3,7 @@ import { contextStore } from '#ox';
 import { type FileUses, fileColumnsOf } from '../check/file-uses.js';
 import { teamRows } from '../check/team-rows.js';
 import { requireOwnStore } from '../stores/evidence.js';
+import { openStore } from '../stores/open-store.js';
 import { driveStores, unlessInconsistent } from './drive-stores.js';
 import { digestFiles, type NamedFile, type Reading, type Side, withoutClosedFiles, withStates } from './side.js';
 
@@ -45,7 +46,7 @@ export async function copySide(scope: Scope, uses: FileUses, reading: Reading): 
             file,
             row,
             location: String(row[column]),
-            filestore: await scope.context.openStore(store),
+            filestore: await openStore(scope.context, store),
           });
         }
       }
