@@ -288,6 +288,24 @@ test('no two mail accounts end up with one address', async () => {
   }
 });
 
+test('the OAuth grant of a skipped mail account arrives, and verifies', async () => {
+  const addAccount = ({ context, user }, row = {}) =>
+    context.insert('user_mail_account', {
+      id: 1,
+      user: user.id,
+      name: 'Club',
+      primary_addr: 'club@example.org',
+      ...row,
+    });
+  const { values } = await merge(async (anna, xenia) => {
+    await anna.context.insert('oauthAccounts', { id: 77, user: anna.user.id, displayName: 'Club grant' });
+    await addAccount(anna, { oauth: 77 });
+    await addAccount(xenia);
+  });
+  expect(await values('SELECT displayName FROM oauthAccounts WHERE cid = ?')).toEqual([['Club grant']]);
+  expect(await values('SELECT oauth FROM user_mail_account WHERE cid = ? AND id > 0')).toEqual([[null]]);
+});
+
 test('settings are taken, in one row each, and configuration and second factors are not', async () => {
   const { values, xenia, result } = await merge(async (anna, xenia) => {
     for (const [{ context, user }, value] of [

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { commands } from '../../packages/cli/src/commands/index.js';
 import { globalOptions } from '../../packages/cli/src/options/global.js';
 import { parse } from '../../packages/cli/src/parse.js';
@@ -94,6 +94,8 @@ test('the examples are found, and every given place has one', () => {
 });
 
 test.each(EXAMPLES.filter(isElsewhere))('$place, which is not for the demo, has valid options', ({ script }) => {
+  for (const [, name, value] of script.matchAll(/^export (USERCOPY_QUEUE)=(\S+)/gm)) vi.stubEnv(name, value);
+  onCleanup(() => vi.unstubAllEnvs());
   for (const [name, ...words] of callsIn(script).filter(([first]) => first !== '--version')) {
     const command = commands.find((each) => each.name === name);
     expect(() => parse(command, readWords(words, [...command.options, ...globalOptions])), name).not.toThrow();

@@ -57,6 +57,8 @@ interface Behaviour {
   readonly droppable?: boolean;
   /** Earlier releases did not export it, so an archive without it says nothing about these rows. */
   readonly addedLater?: boolean;
+  /** Several kinds declare this table, and other rows decide which of them selects a row. Only for a small table. */
+  readonly kindVaries?: boolean;
   /**
    * Its rows can join several members, so it is selected, settled and checked once, with the scope of the whole team.
    * Any other table is handled member by member.

@@ -21,6 +21,7 @@ export function oauthAccounts(rows: Declaration<'oauthAccounts'>['rows']): Table
   return table('oauthAccounts', {
     about: { noun: 'OAuth account', name: 'displayName', item: 'id' },
     rows,
+    kindVaries: true,
     key: ['id'],
     notNull: ['accessSecret', 'accessToken'],
     columns: {
