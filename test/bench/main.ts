@@ -7,6 +7,7 @@ import { copyAgainstScripted } from './copy.js';
 import { privateHooks } from './hooks.js';
 import { throughS3 } from './s3.js';
 import { crowdedContext, hugeFile, manyUsers, startUp } from './special-cases.js';
+import { largeTeam } from './team.js';
 
 type Case = (server: DatabaseServer, runs: number) => Promise<void>;
 
@@ -22,6 +23,7 @@ const USUAL: Record<string, Case> = {
   help: startUp,
   crowded: crowdedContext,
   batch: manyUsers,
+  team: largeTeam,
 };
 
 /** These take many minutes and up to 40 GB of disk, so they run only when they are named. */

@@ -67,6 +67,8 @@ export interface FolderSummary {
   readonly depth: number;
   readonly name: string;
   readonly module: string;
+  /** Only in an archive of a team, or with public folders: the login of the tree's owner, or "Public folders". */
+  readonly owner?: string;
 }
 
 export interface InspectResult extends ArchiveSummary {

@@ -5,6 +5,7 @@ import type {
   Limits,
   Manifest,
   ManifestHead,
+  Member,
   ReportCase,
   Row,
 } from '#archive';
@@ -104,27 +105,32 @@ export class RedactingWriter implements ArchiveWriter {
     const kinds: ManifestHead['kinds'] = Object.fromEntries(
       Object.entries(head.kinds).map(([name, { version, files }]) => [this.nameOf(name), { version, files }]),
     );
+    const { source, otherMembers, publicFolders } = head;
+    const who = {
+      source: this.#source(source),
+      ...(otherMembers && { otherMembers: otherMembers.map((member) => this.#member(member)) }),
+      ...(publicFolders && { publicFolders }),
+    };
     return {
-      head: { toolVersion: toolVersion(), redacted: true, source: this.#source(head.source), kinds },
+      head: { toolVersion: toolVersion(), redacted: true, ...who, kinds },
       report: [...report.map((item) => this.#report.item(item)), ...this.notes.items],
     };
   }
 
-  #source({
-    schemaVersion,
-    timeZone,
-    contextId,
-    userId,
-    login,
-    email,
-    displayName,
-  }: Manifest['source']): Manifest['source'] {
+  #source(source: Manifest['source']): Manifest['source'] {
+    const { schemaVersion, timeZone, contextId } = source;
     return {
       installation: REMOVED,
       schemaVersion: SCHEMA_VERSION.test(schemaVersion) ? schemaVersion : REMOVED,
       contextId,
       contextName: REMOVED,
       ...(isTimeZone(timeZone) && { timeZone }),
+      ...this.#member(source),
+    };
+  }
+
+  #member({ userId, login, email, displayName }: Member): Member {
+    return {
       userId,
       login: this.#masking.pseudonym(login),
       email: this.#masking.pseudonym(email),

@@ -3,16 +3,18 @@ import { formatBytes, formatNumber, formatTable } from '../output/format.js';
 import { heading, indented, type Line, success, titled } from '../output/line.js';
 import { baseFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
+import { titleOf } from './items.js';
 import type { Summary } from './summary.js';
 import { kindsLeftOut } from './warnings.js';
 
 /** Deeper folders are not indented further, so that no archive can make the output grow with the square of its size. */
 const MAX_INDENT = 32;
 
-export function validateLines({ source, kinds, redacted, bases }: ArchiveSummary, withBases = false): Line[] {
+export function validateLines(summary: ArchiveSummary, withBases = false): Line[] {
+  const { source, kinds, redacted, bases } = summary;
   const place = placeOf(redacted ? undefined : source.contextName, source.contextId);
   return [
-    success(`The ${redacted ? 'redacted ' : ''}archive of ${source.login} from ${place} is valid`),
+    success(`The ${redacted ? 'redacted ' : ''}archive of ${titleOf(summary)} from ${place} is valid`),
     contentsLine(kinds),
     ...baseFacts({ bases }),
     ...(bases
@@ -22,10 +24,10 @@ export function validateLines({ source, kinds, redacted, bases }: ArchiveSummary
 }
 
 export function inspectSummary(result: InspectResult): Summary {
-  const { source, quota } = result;
+  const { source, quota, users } = result;
   const split = `${formatBytes(quota.driveBytes)} in a personal filestore, ${formatBytes(quota.contextBytes)} in the context's`;
   const facts = [
-    ['Login', `${source.login} (user ${source.userId})`],
+    ...(users ? [] : [['Login', `${source.login} (user ${source.userId})`]]),
     ['Context', `${source.contextName} (${source.contextId}), OX schema ${source.schemaVersion}`],
     [
       'Exported',
@@ -34,17 +36,24 @@ export function inspectSummary(result: InspectResult): Summary {
     ['Archive', `${result.archiveId}, format ${result.formatVersion}${result.redacted ? ', redacted' : ''}`],
     ['Quota needed', `${formatBytes(quota.bytes)}${result.personalFilestore ? ` (${split})` : ''}`],
   ];
-  const folders = result.folders.map(({ depth, name, module }) => {
-    return `${'  '.repeat(1 + Math.min(depth, MAX_INDENT))}${name}${depth === 0 ? ` (${module})` : ''}`;
+  const folders = result.folders.map(({ depth, name, module, owner }) => {
+    const top = `${owner === undefined ? '' : `${owner}: `}${name} (${module})`;
+    return '  '.repeat(1 + Math.min(depth, MAX_INDENT)) + (depth === 0 ? top : name);
   });
+  const members = users?.map(({ login, userId, displayName, email }) => [
+    login,
+    `user ${userId}`,
+    `${displayName} <${email}>`,
+  ]);
   return {
     user: source.login,
-    headline: heading(`${source.displayName} <${source.email}>`),
+    headline: heading(users ? `A team of ${formatNumber(users.length)}` : `${source.displayName} <${source.email}>`),
     facts: [
       contentsLine(result.kinds),
       ...baseFacts(result),
       '',
       ...formatTable(facts),
+      ...titled('Members', formatTable(members ?? [])),
       ...titled('Contents', kindLines(result.kinds)),
       ...titled('Folders', folders),
     ],

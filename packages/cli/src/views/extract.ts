@@ -1,5 +1,6 @@
 import type { ExtractResult } from '#view/extract';
 import { formatBytes, formatCount, formatNumber, formatTable } from '../output/format.js';
+import { titleOf } from './items.js';
 import { itemLines, section } from './report.js';
 
 const LABELS = {
@@ -11,14 +12,15 @@ const LABELS = {
   tasks: 'Tasks',
 } as const;
 
-export function extractLines({ source, files, bytes, items, report }: ExtractResult, output: string): string[] {
+export function extractLines(result: ExtractResult, output: string): string[] {
+  const { files, bytes, items, report } = result;
   const counts = Object.entries(LABELS).map(([key, label]) => [label, formatNumber(items[key as keyof typeof LABELS])]);
   const unread = report.filter(({ code }) => code === 'not-extracted');
   const of = (outcome: string) =>
     itemLines(report.filter((item) => item.outcome === outcome && !unread.includes(item)));
   const onlyForOx = unread.map(({ subject, count }) => `${subject} (${formatNumber(count)})`).join(', ');
   return [
-    `Extracted ${source.login} to ${output}: ${formatCount(files, 'file')}, ${formatBytes(bytes)}.`,
+    `Extracted ${titleOf(result)} to ${output}: ${formatCount(files, 'file')}, ${formatBytes(bytes)}.`,
     '',
     ...formatTable(counts, 1),
     ...section('Renamed or converted', of('converted')),

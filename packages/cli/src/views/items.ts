@@ -1,19 +1,25 @@
-import type { FolderSummary } from '#move';
+import type { ArchiveSummary, FolderSummary } from '#move';
 import type { Item } from '#view';
-import { formatBytes, formatNumber } from '../output/format.js';
+import { formatBytes, formatCount, formatNumber } from '../output/format.js';
 
 /** No archive can make the output grow with the square of its size. */
 const DEEPEST_PATH = 32;
 
-/** Returns a function that gives a folder's path, such as `My files/Projects`. */
+/** Returns a function that gives a folder's path, such as `My files/Projects`, or `ada/My files` in a team. */
 export function folderPaths(folders: readonly FolderSummary[]): (id: number | undefined) => string | undefined {
   const byId = new Map(folders.map((folder) => [folder.id, folder]));
   return (id) => {
     const names: string[] = [];
     let folder = id === undefined ? undefined : byId.get(id);
+    const owner = folder?.owner ?? [];
     for (; folder && names.length < DEEPEST_PATH; folder = byId.get(folder.parent)) names.unshift(folder.name);
-    return names.length === 0 ? undefined : [...(folder ? ['…'] : []), ...names].join('/');
+    return names.length === 0 ? undefined : [owner, folder ? '…' : [], names].flat().join('/');
   };
+}
+
+/** Whose archive it is, in a few words. */
+export function titleOf({ source, users }: Pick<ArchiveSummary, 'source' | 'users'>, name = source.login): string {
+  return users ? `${name} and ${formatCount(users.length - 1, 'other member')}` : name;
 }
 
 export function plural(noun: string): string {

@@ -60,9 +60,10 @@ export async function extractAddressBooks(
   for (const kind of KINDS) await extraction.each(kind, 'prg_contacts', addCard);
 
   const places = extraction.places(AREA);
+  const ownContacts = extraction.members.size > 1 ? 'Members.vcf' : 'Own contact.vcf';
   // A vCard file without a card is invalid, so an empty address book has none.
   for (const folder of cards.keys()) {
-    const path = isSystemFolder(Number(folder)) ? layout.claim(AREA, 'Own contact.vcf') : places.file(folder, '.vcf');
+    const path = isSystemFolder(Number(folder)) ? layout.claim(AREA, ownContacts) : places.file(folder, '.vcf');
     await output.text(path, cards.get(folder));
   }
 }

@@ -13,11 +13,14 @@ const DIRECTORIES = { event: 'Events', task: 'Tasks', contact: 'Contacts' } as c
 export class Attachments {
   readonly #extraction: Extraction;
   readonly #rows: Shelf<Row>;
+  /** An item that several members have gets its files once. */
+  readonly #placed: Shelf<{ path: string; filename: string; row: Row }>;
   readonly #descriptions: Descriptions;
 
   private constructor(extraction: Extraction) {
     this.#extraction = extraction;
     this.#rows = extraction.shelf();
+    this.#placed = extraction.shelf();
     this.#descriptions = new Descriptions(extraction, 'Attachments');
   }
 
@@ -36,8 +39,9 @@ export class Attachments {
     name: Value | undefined,
   ): Promise<void> {
     const { layout, output, report, counts } = this.#extraction;
+    const key = `${ATTACHED_TO[sort]}/${id}`;
     let directory: string | undefined;
-    for (const row of this.#rows.take(`${ATTACHED_TO[sort]}/${id}`)) {
+    for (const row of this.#rows.take(key)) {
       directory ??= layout.claimDirectory(`Attachments/${DIRECTORIES[sort]}`, `${name || sort} (${id})`);
       const filename = String(row.filename || `Attachment ${row.id}`);
       const modified = fromMillis(row.creation_date);
@@ -48,10 +52,14 @@ export class Attachments {
       } else {
         await output.text(path, [noteText(filename, { Link: row.uri, Comment: row.comment })], modified);
         report.add(LINK, 'Attachments', { detail: `${JSON.stringify(filename)} is ${path}` });
-        if (sort !== 'contact') entry.add('attach', 'uri', row.uri, { fmttype: row.file_mimetype, filename });
       }
-      entry.text('x-usercopy-attachment', path);
+      this.#placed.put(key, { path, filename, row });
       counts.attachments++;
+    }
+    for (const { path, filename, row } of this.#placed.get(key)) {
+      if (!row.file_id && sort !== 'contact')
+        entry.add('attach', 'uri', row.uri, { fmttype: row.file_mimetype, filename });
+      entry.text('x-usercopy-attachment', path);
     }
   }
 

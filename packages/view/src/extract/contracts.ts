@@ -1,4 +1,4 @@
-import type { Manifest, ReportItem } from '#archive';
+import type { Manifest, Member, ReportItem } from '#archive';
 import type { ArchiveInputOptions, BaseOptions } from '#move';
 
 export type VcardVersion = '3.0' | '4.0';
@@ -16,6 +16,8 @@ export interface ExtractOptions extends ArchiveInputOptions, BaseOptions {
 
 export interface ExtractResult {
   readonly source: Manifest['source'];
+  /** Only for a team: all its members. */
+  readonly users?: readonly Member[];
   /** What was written. */
   readonly files: number;
   readonly bytes: number;

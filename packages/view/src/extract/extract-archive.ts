@@ -54,7 +54,8 @@ async function extract(archive: Archive, output: Output, options: ExtractOptions
     JSON.stringify({ extract: report, export: await archive.report() }, undefined, 2),
     '\n',
   ]);
-  return { source: archive.manifest.source, ...output.written, items: extraction.counts, report };
+  const team = extraction.members.size > 1 && { users: [...extraction.members.values()] };
+  return { source: archive.manifest.source, ...team, ...output.written, items: extraction.counts, report };
 }
 
 /** A file without a destination is read too: success then means that the whole archive is sound. */

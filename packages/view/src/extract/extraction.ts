@@ -1,4 +1,5 @@
 import type { Archive, Row, Value } from '#archive';
+import { type Member, membersOf } from '#archive';
 import type { TableName } from '#model';
 import { Report } from '#model';
 import type { FolderSummary } from '#move';
@@ -7,6 +8,8 @@ import { rowsInUtc } from '../rows-in-utc.js';
 import { FolderPlaces } from './folder-places.js';
 import { Layout } from './layout.js';
 import type { Output } from './output-directory.js';
+
+export type Members = ReadonlyMap<unknown, Member>;
 
 export interface Destination {
   readonly path: string;
@@ -18,6 +21,8 @@ export class Extraction {
   readonly archive: Archive;
   readonly output: Output;
   readonly folders: ReadonlyMap<number, FolderSummary>;
+  /** By user ID: the user, or the members of the team. */
+  readonly members: Members;
   readonly report = new Report();
   readonly layout = new Layout(this.report);
   readonly counts = { driveFiles: 0, versions: 0, attachments: 0, contacts: 0, events: 0, tasks: 0 };
@@ -31,6 +36,7 @@ export class Extraction {
     this.archive = archive;
     this.output = output;
     this.folders = new Map(folders.map((folder) => [folder.id, folder]));
+    this.members = new Map(membersOf(archive.manifest).map((member) => [member.userId, member]));
     this.#advance = advance;
   }
 

@@ -1,4 +1,4 @@
-import type { Row } from '#archive';
+import type { Row, Value } from '#archive';
 import { mailto } from '#kinds';
 import type { Attachments } from './attachments.js';
 import { CalendarFiles } from './calendar-files.js';
@@ -33,9 +33,10 @@ const OWN_COLUMNS = [
   'color_label',
 ];
 
-/** One iCalendar file for each task folder. */
+/** One iCalendar file for each task folder. A task is in that of each member who takes part. */
 export async function extractTaskLists(extraction: Extraction, attachments: Attachments): Promise<void> {
-  const { source: user, createdAt } = extraction.archive.manifest;
+  const { members } = extraction;
+  const { source, createdAt } = extraction.archive.manifest;
   const places = await extraction.rowsBy('tasks', 'task_folder', 'id');
   const answers = await extraction.rowsBy('tasks', 'task_participant', 'task');
   const externals = await extraction.rowsBy('tasks', 'task_eparticipant', 'task');
@@ -43,18 +44,19 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
   const files = new CalendarFiles(extraction, AREA);
   const uids = new UniqueUids(extraction, 'task');
 
-  await extraction.each('tasks', 'task', async (task) => {
+  const add = async (task: Row, folder: Value | undefined, ownReminders: readonly Row[]) => {
     const entry = Properties.of('vtodo', extraction.report, AREA, {
       noun: 'task',
       id: task.id,
       name: task.title?.toString(),
     });
-    const folder = places.take(task.id)[0]?.folder;
     uids.add(entry, task.uid, folder, task.id);
     entry.add('dtstamp', 'date-time', utcText(fromMillis(task.last_modified) ?? new Date(createdAt)));
     describeTask(entry, task);
     addTimes(entry, task);
-    for (const { accepted, description } of answers.take(task.id)) {
+    for (const answer of answers.get(task.id)) {
+      const { accepted, description } = answer;
+      const user = members.get(answer.user) ?? source;
       const parameters = {
         cn: user.displayName,
         partstat: ANSWER[Number(accepted)],
@@ -62,11 +64,12 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
       };
       entry.add('attendee', 'cal-address', mailto(user.email), parameters);
     }
-    for (const { mail, display_name } of externals.take(task.id)) {
+    for (const { mail, display_name } of externals.get(task.id)) {
       entry.add('attendee', 'cal-address', mailto(String(mail).toWellFormed()), { cn: display_name });
     }
-    if (entry.has('attendee')) entry.add('organizer', 'cal-address', mailto(user.email), { cn: user.displayName });
-    for (const reminder of reminders.take(task.id).filter(({ alarm }) => fromSql(alarm))) {
+    const { email, displayName } = members.get(task.created_from) ?? source;
+    if (entry.has('attendee')) entry.add('organizer', 'cal-address', mailto(email), { cn: displayName });
+    for (const reminder of ownReminders.filter(({ alarm }) => fromSql(alarm))) {
       const alarm = entry.child('valarm');
       alarm.text('action', 'DISPLAY');
       alarm.add('trigger', 'date-time', utcText(fromSql(reminder.alarm)));
@@ -74,6 +77,18 @@ export async function extractTaskLists(extraction: Extraction, attachments: Atta
     }
     await attachments.attach(entry, 'task', task.id, task.title);
     files.of(folder).add(entry);
+  };
+
+  await extraction.each('tasks', 'task', async (task) => {
+    const folders = [...new Set(places.take(task.id).map(({ folder }) => folder))];
+    const all = reminders.take(task.id);
+    const folderOf = (reminder: Row) => folders.find((folder) => folder === Number(reminder.folder)) ?? folders[0];
+    for (const folder of folders.length > 0 ? folders : [undefined])
+      await add(
+        task,
+        folder,
+        all.filter((reminder) => folderOf(reminder) === folder),
+      );
     extraction.counts.tasks++;
   });
   await files.write();

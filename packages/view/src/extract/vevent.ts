@@ -1,10 +1,9 @@
-import type { Manifest, Row, Value } from '#archive';
+import type { Member, Row, Value } from '#archive';
 import { mailto, parseContentLine, parseResourceId } from '#kinds';
 import { addExtendedProperties, extendedParameters } from './extended-properties.js';
+import type { Members } from './extraction.js';
 import type { Properties } from './properties.js';
 import { fromMillis, utcText } from './times.js';
-
-type User = Manifest['source'];
 
 const FREE = 0;
 /** What Outlook calls OX's `transp` of 2 and 3, for which iCalendar has no word. */
@@ -13,7 +12,7 @@ const BUSY_STATUS: Readonly<Record<string, string>> = { 2: 'TENTATIVE', 3: 'OOF'
 const POINT = { length: 25, latitude: 9, longitude: 17 };
 
 /** All of an event's own row but its UID and times. */
-export function describeEvent(entry: Properties, event: Row, user: User): void {
+export function describeEvent(entry: Properties, event: Row, members: Members): void {
   entry.add('created', 'date-time', utcText(fromMillis(event.created)));
   entry.add('last-modified', 'date-time', utcText(fromMillis(event.modified)));
   entry.add('sequence', 'integer', event.sequence);
@@ -26,14 +25,17 @@ export function describeEvent(entry: Properties, event: Row, user: User): void {
   if (point.length === POINT.length)
     entry.add('geo', 'float', [point.readDoubleLE(POINT.latitude), point.readDoubleLE(POINT.longitude)]);
   addRelation(entry, event.relatedTo);
-  if (event.organizer) addOrganizer(entry, String(event.organizer), user);
+  if (event.organizer) addOrganizer(entry, String(event.organizer), members);
   addExtendedProperties(entry, event.extendedProperties);
 }
 
-/** In a valid archive, a resource ID can only be the user's. */
-const addressFor = (uri: string, user: User) => (parseResourceId(uri.trim()) ? mailto(user.email) : uri);
+const memberAt = (uri: string, members: Members) => members.get(parseResourceId(uri.trim())?.entity);
 
-function addOrganizer(entry: Properties, stored: string, user: User): void {
+function addressFor(uri: string, members: Members, member = memberAt(uri, members)): string {
+  return member && parseResourceId(uri.trim()) ? mailto(member.email) : uri;
+}
+
+function addOrganizer(entry: Properties, stored: string, members: Members): void {
   const line = parseResourceId(stored)
     ? { value: stored, parameters: new Map<string, string>() }
     : parseContentLine(stored);
@@ -43,18 +45,19 @@ function addOrganizer(entry: Properties, stored: string, user: User): void {
   }
   const { value, parameters } = line;
   const proxy = parameters.get('SENT-BY');
-  entry.add('organizer', 'cal-address', addressFor(value, user), {
-    cn: parameters.get('CN') ?? (parseResourceId(value) || parameters.has('X-ENTITY') ? user.displayName : undefined),
+  const member = memberAt(value, members) ?? members.get(Number(parameters.get('X-ENTITY')));
+  entry.add('organizer', 'cal-address', addressFor(value, members), {
+    cn: parameters.get('CN') ?? member?.displayName,
     email: parameters.get('EMAIL'),
-    'sent-by': proxy && addressFor(proxy, user),
+    'sent-by': proxy && addressFor(proxy, members),
   });
 }
 
-export function addAttendee(entry: Properties, attendee: Row, user: User): void {
-  const isUser = attendee.entity === user.userId;
-  entry.add('attendee', 'cal-address', isUser ? addressFor(String(attendee.uri), user) : attendee.uri, {
+export function addAttendee(entry: Properties, attendee: Row, members: Members): void {
+  const member = members.get(attendee.entity);
+  entry.add('attendee', 'cal-address', member ? addressFor(String(attendee.uri), members, member) : attendee.uri, {
     ...extendedParameters(entry, attendee.extendedParameters),
-    cn: attendee.cn || (isUser ? user.displayName : undefined),
+    cn: attendee.cn || member?.displayName,
     cutype: attendee.cuType,
     role: attendee.role,
     partstat: attendee.partStat,
@@ -73,7 +76,7 @@ export function addConference(entry: Properties, conference: Row): void {
   });
 }
 
-export function addAlarm(entry: Properties, row: Row, summary: Value | undefined, user: User): void {
+export function addAlarm(entry: Properties, row: Row, summary: Value | undefined, user: Member): void {
   const alarm = entry.child('valarm');
   const action = row.action || 'DISPLAY';
   alarm.text('action', action);

@@ -27,8 +27,9 @@ function tree(folders: readonly FolderSummary[], tallies: Tallies): Markup[] {
     if (depth > 0) totals.set(parent, (totals.get(parent) ?? 0) + (totals.get(id) ?? 0));
   }
   const depthAt = (index: number) => Math.min(folders[index]?.depth ?? 0, DEEPEST_BRANCH);
-  return folders.map(({ id, name, module, depth }, index) => {
-    const button = folderButton(id, name, module, totals.get(id) ?? 0);
+  return folders.map(({ id, name, module, depth, owner }, index) => {
+    const label = depth === 0 && owner !== undefined ? `${owner}: ${name}` : name;
+    const button = folderButton(id, label, module, totals.get(id) ?? 0);
     const ending = depthAt(index) - depthAt(index + 1);
     if (ending >= 0) {
       return html`<li><div class="node"><span class="leaf"></span>${button}</div></li>${Array(ending).fill(html`</ul></li>`)}`;

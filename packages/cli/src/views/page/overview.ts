@@ -1,7 +1,7 @@
 import type { InspectResult } from '#move';
 import { formatBytes, formatNumber } from '../../output/format.js';
 import { groupsOf, IMPACTS, totalOf } from '../impacts.js';
-import { folderPaths, plural } from '../items.js';
+import { folderPaths, plural, titleOf } from '../items.js';
 import { html, type Markup } from './markup.js';
 import type { Tallies } from './tallies.js';
 
@@ -13,16 +13,19 @@ const SHORTEST_BAR = 0.5;
 
 export const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
-export function header({ source, createdAt, redacted }: InspectResult): Markup {
+export const pageTitle = (summary: InspectResult) => titleOf(summary, summary.source.displayName || undefined);
+
+export function header(summary: InspectResult): Markup {
+  const { source, users, createdAt, redacted } = summary;
   const facts = {
-    Login: `${source.login} (user ${source.userId})`,
+    ...(users ? { Members: formatNumber(users.length) } : { Login: `${source.login} (user ${source.userId})` }),
     Context: `${source.contextName} (${source.contextId})`,
     'OX schema': source.schemaVersion,
     Exported: `${createdAt.slice(0, 10)} ${createdAt.slice(11, 16)} UTC`,
   };
   return html`<header>
-<div><p class="brand">usercopy archive</p><h1>${source.displayName || source.login}</h1>
-<p class="quiet">${source.email} ${redacted && html`<span class="badge">Redacted: names are pseudonyms</span>`}</p></div>
+<div><p class="brand">usercopy archive</p><h1>${pageTitle(summary)}</h1>
+<p class="quiet">${users?.map(({ login }) => login).join(', ') ?? source.email} ${redacted && html`<span class="badge">Redacted: names are pseudonyms</span>`}</p></div>
 <dl class="facts">${Object.entries(facts).map(([label, value]) => html`<div><dt>${label}</dt><dd>${value}</dd></div>`)}</dl>
 </header>`;
 }

@@ -7,7 +7,7 @@ import { harmless } from '../../output/terminal.js';
 import { folderPaths } from '../items.js';
 import { itemBrowser } from './item-browser.js';
 import { dataBlock, html } from './markup.js';
-import { charts, header, MAIN_ITEMS, tiles } from './overview.js';
+import { charts, header, MAIN_ITEMS, pageTitle, tiles } from './overview.js';
 import type { PageIndex } from './page-data.js';
 import { PageFindings } from './page-findings.js';
 import { STYLE } from './style.js';
@@ -41,7 +41,7 @@ export async function* pageText({ summary, items, cases }: Contents): AsyncGener
 }
 
 /** The policy allows this script and this style sheet, and no request of any sort. */
-function head({ source }: InspectResult, script: string): string {
+function head(summary: InspectResult, script: string): string {
   const digest = (text: string) =>
     `'sha256-${createHash('sha256').update(text.replaceAll('\r\n', '\n')).digest('base64')}'`;
   const policy = [
@@ -56,7 +56,7 @@ function head({ source }: InspectResult, script: string): string {
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${source.displayName || source.login} · usercopy archive</title>`.text;
+<title>${pageTitle(summary)} · usercopy archive</title>`.text;
 }
 
 function body(summary: InspectResult, tallies: Tallies, findings: PageFindings): string {
