@@ -143,3 +143,8 @@ export function membersOf({ source, otherMembers = [] }: Pick<Manifest, 'source'
   const { userId, login, email, displayName } = source;
   return [{ userId, login, email, displayName }, ...otherMembers];
 }
+
+/** Not all of such an archive is one user's own: it holds a team, or public folders. */
+export function isJoined({ otherMembers, publicFolders }: Pick<Manifest, 'otherMembers' | 'publicFolders'>): boolean {
+  return Boolean(otherMembers?.length || publicFolders?.length);
+}

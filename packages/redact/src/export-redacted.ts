@@ -16,7 +16,7 @@ export async function exportRedacted(site: Site, options: ExportOptions): Promis
       written = await writeUser(site, writer, { ...options, onCases: undefined }, false);
       return written;
     });
-    await deliverCases(result.report, cases.read(), options);
+    await deliverCases(result.report, cases.read(), options, { ...result, otherMembers: result.users?.slice(1) });
     return { ...result, ...written?.state };
   });
 }

@@ -3,6 +3,7 @@ import {
   CASES_ENTRY,
   GET_ANOTHER,
   INDEX_ENTRY,
+  isJoined,
   parseRow,
   REPORT_ENTRY,
   type Row,
@@ -78,7 +79,7 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
     const check = closure.begin(archived, new Set(Object.keys(columns ?? {})), { mapped: justExported });
     const shapeFault = justExported ? undefined : shapeCheck(columns ?? {});
     const fileColumns = fileColumnsOf(table);
-    const ownerOf = manifest.otherMembers?.length ? ownerIn(table, closure.facts) : () => manifest.source.userId;
+    const ownerOf = isJoined(manifest) ? ownerIn(table, closure.facts) : () => manifest.source.userId;
     const visit = columns && options.visitor?.(archived, closure.facts);
     const checkLine = (text: string, line: number) => {
       let row: Row;

@@ -1,4 +1,4 @@
-import { type Archive, type Manifest, membersOf, type Row } from '#archive';
+import { type Archive, isJoined, type Manifest, membersOf, type Row } from '#archive';
 import { MODULE, SYSTEM_FOLDER } from '#kinds';
 import type { FolderSummary } from '#move';
 
@@ -8,7 +8,7 @@ const PUBLIC_ROOTS: readonly unknown[] = [SYSTEM_FOLDER.public, SYSTEM_FOLDER.pu
 
 /** Returns a function that names whose tree starts at a folder. One user's own folders need no such name. */
 function treeOwners(manifest: Manifest): (top: Row) => string | undefined {
-  if (!manifest.otherMembers?.length && !manifest.publicFolders?.length) return () => undefined;
+  if (!isJoined(manifest)) return () => undefined;
   const logins = new Map<unknown, string>(membersOf(manifest).map(({ userId, login }) => [userId, login]));
   return ({ parent, created_from }) => (PUBLIC_ROOTS.includes(parent) ? 'Public folders' : logins.get(created_from));
 }
