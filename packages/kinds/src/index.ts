@@ -14,7 +14,7 @@ export { INTERNAL_CALENDAR, ids } from './ids.js';
 export { CASE_WORDS } from './names/case-words.js';
 export { withNames } from './names/with-names.js';
 export { lookUpPeople } from './people.js';
-export { CREATOR_COLUMN, type Leaving, SORTING_COLUMNS } from './removal/leaving.js';
+export { CREATOR_COLUMN, type Leaving, madePrincipals, SORTING_COLUMNS } from './removal/leaving.js';
 export { type Remnant, releaseSystemFolders, remnantsOf } from './removal/remnants.js';
 export { TIES, WITHOUT_FURTHER_TIES } from './removal/ties.js';
 export { OWN_ATTRIBUTE_PREFIX, SECRET_TOKEN_ACCOUNT } from './settings/index.js';

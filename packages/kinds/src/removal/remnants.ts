@@ -1,13 +1,13 @@
 // What OX writes for a user, and no kind selects. Undo removes it with the user, or with the items that it is about.
 
 import { sql } from 'kysely';
-import type { IdSet, Selections, TableName } from '#model';
+import type { Selections, TableName } from '#model';
 import type { Context, LiveSchema } from '#ox';
 import { ATTACHED_TO } from '../attachments/index.js';
 import { FIRST_ORDINARY_FOLDER, MODULE } from '../folders/constants.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
 import { uncoveredEntry } from '../uncovered-tables.js';
-import { among, type Leaving } from './leaving.js';
+import { among, granteesOf, type Leaving } from './leaving.js';
 
 export interface Remnant {
   readonly table: TableName;
@@ -49,8 +49,14 @@ const PARTS: readonly (readonly [TableName, string, TableName, string, string])[
 
 function ofItems(leaving: Leaving): Remnant[] {
   const [folders, files] = [leaving.ids(ids.folder), leaving.ids(ids.document)];
+  const [groups, resources] = [leaving.ids(ids.group), leaving.ids(ids.resource)];
   return [
     ...OF_CALENDAR_ACCOUNT.map((table) => remnant(table, { account: leaving.ids(ids.calendarAccount) })),
+    remnant('oxfolder_permissions', [{ fuid: folders }, { permission_id: groups }]),
+    remnant('resource_permissions', { resource: resources }),
+    remnant('resource', { id: resources }),
+    remnant('groups_member', { id: groups }),
+    remnant('groups', { id: groups }),
     remnant('task_removedparticipant', { task: leaving.ids(ids.task) }),
     remnant('object_permission', { module: MODULE.drive, object_id: files }),
     remnant('del_object_permission', { module: MODULE.drive, folder_id: folders }),
@@ -68,7 +74,8 @@ function ofItems(leaving: Leaving): Remnant[] {
   ];
 }
 
-function ofAccounts(accounts: IdSet, schema: LiveSchema): Remnant[] {
+function ofAccounts(leaving: Leaving, schema: LiveSchema): Remnant[] {
+  const { accounts } = leaving;
   const parts = PARTS.filter(([, , parent]) => schema.tables.has(parent)).flatMap(
     ([table, column, parent, id, user]) => [
       remnant(table, {
@@ -83,7 +90,8 @@ function ofAccounts(accounts: IdSet, schema: LiveSchema): Remnant[] {
     const named = [...columns.keys()].filter(
       (column) => USER_COLUMN.test(column) || entry?.userColumns?.includes(column),
     );
-    if (!entry || named.length === 0) return [];
+    // A right on a resource either goes with the resource, or is a tie.
+    if (!entry || named.length === 0 || name === 'resource_permissions') return [];
     const where = sql.join(
       named.map((column) => among(column, accounts)),
       sql` OR `,
@@ -91,7 +99,8 @@ function ofAccounts(accounts: IdSet, schema: LiveSchema): Remnant[] {
     const more = name === 'preview' ? { file: 'refId' } : { counted: entry.redo?.counted };
     return [remnant(name as TableName, { where }, more)];
   });
-  const furtherGroup = sql`id > (SELECT MIN(g.id) FROM \`groups\` AS g WHERE g.cid = groups_member.cid)`;
+  const furtherGroup = sql`id > (SELECT MIN(g.id) FROM \`groups\` AS g WHERE g.cid = groups_member.cid)
+    AND NOT ${among('id', granteesOf(leaving))}`;
   return [
     ...parts,
     ...[...new Map(tombstones.map(([, , parent, , user]) => [parent, user]))].map(([table, user]) =>
@@ -106,7 +115,7 @@ function ofAccounts(accounts: IdSet, schema: LiveSchema): Remnant[] {
 
 /** Parts come before the rows that they belong to. The selections can overlap. */
 export function remnantsOf(leaving: Leaving, schema: LiveSchema): Remnant[] {
-  return [...ofItems(leaving), ...(leaving.accounts.size > 0 ? ofAccounts(leaving.accounts, schema) : [])];
+  return [...ofItems(leaving), ...(leaving.accounts.size > 0 ? ofAccounts(leaving, schema) : [])];
 }
 
 /** OX notes on a system folder who last added or removed a folder below it. Its creator, the admin, takes that over. */

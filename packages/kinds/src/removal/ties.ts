@@ -5,7 +5,7 @@ import type { Case, Row } from '#archive';
 import type { ColumnOf, Selections, TableName } from '#model';
 import { FIRST_ORDINARY_FOLDER, MODULE } from '../folders/constants.js';
 import { INTERNAL_CALENDAR, ids } from '../ids.js';
-import { among, type Leaving } from './leaving.js';
+import { among, granteesOf, type Leaving, principalsOf } from './leaving.js';
 
 export interface Tie<Name extends TableName = TableName> {
   readonly table: Name;
@@ -23,19 +23,24 @@ const account = INTERNAL_CALENDAR;
 const object = (noun: string, id: Row[string]) => ({ noun, id: Number(id) });
 const party = (id: Row[string], isGroup?: unknown) => ({ noun: isGroup ? 'group' : 'user', id: Number(id) });
 const isOutsider = (column: string, { members }: Leaving) => sql`NOT ${among(column, members)}`;
+const isNewGrant = (leaving: Leaving) => sql`NOT ${among('permission_id', granteesOf(leaving))}`;
 
 export const TIES: readonly Tie[] = [
   tie({
     table: 'oxfolder_permissions',
     meaning: 'A folder of the copy is shared',
-    rows: (leaving) => ({ fuid: leaving.ids(ids.folder), system: 0, where: isOutsider('permission_id', leaving) }),
+    rows: (leaving) => ({ fuid: leaving.ids(ids.folder), system: 0, where: isNewGrant(leaving) }),
     columns: ['fuid', 'permission_id', 'group_flag'],
     caseOf: (row) => ({ object: object('folder', row.fuid), party: party(row.permission_id, row.group_flag) }),
   }),
   tie({
     table: 'oxfolder_permissions',
     meaning: 'A folder is shared with the copy',
-    rows: ({ accounts }) => ({ permission_id: accounts, system: 0, where: sql`fuid >= ${FIRST_ORDINARY_FOLDER}` }),
+    rows: (leaving) => ({
+      permission_id: principalsOf(leaving),
+      system: 0,
+      where: sql`fuid >= ${FIRST_ORDINARY_FOLDER}`,
+    }),
     columns: ['fuid'],
     caseOf: ({ fuid }, leaving) =>
       leaving.ids(ids.folder).has(Number(fuid)) ? undefined : { object: object('folder', fuid) },
@@ -43,18 +48,14 @@ export const TIES: readonly Tie[] = [
   tie({
     table: 'object_permission',
     meaning: 'A file of the copy is shared',
-    rows: (leaving) => ({ module: MODULE.drive, object_id: leaving.ids(ids.document) }),
+    rows: (leaving) => ({ module: MODULE.drive, object_id: leaving.ids(ids.document), where: isNewGrant(leaving) }),
     columns: ['object_id', 'permission_id', 'group_flag'],
-    caseOf: (row, { members }) =>
-      members.has(Number(row.permission_id))
-        ? undefined
-        : { object: object('file', row.object_id), party: party(row.permission_id, row.group_flag) },
+    caseOf: (row) => ({ object: object('file', row.object_id), party: party(row.permission_id, row.group_flag) }),
   }),
   tie({
     table: 'object_permission',
     meaning: 'A file of somebody else is shared with the copy, or by it',
-    rows: ({ accounts }) =>
-      accounts.size > 0 ? { where: sql`${among('permission_id', accounts)} OR ${among('shared_by', accounts)}` } : [],
+    rows: (leaving) => [{ permission_id: principalsOf(leaving) }, { shared_by: leaving.accounts }],
     columns: ['object_id', 'shared_by'],
     caseOf: ({ object_id, shared_by }, leaving) =>
       leaving.ids(ids.document).has(Number(object_id))
@@ -74,8 +75,8 @@ export const TIES: readonly Tie[] = [
   }),
   tie({
     table: 'calendar_attendee',
-    meaning: "The copy attends a meeting in somebody else's calendar",
-    rows: ({ accounts }) => ({ account, entity: accounts }),
+    meaning: "The copy, or a group or room of it, attends a meeting in somebody else's calendar",
+    rows: (leaving) => ({ account, entity: principalsOf(leaving) }),
     columns: ['event'],
     caseOf: ({ event }, leaving) =>
       leaving.ids(ids.event).has(Number(event)) ? undefined : { object: object('event', event) },
@@ -112,9 +113,18 @@ export const TIES: readonly Tie[] = [
   tie({
     table: 'deputy',
     meaning: "The copy is somebody's deputy",
-    rows: (leaving) => ({ entity: leaving.accounts, where: isOutsider('user', leaving) }),
+    rows: (leaving) => ({ entity: principalsOf(leaving), where: isOutsider('user', leaving) }),
     columns: ['user'],
     caseOf: ({ user }) => ({ party: party(user) }),
+  }),
+  tie({
+    // Everybody may book a resource that has lost its last privilege.
+    table: 'resource_permissions',
+    meaning: 'The copy has a right on a resource that stays',
+    rows: (leaving) => ({ entity: principalsOf(leaving) }),
+    columns: ['resource'],
+    caseOf: ({ resource }, leaving) =>
+      leaving.ids(ids.resource).has(Number(resource)) ? undefined : { object: object('resource', resource) },
   }),
   tie({
     table: 'user_setting_admin',
@@ -132,6 +142,7 @@ export const TIES: readonly Tie[] = [
 export const WITHOUT_FURTHER_TIES: readonly TableName[] = [
   'oxfolder_permissions',
   'object_use_count',
+  'principalUseCount',
   'oxfolder_user_property',
   'user_setting_server',
   'genconf_attributes_strings',

@@ -7,7 +7,7 @@ import { laterImports, type Member, nameOf } from './members.js';
 
 const MOST_NAMED = 100;
 
-/** Compares a member with data that exists elsewhere: the archive, or the original. */
+/** Compares a member's whole team with data that exists elsewhere: the archive, or the original. */
 export type Compare = (member: Member) => Promise<{ verification: VerifyResult; kinds: readonly string[] }>;
 
 function changedError(members: readonly Member[], changes: readonly string[]): RefusalError {
@@ -19,17 +19,14 @@ function changedError(members: readonly Member[], changes: readonly string[]): R
 }
 
 /** Verify sees only the archive's kinds, but a user whom the import created goes with all kinds. */
-export async function refuseIfChanged(members: readonly Member[], footprint: Footprint, compare: Compare) {
-  const changes: string[] = [];
-  const compared = new Set<string>();
+export async function refuseIfChanged(members: readonly [Member, ...Member[]], footprint: Footprint, compare: Compare) {
+  const { verification, kinds } = await compare(members[0]);
+  const changes = verification.differences.map(({ message }) => message);
   for (const member of members) {
-    const { verification, kinds } = await compare(member);
-    changes.push(...verification.differences.map(({ message }) => message));
-    for (const kind of kinds) compared.add(kind);
     if (!member.merged && member.later.length > 0) changes.push(`A later import went into ${nameOf(member)}.`);
   }
   for (const [kind, rows] of footprint.rowsOfKind) {
-    if (!compared.has(kind)) changes.push(`${kind}: ${rows} row(s) have been added since`);
+    if (!kinds.includes(kind)) changes.push(`${kind}: ${rows} row(s) have been added since`);
   }
   changes.push(...footprint.extras.map((what) => `added since: ${what}`));
   if (changes.length > 0) throw changedError(members, changes);

@@ -1,25 +1,29 @@
 import { hash } from 'node:crypto';
 import { sql } from 'kysely';
 import type { Row } from '#archive';
-import { KINDS, type Leaving, type Remnant, remnantsOf, SORTING_COLUMNS } from '#kinds';
+import { KINDS, type Leaving, madePrincipals, type Remnant, remnantsOf, SORTING_COLUMNS } from '#kinds';
 import {
   IdSet,
   type IdSpace,
   isId,
   type Kind,
   parseId,
-  Scope,
+  Report,
+  type Scope,
   type Selection,
   type Selections,
+  type Settler,
   storedRows,
   type Table,
   type TableName,
+  TeamRecord,
 } from '#model';
-import { type Context, contextStore, type Store, storeOfUser } from '#ox';
+import { type Context, contextStore, type Store } from '#ox';
 import { fileColumnsOf } from '../check/file-uses.js';
 import { isChangedSetting } from '../merge/added-rows.js';
+import type { Merged } from '../merge/merged.js';
 import { valuesMatch } from '../merge/updates.js';
-import type { Member } from './members.js';
+import { type Member, scopeOfTeam } from './members.js';
 
 const KEYS_PER_STATEMENT = 200;
 
@@ -44,10 +48,17 @@ export function sortOf({ roles }: Table): Selection<TableName> {
 
 export const ownerColumns = ({ active }: Table) => active.filter(([, role]) => role.owns).map(([column]) => column);
 
+/** A Drive file lies in the store of its folder's owner. The table's settler finds that store, as it does for export. */
+async function driveStoresOf(scope: Scope, table: Table): Promise<Pick<Settler, 'lookups' | 'store'>> {
+  const isDrive = table.active.some(([, { file }]) => file?.store === 'drive');
+  return (isDrive && (await table.settle?.({ scope, report: new Report(), choices: {} }))) || {};
+}
+
 /** All that taking an import back deletes, as one snapshot shows it. Finding it changes nothing. */
 export class Footprint implements Leaving {
   readonly members: IdSet;
   readonly accounts: IdSet;
+  readonly record: TeamRecord;
   /** In an order that the foreign keys allow. They can overlap. */
   readonly deletions: Deletion[] = [];
   /** By the owner of the store. */
@@ -64,25 +75,30 @@ export class Footprint implements Leaving {
   readonly #context: Context;
   readonly #ids = new Map<string, IdSet>();
 
-  static async of(context: Context, members: readonly Member[]): Promise<Footprint> {
-    const footprint = new Footprint(context, members);
-    const schema = await context.schema();
-    const scopes = members.map((member) => ({ member, scope: new Scope(context, schema, member.user.id, KINDS) }));
+  static async of(context: Context, members: readonly [Member, ...Member[]]): Promise<Footprint> {
+    const team = await scopeOfTeam(context, members);
+    const { schema } = team;
+    const footprint = new Footprint(team, members);
     for (const kind of KINDS.toReversed()) {
       for (const table of kind.tables.toReversed()) {
-        for (const { member, scope } of scopes) await footprint.#addRows(scope, member, kind, table);
+        for (const part of team.partsFor(table)) {
+          const { merged } = members.find(({ user, merged }) => merged && part.users.has(user.id)) ?? {};
+          await footprint.#addRows(part, merged, kind, table);
+        }
         footprint.#addOwnedRows(table);
       }
     }
     const remnants = remnantsOf(footprint, schema).filter(({ table }) => schema.tables.has(table));
-    for (const remnant of remnants) await footprint.#noteRemnant(new Scope(context, schema, 0, []), remnant);
+    for (const remnant of remnants) await footprint.#noteRemnant(team, remnant);
     footprint.deletions.unshift(...remnants);
     return footprint;
   }
 
-  private constructor(context: Context, members: readonly Member[]) {
-    this.#context = context;
-    this.members = new IdSet(members.map(({ user }) => user.id));
+  private constructor(team: Scope, members: readonly Member[]) {
+    this.#context = team.context;
+    this.members = team.users;
+    this.record = team.record ?? new TeamRecord();
+    for (const [{ name }, made] of madePrincipals(team)) this.#ids.set(name, made);
     this.accounts = new IdSet(members.filter(({ merged }) => !merged).map(({ user }) => user.id));
   }
 
@@ -92,16 +108,18 @@ export class Footprint implements Leaving {
     return ids;
   }
 
-  /** Of a user whom the import created, every row goes. Of one who existed, the receipt tells which. */
-  async #addRows(scope: Scope, { merged }: Member, kind: Kind, table: Table): Promise<void> {
+  /** Of users whom the import created, every row goes. Where one of the scope existed, the receipt tells which. */
+  async #addRows(scope: Scope, merged: Merged | undefined, kind: Kind, table: Table): Promise<void> {
     const isImported = merged?.importedIn(table);
     const fileColumns = fileColumnsOf(table);
     const declaring = table.active.filter(([, role]) => role.declares && !role.reserves && role.space);
     const columns = scope.schema.tables.get(table.name);
-    const files: { drive: boolean; location: string; size: number }[] = [];
+    const drive = await driveStoresOf(scope, table);
+    const files: { store: Store | undefined; location: string; size: number }[] = [];
     const keys: Row[] = [];
-    for await (const { rows } of storedRows(scope, table)) {
-      for (const row of isImported ? rows.filter(isImported) : rows) {
+    for await (const { rows, lookups } of storedRows(scope, table, drive.lookups)) {
+      for (const [index, row] of rows.entries()) {
+        if (isImported?.(row) === false) continue;
         if (merged && isChangedSetting(merged.receipt, kind.name, table, row)) {
           this.kept.push({ table, row });
           continue;
@@ -116,11 +134,14 @@ export class Footprint implements Leaving {
         }
         for (const { column, file } of fileColumns(row)) {
           const size = Number(row[file.size ?? ''] ?? 0);
-          if (row[column]) files.push({ drive: file.store === 'drive', location: String(row[column]), size });
+          const store = drive.store?.(lookups[index] ?? {});
+          if (row[column]) files.push({ store, location: String(row[column]), size });
         }
       }
     }
-    await this.#addFiles(scope.user, files);
+    const ofContext = files.some(({ store }) => !store) ? await contextStore(this.#context) : undefined;
+    for (const { store = ofContext as Store, location, size } of files)
+      this.#filesIn(store).recorded.set(location, size);
     if (!merged) this.deletions.push({ table: table.name, rows: await table.rows(scope) });
     for (let start = 0; start < keys.length; start += KEYS_PER_STATEMENT) {
       const matches = keys.slice(start, start + KEYS_PER_STATEMENT).map((key) => sql`(${valuesMatch(columns, key)})`);
@@ -132,15 +153,6 @@ export class Footprint implements Leaving {
   #addOwnedRows(table: Table): void {
     const owners = ownerColumns(table).map((column) => [column, this.accounts]);
     if (owners.length > 0) this.deletions.push({ table: table.name, rows: Object.fromEntries(owners) });
-  }
-
-  async #addFiles(user: number, files: readonly { drive: boolean; location: string; size: number }[]): Promise<void> {
-    for (const isDrive of new Set(files.map(({ drive }) => drive))) {
-      const { recorded } = this.#filesIn(
-        await (isDrive ? storeOfUser(this.#context, user) : contextStore(this.#context)),
-      );
-      for (const { drive, location, size } of files) if (drive === isDrive) recorded.set(location, size);
-    }
   }
 
   async #noteRemnant(scope: Scope, { table, rows, counted, file }: Remnant): Promise<void> {

@@ -1,5 +1,7 @@
 import type { Manifest } from '#archive';
 import { RefusalError } from '#errors';
+import { KINDS } from '#kinds';
+import { type Kind, Scope } from '#model';
 import type { Context, User } from '#ox';
 import {
   type Marker,
@@ -8,6 +10,7 @@ import {
   markersOfOriginal,
   markersOfUser,
 } from '../coordination/marker.js';
+import { readRecord, recordedPublicFolders } from '../coordination/record.js';
 import { Merged } from '../merge/merged.js';
 import { readReceipt } from '../merge/receipt.js';
 import { requireUser } from '../preconditions.js';
@@ -63,6 +66,18 @@ export async function laterImports(
 ): Promise<Marker[]> {
   const others = (await markersOfUser(context, userId)).filter((other) => other.importId !== importId);
   return others.filter((other) => !into || (other.into && other.importedAt >= importedAt));
+}
+
+/** The import's users as one team, with the public folders, groups and resources that its record names. */
+export async function scopeOfTeam(context: Context, members: readonly [Member, ...Member[]]): Promise<Scope<Kind>> {
+  const record = await readRecord(context, members[0].marker);
+  const users = members.map(({ user }) => user.id);
+  return new Scope(
+    context,
+    await context.schema(),
+    { users, publicFolders: record.get(recordedPublicFolders), record },
+    KINDS,
+  );
 }
 
 export async function membersOf(context: Context, importId: string, stateDir: string): Promise<[Member, ...Member[]]> {

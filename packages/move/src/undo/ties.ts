@@ -10,6 +10,7 @@ import {
   isId,
   parseId,
   possibleRoles,
+  recordedStandIns,
   roleIn,
   Scope,
   type Selections,
@@ -65,8 +66,16 @@ async function followRoles(scope: Scope, leaving: Leaving, table: Table, add: Ad
   const goes = (row: Row) =>
     objects(row).some(({ space, id }) => leaving.ids(space).has(id)) ||
     (owners.length > 0 && owners.every((column) => leaving.accounts.has(Number(row[column]))));
+  // The admin stands in for an absent creator, but only in what the import has written.
+  const standsIn = (id: number, row: Row) =>
+    id === leaving.record.get(recordedStandIns).admin &&
+    objects(row).some(
+      ({ space, id: item }) => item >= leaving.record.rangeOf(space)[0] && item <= leaving.record.rangeOf(space)[1],
+    );
   const outsiderIn = (row: Row) =>
-    holders.map((column) => row[column]).find((id) => isId(id) && id > 0 && !leaving.members.has(id));
+    holders
+      .map((column) => row[column])
+      .find((id) => isId(id) && id > 0 && !leaving.members.has(id) && !standsIn(id, row));
   const caseFor = (row: Row): Case => {
     const id = outsiderIn(row);
     return { ...caseOf(table, row), party: isId(id) ? { noun: 'user', id } : undefined };
