@@ -4,7 +4,7 @@ import type { Fact, Facts } from './facts.js';
 import { roleIn } from './role.js';
 import type { Table } from './table.js';
 
-/** By space and ID, the user whose object it is. It is kept only for several members. */
+/** By space and ID, the user whose object it is. It is kept only for a team, or with public folders. */
 export const objectOwners: Fact<Map<string, Map<number, unknown>>> = () => new Map();
 
 /**

@@ -2,6 +2,7 @@ import { type Manifest, type Member, membersOf, type Row, tableEntry, type Value
 import type { Problem } from '#errors';
 import type { TableOfKind } from '#model';
 import {
+  allowsStandIns,
   ByMember,
   carriedKinds,
   describeRow,
@@ -218,7 +219,8 @@ export class ClosureCheck {
   /** Returns a function that remembers whose the objects are that a row declares, so that their parts are the same user's. */
   #ownerNoting(table: Table): (row: Row) => void {
     const declaring = table.active.filter(([, role]) => role.declares && role.space && !role.reserves);
-    if (this.team.members.length === 1 || declaring.length === 0) return () => {};
+    const isOneOwner = this.team.members.length === 1 && !allowsStandIns(this.facts);
+    if (isOneOwner || declaring.length === 0) return () => {};
     const [owners, ownerOf] = [this.facts.get(objectOwners), ownerIn(table, this.facts)];
     return (row) => {
       for (const [column, role] of declaring) {
