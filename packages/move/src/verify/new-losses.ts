@@ -4,6 +4,8 @@ import { withNames } from '#kinds';
 import { type Finding, Report, type Scope } from '#model';
 
 const MOST_NAMED = 1000;
+/** The codes under which format 1 counts what has a code of its own today. */
+const CODES_IN_FORMAT_1 = new Map([['meeting-in-public-calendar', 'item-in-foreign-folder']]);
 
 /** Names and dates are left out, as export adds them later and they may change while the loss stays the same. */
 function keyOf(code: string, subject: string, { object, party, rights, table }: Case = {}): string {
@@ -39,7 +41,8 @@ export class NewLosses extends Report {
   override add(finding: Finding, subject: string, given?: Case | (() => Case), count = 1): void {
     if (!this.isCounting || finding.impact === 'harmless') return;
     const found = typeof given === 'function' ? given() : given;
-    const key = keyOf(finding.code, subject, this.#byCase ? found : undefined);
+    const { code } = finding;
+    const key = this.#byCase ? keyOf(code, subject, found) : keyOf(CODES_IN_FORMAT_1.get(code) ?? code, subject);
     const known = this.#known.get(key) ?? 0;
     this.#known.set(key, Math.max(0, known - count));
     if (count <= known) return;
