@@ -109,7 +109,7 @@ beforeAll(async () => {
   await ox.insert('calendar_alarm_trigger', { cid: 1, ...trigger });
   await ox.insert('reminder', { cid: 1, object_id: 900, target_id: '7', module: 4, userid: carla, folder: '53' });
   await ox.sql(
-    "UPDATE prg_attachment SET attached = ?, created_by = ?, filename = 'agenda.txt' WHERE cid = 1 AND id = 2",
+    "UPDATE prg_attachment SET attached = ?, created_by = ?, filename = 'minutes.txt' WHERE cid = 1 AND id = 2",
     [ROUND, ben],
   );
   await ox.sql("UPDATE prg_contacts SET pflag = 1 WHERE cid = 1 AND field01 = 'Von Ben'");
@@ -300,12 +300,12 @@ describe('a team without the organizer', () => {
       JOIN calendar_alarm l ON l.cid = e.cid AND l.account = 0 AND l.event = e.id
       JOIN calendar_alarm_trigger t ON t.cid = e.cid AND t.account = 0 AND t.alarm = l.id AND t.eventId = e.id WHERE e.cid = :cid`;
     expect(await target.lines(parts)).toEqual([
-      'anna Dial in agenda.txt anna anna anna',
-      'carla Dial in agenda.txt carla carla carla',
+      'anna Dial in minutes.txt anna anna anna',
+      'carla Dial in minutes.txt carla carla carla',
     ]);
     expect(
       await target.lines(
-        "SELECT COUNT(DISTINCT file_id) FROM prg_attachment WHERE cid = :cid AND filename = 'agenda.txt'",
+        "SELECT COUNT(DISTINCT file_id) FROM prg_attachment WHERE cid = :cid AND filename = 'minutes.txt'",
       ),
     ).toEqual(['2']);
     expect(await target.usage()).toEqual([expect.objectContaining({ agrees: true })]);
@@ -448,12 +448,12 @@ describe('a room', () => {
     });
     const archive = await exportRestricted([[anna, BOOK]]);
 
-    const { report } = await target.import(archive, { mergeResources: true });
+    const { changes } = await target.import(archive, { mergeResources: true });
     expect(await target.lines('SELECT displayName FROM resource WHERE cid = :cid')).toEqual(['Hall']);
     expect(await target.privileges()).toEqual(['oxadmin BOOK_DIRECTLY']);
     const bookings = 'SELECT uri, COUNT(*) FROM calendar_attendee WHERE cid = :cid AND entity = ? GROUP BY uri';
     expect(await target.lines(bookings, id)).toEqual(['mailto:hall@target.example 1', `${urn(target.id, id, 3)} 4`]);
-    expect(report.find(({ code }) => code === 'resource-booked-twice')?.examples).toContainEqual(
+    expect(changes.find(({ code }) => code === 'resource-booked-twice')?.examples).toContainEqual(
       expect.stringContaining('Nur Raum'),
     );
     expect(await target.differences(archive, '', { user: undefined })).toEqual([]);
@@ -464,12 +464,12 @@ describe('a room', () => {
     const target = new Site(old, (await old.addContext({ id: 1 })).id);
     const refusalsOf = async (archive: string, choices = {}) =>
       (await failureOf(target.import(archive, { ...choices, dryRun: true }))).problems
-        .filter(({ code }) => code === 'resource-left-open')
+        .filter(({ message }) => message.includes('book'))
         .map(({ message }) => message);
     expect(await refusalsOf(open)).toEqual([expect.stringContaining('add --keep-everyone')]);
     const restricted = await exportRestricted([[anna, BOOK]]);
     expect(await refusalsOf(restricted, { keepEveryone: true })).toEqual([
-      expect.stringContaining('add --drop-table resource_permissions'),
+      expect.stringContaining('--drop-table resource_permissions'),
     ]);
     expect(await refusalsOf(restricted, { dropTables: ['resource_permissions'] })).toEqual([]);
   });

@@ -55,6 +55,8 @@ interface Behaviour {
   readonly quota?: QuotaModule;
   /** `--drop-table` leaves it out even where the target has it. */
   readonly droppable?: boolean;
+  /** What follows where the target lacks the table, if that is more than the loss of its rows. A sentence. */
+  readonly ifLacking?: string;
   /** Earlier releases did not export it, so an archive without it says nothing about these rows. */
   readonly addedLater?: boolean;
   /** Several kinds declare this table, and other rows decide which of them selects a row. Only for a small table. */

@@ -30,16 +30,13 @@ export function askForTeamGroup({ arrival }: Target): void {
   if (toBeClosed(arrival).length > 0) arrival.facts.get(standInsUsed).add('everybody');
 }
 
-/** 7.10.6 has no privileges, so everybody there can book every resource. */
+/** 7.10.6 has no privileges, so everybody there can book every resource. For a restricted one, its rows are the obstacle. */
 export async function resourcesLeftOpen(target: Target): Promise<Problem[]> {
   const { context, arrival } = target;
-  if (await hasPrivileges(target)) return [];
-  return newResources(arrival).flatMap((id) => {
-    const isRestricted = arrival.facts.get(restrictedResources).has(id);
-    if (isRestricted ? arrival.droppedTables.has(PRIVILEGES) : arrival.choices.keepEveryone) return [];
+  if (arrival.choices.keepEveryone || (await hasPrivileges(target))) return [];
+  return toBeClosed(arrival).map((id) => {
     const name = arrival.facts.get(archivedResources).get(id)?.identifier;
-    const consent = isRestricted ? `--drop-table ${PRIVILEGES}` : '--keep-everyone';
-    const message = `Everybody in context ${context.id} could book the resource "${name}": its version of OX cannot restrict that. To accept it, add ${consent}.`;
+    const message = `Everybody in context ${context.id} could book the resource "${name}": its version of OX cannot restrict that. To accept it, add --keep-everyone.`;
     return { code: 'resource-left-open', message };
   });
 }

@@ -64,6 +64,7 @@ export const privileges = table('resource_permissions', {
     const own = scope.withoutMerged(ids.resource, await scope.once(teamResources));
     return { resource: new IdSet(own.values.filter((id) => !open.has(id))) };
   },
+  ifLacking: 'Without it, as in 7.10.6, everybody in the target can book the restricted rooms and other resources.',
   key: ['resource', 'entity'],
   columns: {
     cid: context(),

@@ -35,7 +35,7 @@ export function shapeObstacles(
 ): Problem[] {
   if (rows === 0 || (!written && dropTables.includes(table.name))) return [];
   if (!written) {
-    const message = `The target has no table ${table.name}, and the archive has ${rows} row(s) for it. Install what creates it, or consent to the loss with --drop-table ${table.name}.`;
+    const message = `The target has no table ${table.name}, and the archive has ${rows} row(s) for it. ${table.ifLacking ? `${table.ifLacking} ` : ''}Install what creates it, or consent to the loss with --drop-table ${table.name}.`;
     return [{ code: 'table-lacking', message }];
   }
   return unfilled
