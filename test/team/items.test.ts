@@ -333,6 +333,12 @@ describe('a team without the organizer', () => {
   });
 });
 
+test('a copy that books no room opens nothing to everybody either', async () => {
+  const { target } = await copyTeam({ user: ['anna', 'carla'], publicFolders: ['all'], exclude: ['calendar'] });
+  const groups = `SELECT DISTINCT ${nameIn('permission_id')} FROM oxfolder_permissions WHERE cid = :cid AND fuid >= 20 AND group_flag`;
+  expect(await target.lines(groups)).toEqual(['Moved team', 'sales']);
+});
+
 describe('a room', () => {
   const TEAM = { user: ['anna', 'carla'] };
   const [ASK, BOOK, DELEGATE] = ['ASK_TO_BOOK', 'BOOK_DIRECTLY', 'DELEGATE'];

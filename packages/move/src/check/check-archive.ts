@@ -64,6 +64,8 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
   damage.addAll([...manifestProblems(manifest), ...archive.entryProblems]);
 
   const closure = new ClosureCheck(manifest, tables, faults.add);
+  // Only the roles themselves tell which stand-ins a team's rows name.
+  const mapped = justExported && !isJoined(manifest);
   const files = new FileUses(manifest);
   const advance = meter(
     options,
@@ -76,7 +78,7 @@ export async function checkArchive(archive: Archive, options: CheckOptions): Pro
   for (const archived of tables) {
     const { kind, table, columns } = archived;
     const entry = tableEntry(kind.name, table.name);
-    const check = closure.begin(archived, new Set(Object.keys(columns ?? {})), { mapped: justExported });
+    const check = closure.begin(archived, new Set(Object.keys(columns ?? {})), { mapped });
     const shapeFault = justExported ? undefined : shapeCheck(columns ?? {});
     const fileColumns = fileColumnsOf(table);
     const ownerOf = isJoined(manifest) ? ownerIn(table, closure.facts) : () => manifest.source.userId;
