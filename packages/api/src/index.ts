@@ -49,8 +49,10 @@ export type {
   ImportResult,
   InspectResult,
   KindSummary,
+  MemberNames,
   OxCommand,
   Progress,
+  TeamMember,
   UndoneUser,
   UndoOptions,
   UndoResult,
@@ -70,7 +72,7 @@ function onSite<T>(
 
 const isDry = (options: object): options is DryExportOptions => 'dryRun' in options && options.dryRun === true;
 
-/** Writes a user to an archive, from one consistent snapshot. It changes nothing in the source. */
+/** Writes a user or a team to an archive, from one consistent snapshot. It changes nothing in the source. */
 export function exportUser(options: ExportOptions | DryExportOptions): Promise<ExportResult> {
   return onSite(options, async (site) => {
     if (isDry(options)) return (await import('#move/export')).rehearseExport(site, options);

@@ -1,9 +1,9 @@
 // Who is in the target already. An ID or a login proves nothing, since restores and provisioning reuse both.
 
 import { isAnyFileNamed } from '#move/cleanup';
-import { markersOfUser } from '#move/coordination';
+import { markersOfImport, markersOfUser } from '#move/coordination';
 import type { Context } from '#ox';
-import type { Attempt, Move } from './move.js';
+import { type Attempt, type Move, originalsOf } from './move.js';
 
 /** Version 0.1 made the copy, and so it has no marker. */
 export function isUnmarked({ journal }: Attempt): boolean {
@@ -34,7 +34,8 @@ export function isSameOriginal(one: Omit<Move['source'], 'contextName'>, other: 
  * The copy that a move asks for, if another import has made it: `copy`, a worker that was given up for dead, or a run
  * whose records are lost. It has not been verified.
  */
-export async function findForeignCopy(target: Context, { row, source, choices }: Move): Promise<Attempt | undefined> {
+export async function findForeignCopy(target: Context, move: Move): Promise<Attempt | undefined> {
+  const { row, source, choices, mates } = move;
   const user = await target.findUser(row.into ?? row.login ?? row.user);
   const marker = (user ? await markersOfUser(target, user.id) : []).find(
     ({ source: original, names }) =>
@@ -42,5 +43,14 @@ export async function findForeignCopy(target: Context, { row, source, choices }:
       (row.email ?? names.email) === names.email &&
       (row.displayName ?? names.displayName) === names.displayName,
   );
-  return marker && { source, choices, userId: marker.userId, importId: marker.importId };
+  if (!marker) return undefined;
+  // An import with other members has kept other ties, and is not what the list asks for.
+  const [markers, originals] = [await markersOfImport(target, marker.importId), originalsOf(move)];
+  const members = originals.flatMap(({ row: own, userId: sourceId }) => {
+    const found = markers.find((other) => other.source.userId === sourceId);
+    const isAsked = found && (!mates || found.names.login === (own.into ?? own.login ?? own.user));
+    return isAsked ? [{ user: own.user, sourceId, userId: found.userId }] : [];
+  });
+  if (members.length !== originals.length || markers.length !== originals.length) return undefined;
+  return { source, choices, userId: marker.userId, importId: marker.importId, ...(mates && { members }) };
 }

@@ -9,7 +9,15 @@ import type { Context } from '#ox';
 import { findForeignCopy, hasMarker, isSameOriginal, isUnmarked, mayHaveArrived } from './arrival.js';
 import { ContentsCollector } from './contents.js';
 import type { Host } from './host.js';
-import { type Attempt, type Attempts, copyOptionsOf, failureOf, type Move, type RowOutcome } from './move.js';
+import {
+  type Attempt,
+  type Attempts,
+  copyOptionsOf,
+  failureOf,
+  type Move,
+  originalsOf,
+  type RowOutcome,
+} from './move.js';
 
 const LISTED_DIFFERENCES = 3;
 const RUNNING_POLL_MS = 250;
@@ -94,21 +102,21 @@ async function conclude(
   collector: ContentsCollector,
 ): Promise<RowOutcome> {
   const { move, attempts } = job;
-  const { userId } = attempt;
+  const { userId, members } = attempt;
   const fault = faultOf(job, attempt, copy);
   if (fault?.code === 'source-changed') await attempts.record(move.key, { ...attempt, sourceChanged: true });
-  if (fault) return { status: 'failed', userId, ...fault };
+  if (fault) return { status: 'failed', userId, members, ...fault };
   const { rows, files, unreadBytes } = copy.verification;
   const verified = { at: new Date().toISOString(), ...collector.contentsOf({ ...copy, rows, files }), unreadBytes };
   await attempts.record(move.key, { ...attempt, verified });
-  return { status: attempt.verified ? 'skipped' : 'moved', userId, verified };
+  return { status: attempt.verified ? 'skipped' : 'moved', userId, members, verified };
 }
 
 /** The archive of that attempt went with its process, so the original is exported once more, with the same choices. */
 async function finishArrival(job: Job, attempt: Attempt): Promise<RowOutcome> {
   const { move, host } = job;
-  const { userId, choices, verified } = attempt;
-  if (verified && !isUnmarked(attempt)) return { status: 'moved', userId, verified };
+  const { userId, members, choices, verified } = attempt;
+  if (verified && !isUnmarked(attempt)) return { status: 'moved', userId, members, verified };
   const collector = new ContentsCollector(move.row.user);
   const options = { ...copyOptionsOf({ ...move, choices }, host), onCases: collector.onCases };
   const copy = await compareAnew(host.sites, options, userId).catch((cause) => {
@@ -124,11 +132,17 @@ async function copyAnew(job: Job): Promise<RowOutcome> {
   let attempt: Attempt | undefined;
   const onJournal = (journal: Journal) => {
     const { importId, users } = journal;
+    const members = originalsOf(move).map(({ row, userId: sourceId }, index) => ({
+      user: row.user,
+      sourceId,
+      userId: users[index]?.userId ?? 0,
+    }));
     attempt = {
       source: move.source,
       choices: move.choices,
       userId: users[0].userId,
       importId,
+      ...(move.mates && { members }),
       journal: sealed(journal),
     };
     return attempts.record(move.key, attempt);

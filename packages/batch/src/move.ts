@@ -23,6 +23,11 @@ export const choicesSchema = z.object({
   filestore: z.optional(z.int()),
   dropColumns: names,
   dropTables: names,
+  domains: names,
+  linkExisting: flag,
+  keepEveryone: flag,
+  mergeGroups: flag,
+  mergeResources: flag,
   limits: z.optional(z.record(z.string(), z.optional(z.number()))),
 });
 
@@ -36,6 +41,8 @@ const rowSchema = z.object({
   email: text,
   displayName: text,
   into: text,
+  /** Rows with the same value move together. */
+  team: text,
   /** Why the row cannot be used as it is written. */
   fault: text,
 });
@@ -52,7 +59,12 @@ export const moveSchema = z.object({
   source: originSchema,
   target: placeSchema,
   choices: choicesSchema,
+  /** The other rows of a team, each with the ID of its original. `row` and `source` are about the first. */
+  mates: z.optional(z.array(z.object({ row: rowSchema, userId: z.int() }))),
 });
+
+/** For each member of a team: the login and the ID in the source, and the ID of the copy. */
+const membersSchema = z.optional(z.array(z.object({ user: z.string(), sourceId: z.int(), userId: z.int() })));
 
 /** What a user brings along, and what stays behind. */
 const contentsSchema = z.object({
@@ -76,6 +88,7 @@ const presentAttemptSchema = z.object({
   /** The copy, and the import that its marker must name. */
   userId: z.int(),
   importId: z.uuid(),
+  members: membersSchema,
   /** Absent where the batch has found a copy that it did not make. */
   journal: z.optional(sealedJournalSchema),
   /** The original had changed by the time that the copy was verified. */
@@ -121,7 +134,10 @@ export interface RowOutcome {
   readonly status: 'moved' | 'skipped' | 'failed' | 'pending' | 'ready' | 'ahead';
   /** The copy, if there is one. A row that failed verification has one too. */
   readonly userId?: number | undefined;
+  readonly members?: Attempt['members'];
   readonly verified?: Attempt['verified'];
+  /** For a further row of a team, whose contents are all counted in the first. */
+  readonly verifiedAt?: string | undefined;
   /** What a dry run foresees, or what has gone ahead. */
   readonly planned?: Contents;
   readonly seconds?: number;
@@ -144,24 +160,27 @@ export type Mover = (
 
 /** A list has columns where `copy` has options. */
 export const listWording: Wording = (advice) =>
-  advice.replace(/--(login|email|display-name|into)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
+  advice
+    .replaceAll(' of --names', '')
+    .replace(/--(login|email|display-name|into)\b/g, (_, name: string) => `the column ${name.replace('-', '_')}`);
 
 export function failureOf(error: unknown): RowOutcome {
   if (!(error instanceof UsercopyError)) return { status: 'failed', code: 'unexpected', message: messageOf(error) };
   return { status: 'failed', code: error.code, message: listWording(messageWithProblems(error)) };
 }
 
-export function copyOptionsOf({ row, source, target, choices }: Move, { sites: _, ...host }: Host): CopyOptions {
-  const { login, email, displayName, into } = row;
-  const places = { fromContext: source.contextId, user: source.userId, toContext: target.contextId };
-  return {
-    ...choices,
-    ...host,
-    ...places,
-    login,
-    email,
-    displayName,
-    into,
-    filestore: into ? undefined : choices.filestore,
-  };
+/** The rows of a move, each with the ID of its original. */
+export function originalsOf({ row, source, mates = [] }: Move): { row: ListRow; userId: number }[] {
+  return [{ row, userId: source.userId }, ...mates];
+}
+
+export function copyOptionsOf(move: Move, { sites: _, ...host }: Host): CopyOptions {
+  const { row, source, target, choices, mates } = move;
+  const common = { ...choices, ...host, fromContext: source.contextId, toContext: target.contextId };
+  const namesIn = ({ login, email, displayName, into }: ListRow) => ({ login, email, displayName, into });
+  if (!mates)
+    return { ...common, user: source.userId, ...namesIn(row), filestore: row.into ? undefined : choices.filestore };
+  const originals = originalsOf(move);
+  const names = originals.map(({ row: own }) => ({ user: own.user, ...namesIn(own) }));
+  return { ...common, user: originals.map(({ userId }) => userId), names };
 }

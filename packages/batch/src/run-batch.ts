@@ -4,6 +4,7 @@ import { Spool } from '#archive';
 import { codeOf, InterruptedError, messageOf, RefusalError, UsercopyError } from '#errors';
 import { concurrently, interruptible } from '#move';
 import { chooseKinds } from '#move/export';
+import { checkImportChoices } from '#move/import';
 import type { Context } from '#ox';
 import { hasMarker, isUnmarked, mayHaveArrived } from './arrival.js';
 import type { TargetTotal } from './check/bookings.js';
@@ -26,6 +27,7 @@ import { withListLock } from './records/list-lock.js';
 import { type ListPaths, pathsBeside } from './records/list-paths.js';
 import { Outputs } from './records/outputs.js';
 import { type BatchProgress, type ReportTotal, type RowFailure, Tally } from './tally.js';
+import { outcomeOfRow, Teams, type Unit } from './teams.js';
 import { Threads } from './threads/threads.js';
 
 const DEFAULT_JOBS = 4;
@@ -80,6 +82,7 @@ interface Run {
   readonly tasks: Spool;
   readonly attempts: AttemptLog;
   readonly threads: Threads;
+  readonly teams: Teams;
 }
 
 async function* parsed<Item>(spool: Spool): AsyncGenerator<Item> {
@@ -158,19 +161,23 @@ async function checkAndMoveInto(
   const tally = new Tally(mover ? LISTED_FAILURES : Number.POSITIVE_INFINITY);
   const show = (stage: BatchProgress['stage'], done: number, total: number) =>
     options.onProgress?.({ stage, done, total, failed: tally.counts.failed, bytes: tally.bytes });
-  const conclude = async (index: number, row: ListRow, outcome: RowOutcome) => {
-    const failure = tally.add(row, outcome);
-    if (failure && mover) options.onFailure?.(failure);
-    await outputs?.add(index, row, outcome);
+  const conclude = async (unit: Unit, ofUnit: RowOutcome) => {
+    for (const placed of unit) {
+      const outcome = outcomeOfRow(unit, placed, ofUnit);
+      const failure = tally.add(placed.row, outcome);
+      if (failure && mover) options.onFailure?.(failure);
+      await outputs?.add(placed.index, placed.row, outcome);
+    }
   };
 
   let targets: TargetTotal[] = [];
   let stoppedBy: Error | undefined;
+  let checked = 0;
   let total = 0;
   let done = 0;
   try {
     if (mover) await settleEarlierRuns(run);
-    targets = await checkList(parsed<ListRow>(run.rows), {
+    targets = await checkList(run.teams.units(parsed<ListRow>(run.rows)), {
       ...run,
       choices: choicesSchema.parse(options.choices),
       lanes: Math.min(options.jobs ?? DEFAULT_JOBS, MAX_CHECK_LANES),
@@ -184,21 +191,29 @@ async function checkAndMoveInto(
               signal: host.signal,
               worthAThread: isWorthAThread(run, demand),
             }),
-      async onRow(index, row, verdict) {
-        if (verdict.outcome) await conclude(index, row, verdict.outcome);
-        else if (!mover) await conclude(index, row, verdict.rehearsed ?? ARRIVED);
+      async onUnit(unit, verdict) {
+        if (verdict.outcome) await conclude(unit, verdict.outcome);
+        else if (!mover) await conclude(unit, verdict.rehearsed ?? ARRIVED);
         else {
-          const task: Task = { index, move: verdict.move, worthAThread: isWorthAThread(run, verdict.demand) };
+          const task: Task = {
+            index: unit[0].index,
+            move: verdict.move,
+            worthAThread: isWorthAThread(run, verdict.demand),
+          };
           await run.tasks.append([JSON.stringify(task)]);
-          total++;
+          total += unit.length;
         }
-        show('checking', index + 1, shape.rows);
+        checked += unit.length;
+        show('checking', checked, shape.rows);
       },
     });
     if (mover && total > 0) show('moving', 0, total);
     await mover?.(parsed<Task>(run.tasks), async ({ index, move }, outcome) => {
-      await conclude(index, move.row, outcome);
-      if (outcome.status !== 'pending') show('moving', ++done, total);
+      const unit = run.teams.unitOf({ index, row: move.row });
+      await conclude(unit, outcome);
+      if (outcome.status === 'pending') return;
+      done += unit.length;
+      show('moving', done, total);
     });
   } catch (error) {
     if (!mover || !(error instanceof Error)) throw error;
@@ -258,11 +273,16 @@ export function runBatch(options: BatchOptions): Promise<BatchResult> {
   if (signal) setMaxListeners(0, signal);
   const withRows = async (rows: Spool, tasks: Spool) => {
     chooseKinds(options.choices);
-    const shape = await readList(list, options, (row) => rows.append([JSON.stringify(row)]));
+    checkImportChoices(options.choices);
+    const teams = new Teams();
+    const shape = await readList(list, options, (row) => {
+      teams.note(row);
+      return rows.append([JSON.stringify(row)]);
+    });
     return withHost(options.host, signal, (host) => {
       const withRecords = () =>
         using(AttemptLog.open(paths.directory, !dryRun), (attempts) =>
-          Threads.use(host, (threads) => start({ options, host, paths, shape, rows, tasks, attempts, threads })),
+          Threads.use(host, (threads) => start({ options, host, paths, shape, rows, tasks, attempts, threads, teams })),
         );
       return dryRun ? withRecords() : withListLock(paths.directory, withRecords);
     });

@@ -40,15 +40,19 @@ export interface BatchUndoResult {
 }
 
 /** A batch keeps no archives, so a copy counts as unchanged if its original still has the very same data. */
-function comparisonWithOriginal({ source, choices }: Attempt, { sites, ...host }: Host): Compare {
+function comparisonWithOriginal({ source, choices, members }: Attempt, { sites, ...host }: Host): Compare {
   return async ({ user, marker }) => {
-    const places = { fromContext: source.contextId, user: source.userId, toContext: marker.contextId };
+    const originals = members?.map(({ sourceId }) => sourceId) ?? source.userId;
+    const places = { fromContext: source.contextId, user: originals, toContext: marker.contextId };
     const copy = await compareAnew(sites, { ...choices, ...host, ...places }, user.id).catch((cause) => {
       if (!(cause instanceof RefusalError)) throw cause;
       const message = `The original cannot be compared, so the copy may be all that is left of the user. Only --force takes it back. ${messageOf(cause)}`;
       throw new RefusalError('original-unavailable', message, { cause });
     });
-    return { verification: copy.verification, kinds: chooseKinds(choices).map(({ name }) => name) };
+    return {
+      verification: copy.verification,
+      kinds: chooseKinds(choices, members !== undefined).map(({ name }) => name),
+    };
   };
 }
 

@@ -1,6 +1,7 @@
 /** The headings of a command's help, in order. An option without a group is an everyday one, and comes before them. */
 export const OPTION_GROUPS = {
   copy: 'Changes to the copy',
+  team: 'Teams',
   ahead: 'Files ahead of the move',
   encryption: 'Encryption',
   consent: 'If usercopy refuses',

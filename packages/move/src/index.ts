@@ -15,9 +15,12 @@ export type {
   ExportOptions,
   ImportChoices,
   ImportOptions,
+  MemberChoice,
+  MemberNames,
   Progress,
   RedactOptions,
   StepOptions,
+  TeamOptions,
   UserName,
   VerifyOptions,
 } from './options.js';
@@ -34,6 +37,7 @@ export type {
   InspectResult,
   KindSummary,
   OxCommand,
+  TeamMember,
   VerifyResult,
 } from './results.js';
 export type { UndoChoices, UndoneUser, UndoOptions, UndoResult } from './undo/contracts.js';

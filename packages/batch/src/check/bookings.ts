@@ -1,5 +1,6 @@
 import { type Problem, RefusalError } from '#errors';
 import { hasUniqueDisplayNames } from '#kinds';
+import type { Names } from '#model';
 import { obstacleOf, refuseIfAny } from '#move/import';
 import {
   CONTEXT_STORE_OWNER,
@@ -10,7 +11,7 @@ import {
   type QuotaModule,
   storageUsed,
 } from '#ox';
-import type { Move } from '../move.js';
+import { type Move, originalsOf } from '../move.js';
 import { type Demand, digestOf } from './check-row.js';
 import type { OpenContexts } from './open-contexts.js';
 
@@ -37,7 +38,23 @@ interface Booked {
   readonly knownRoom: Partial<Record<Resource, number>>;
 }
 
-const userClaim = ({ contextId, userId }: Move['source']) => digestOf(contextId, userId);
+const userClaim = ({ source }: Move, userId: number) => digestOf(source.contextId, userId);
+
+/** What only one row can have: the original, and each name in the target. */
+function claimsOf(move: Move, userId: number, { login, email, displayName }: Names, { uniqueDisplayNames }: Booked) {
+  const { contextId } = move.target;
+  const name = (column: string, value: string, shown = value) => ({
+    digest: digestOf(contextId, column, value),
+    code: `${column.replace('_', '-')}-repeated`,
+    text: `brings the ${column} "${shown}" to context ${contextId} too. Give one of them another in the column ${column}.`,
+  });
+  return [
+    { digest: userClaim(move, userId), code: 'user-repeated', text: 'has this user already. Remove one of the rows.' },
+    name('login', login),
+    ...(email === '' ? [] : [name('email', email.toLowerCase(), email)]),
+    ...(uniqueDisplayNames ? [name('display_name', displayName)] : []),
+  ];
+}
 
 /** What earlier rows have taken: users, names and quota. Of two rows that clash, the first one wins. */
 export class Bookings {
@@ -55,37 +72,28 @@ export class Bookings {
   }
 
   /** For a row whose user is in the target already, which holds the names and counts the quota. */
-  bookArrived({ key, source, row: { line } }: Move): void {
+  bookArrived(move: Move): void {
+    const { key } = move;
     const first = this.#claims.get(key);
     if (first) throw new RefusalError('user-repeated', `Line ${first} has this user already. Remove one of the rows.`);
-    this.#claims.set(key, line).set(userClaim(source), line);
+    this.#claims.set(key, move.row.line);
+    for (const { row, userId } of originalsOf(move)) this.#claims.set(userClaim(move, userId), row.line);
   }
 
   /** Throws, and books nothing, if the row does not fit beside the earlier ones. */
-  async book({ row, source, target }: Move, demand: Demand): Promise<void> {
-    const { context } = await this.#targets.get(row.toContext);
+  async book(move: Move, demand: Demand): Promise<void> {
+    const { context } = await this.#targets.get(move.row.toContext);
     const booked = this.#booked.get(context.id) ?? (await this.#begin(context));
-    const { login, email, displayName } = demand.names;
-    const name = (column: string, value: string, shown = value) => ({
-      digest: digestOf(target.contextId, column, value),
-      code: `${column.replace('_', '-')}-repeated`,
-      text: `brings the ${column} "${shown}" to context ${target.contextId} too. Give one of them another in the column ${column}.`,
+    const claimed = new Map<string, number>();
+    const clashes = originalsOf(move).flatMap(({ row, userId }, index) => {
+      const own = claimsOf(move, userId, demand.names[index] as Names, booked).flatMap(({ digest, code, text }) => {
+        const first = this.#claims.get(digest) ?? claimed.get(digest);
+        claimed.set(digest, first ?? row.line);
+        return first ? [{ code, message: `${move.mates ? `For line ${row.line}: ` : ''}Line ${first} ${text}` }] : [];
+      });
+      return own[0]?.code === 'user-repeated' ? own.slice(0, 1) : own;
     });
-    const claims = [
-      {
-        digest: userClaim(source),
-        code: 'user-repeated',
-        text: 'has this user already. Remove one of the rows.',
-      },
-      name('login', login),
-      ...(email === '' ? [] : [name('email', email.toLowerCase(), email)]),
-      ...(booked.uniqueDisplayNames ? [name('display_name', displayName)] : []),
-    ];
-    const clashes = claims.flatMap(({ digest, code, text }) => {
-      const first = this.#claims.get(digest);
-      return first ? [{ code, message: `Line ${first} ${text}` }] : [];
-    });
-    refuseIfAny(clashes[0]?.code === 'user-repeated' ? clashes.slice(0, 1) : clashes);
+    refuseIfAny(clashes);
 
     const needs = Object.entries(demand.objects).filter(([, count]) => count > 0) as [Resource, number][];
     if (demand.contextBytes !== undefined) needs.unshift(['bytes', demand.contextBytes]);
@@ -94,9 +102,9 @@ export class Bookings {
     if (lacks.length > 0) booked.total.refusedBytes += demand.contextBytes ?? 0;
     refuseIfAny(lacks);
 
-    for (const { digest } of claims) this.#claims.set(digest, row.line);
+    for (const [digest, line] of claimed) this.#claims.set(digest, line);
     for (const [resource, amount] of needs) booked.sums[resource] = (booked.sums[resource] ?? 0) + amount;
-    booked.total.users++;
+    booked.total.users += demand.names.length;
     booked.total.bytes += demand.contextBytes ?? 0;
     booked.total.personalBytes += demand.personalBytes;
   }

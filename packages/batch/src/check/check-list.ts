@@ -1,10 +1,11 @@
 import { pMapIterable } from 'p-map';
 import type { Site } from '#ox';
 import type { Host } from '../host.js';
-import { type Choices, failureOf, type ListRow, type Move, type RowOutcome } from '../move.js';
+import { type Choices, failureOf, type Move, type RowOutcome } from '../move.js';
 import type { AttemptLog } from '../records/attempt-log.js';
+import type { Unit } from '../teams.js';
 import { Bookings, type TargetTotal } from './bookings.js';
-import { checkRow, type Demand, type Sessions, type Verdict } from './check-row.js';
+import { checkUnit, type Demand, type Sessions, type Verdict } from './check-row.js';
 import { OpenContexts } from './open-contexts.js';
 
 /** How far the lanes may run ahead of a slow row. */
@@ -21,11 +22,11 @@ export interface ListCheck {
   /** For a dry run. */
   readonly rehearse: ((move: Move, demand: Demand) => Promise<RowOutcome>) | undefined;
   /** Called in the order of the list, with what there is to do or with why there is nothing. */
-  onRow(index: number, row: ListRow, verdict: Judged): Promise<void>;
+  onUnit(unit: Unit, verdict: Judged): Promise<void>;
 }
 
 /** Checks several rows at once, each on its own, and then in order against the rows before it. */
-export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck): Promise<TargetTotal[]> {
+export async function checkList(units: AsyncIterable<Unit>, check: ListCheck): Promise<TargetTotal[]> {
   const { host, lanes } = check;
   const opened: OpenContexts[] = [];
   const contextsOf = (site: Site) => opened[opened.push(new OpenContexts(site, host.signal)) - 1] as OpenContexts;
@@ -35,11 +36,11 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
   const idle: Sessions[] = [];
   const running = new Set<Promise<unknown>>();
 
-  const judge = async (row: ListRow): Promise<Judged> => {
+  const judge = async (unit: Unit): Promise<Judged> => {
     const sessions = idle.pop() ?? { sources: contextsOf(host.sites.source), targets: contextsOf(host.sites.target) };
     try {
       host.signal?.throwIfAborted();
-      const verdict = await checkRow(row, check.choices, check.attempts, sessions);
+      const verdict = await checkUnit(unit, check.choices, check.attempts, sessions);
       if (!check.rehearse || !verdict.demand) return verdict;
       const rehearsed = await check.rehearse(verdict.move, verdict.demand);
       return rehearsed.status === 'ready' ? { ...verdict, rehearsed } : { outcome: rehearsed };
@@ -49,10 +50,10 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
       idle.push(sessions);
     }
   };
-  const tracked = async (row: ListRow) => {
-    const verdict = judge(row);
+  const tracked = async (unit: Unit) => {
+    const verdict = judge(unit);
     running.add(verdict);
-    return { row, verdict: await verdict.finally(() => running.delete(verdict)) };
+    return { unit, verdict: await verdict.finally(() => running.delete(verdict)) };
   };
 
   const bookings = new Bookings(contextsOf(host.sites.target));
@@ -64,14 +65,13 @@ export async function checkList(rows: AsyncIterable<ListRow>, check: ListCheck):
 
   host.signal?.addEventListener('abort', close);
   try {
-    let index = 0;
-    for await (const { row, verdict } of pMapIterable(rows, tracked, {
+    for await (const { unit, verdict } of pMapIterable(units, tracked, {
       concurrency: lanes,
       backpressure: ROWS_AHEAD,
     })) {
       const final = await book(verdict).catch((error) => ({ outcome: failureOf(error) }));
       host.signal?.throwIfAborted();
-      await check.onRow(index++, row, final);
+      await check.onUnit(unit, final);
     }
     return bookings.totals;
   } finally {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Manifest } from '#archive';
-import { FailureError, RefusalError, UsageError } from '#errors';
+import { FailureError, type Problem, RefusalError, UsageError } from '#errors';
 import { user as userKind } from '#kinds';
 import type { Kind, Names, Source } from '#model';
 import { Facts, IdSet, Report, Scope, storedRows } from '#model';
@@ -17,16 +17,19 @@ import {
   planArrivals,
   refuseIfAny,
 } from '#move/import';
-import { type Context, checkStorageQuota } from '#ox';
+import { type Context, checkStorageQuota, type User } from '#ox';
 import { findForeignCopy, hasItsFiles, hasMarker, isUnmarked, mayHaveArrived } from '../arrival.js';
+import { COLUMNS } from '../list/read-list.js';
 import type { Attempt, Choices, ListRow, Move, RowOutcome } from '../move.js';
 import type { AttemptLog } from '../records/attempt-log.js';
+import type { Unit } from '../teams.js';
 import type { OpenContexts } from './open-contexts.js';
 import { sizeOf, type UserSize } from './user-size.js';
 
 /** What a user will take of the target context. */
 export interface Demand extends Pick<UserSize, 'objects'> {
-  readonly names: Names;
+  /** Of each row. */
+  readonly names: readonly Names[];
   /** In the context's store. Undefined if no file goes there. */
   readonly contextBytes: number | undefined;
   readonly personalBytes: number;
@@ -123,7 +126,7 @@ async function demandOf(
   refuseIfAny(obstacles);
   const shared = [bytes.context, isPersonal ? undefined : bytes.drive].filter((size) => size !== undefined);
   const contextBytes = shared.length > 0 ? shared.reduce((sum, size) => sum + size) : undefined;
-  return { names: arrival.to, contextBytes, personalBytes: personal?.bytes ?? 0, objects } satisfies Demand;
+  return { names: [arrival.to], contextBytes, personalBytes: personal?.bytes ?? 0, objects } satisfies Demand;
 }
 
 /** Undefined if the attempt has left no copy in the target. */
@@ -133,8 +136,8 @@ async function judgeAttempt(
   attempt: Attempt,
   isOriginalGone: boolean,
 ): Promise<Verdict | undefined> {
-  const { userId, verified } = attempt;
-  const skipped = { move, outcome: { status: 'skipped', userId, verified } } as const;
+  const { userId, members, verified } = attempt;
+  const skipped = { move, outcome: { status: 'skipped', userId, members, verified } } as const;
   if (!isUnmarked(attempt)) {
     if (!(await hasMarker(target, attempt))) return undefined;
     return verified ? skipped : { move };
@@ -148,45 +151,107 @@ async function judgeAttempt(
   );
 }
 
-async function checkNewMove(row: ListRow, context: Context, to: Context, choices: Choices): Promise<Demand> {
-  await refuseDuringSchemaUpdate(context);
-  const user = await requireUser(context, row.user);
-  const scope = new Scope(context, await context.schema(), user.id, chooseKinds(choices));
-  const source: Source<Kind> = { scope, report: new Report(), choices };
-  for (const kind of scope.kinds) await kind.admit?.(source);
-  return demandOf(source, await describeSource(scope, user.login), to, { ...choices, ...row });
+/** Asks about each row. The rows of a team are all asked, and one error lists what stands in the way of any. */
+async function forEachRow<T>(rows: readonly ListRow[], ask: (row: ListRow, index: number) => Promise<T>): Promise<T[]> {
+  const [answers, problems]: [T[], Problem[]] = [[], []];
+  for (const [index, row] of rows.entries()) {
+    try {
+      answers.push(await ask(row, index));
+    } catch (error) {
+      if (rows.length === 1 || !(error instanceof RefusalError || error instanceof UsageError)) throw error;
+      const own = error.problems.length > 0 ? error.problems : [error];
+      problems.push(...own.map(({ code, message }) => ({ code, message: `For line ${row.line}: ${message}` })));
+    }
+  }
+  refuseIfAny(problems);
+  return answers;
 }
 
-/** Judges a row on its own, without reading a file or writing anything. Throws what stands in its way. */
-export async function checkRow(
-  row: ListRow,
+async function checkNewMove(
+  rows: readonly ListRow[],
+  context: Context,
+  to: Context,
+  choices: Choices,
+): Promise<Demand> {
+  await refuseDuringSchemaUpdate(context);
+  const users = await forEachRow(rows, (row) => requireUser(context, row.user));
+  const [schema, ids] = [await context.schema(), [...new Set(users.map(({ id }) => id))]];
+  const team = new Scope(context, schema, { users: ids }, chooseKinds(choices, ids.length > 1));
+  const demands = await forEachRow(rows, async (row, index) => {
+    const { id, login } = users[index] as User;
+    const source: Source<Kind> = { scope: team.members[ids.indexOf(id)] ?? team, report: new Report(), choices };
+    for (const kind of team.kinds) await kind.admit?.(source);
+    const scope = team.isTeam ? new Scope(context, schema, id, chooseKinds(choices)) : team;
+    return demandOf({ ...source, scope }, await describeSource(scope, login), to, { ...choices, ...row });
+  });
+  if (rows.length === 1) return demands[0] as Demand;
+  // What members share is there only once.
+  const { bytes, objects } = await sizeOf(team);
+  const personalBytes = demands.reduce((sum, demand) => sum + demand.personalBytes, 0);
+  const hasContextFiles = demands.some(({ contextBytes }) => contextBytes !== undefined);
+  const contextBytes = Math.max(0, (bytes.context ?? 0) + (bytes.drive ?? 0) - personalBytes);
+  const names = demands.flatMap((demand) => demand.names);
+  return { names, objects, personalBytes, contextBytes: hasContextFiles ? contextBytes : undefined };
+}
+
+/** One transaction has one source and one target. */
+async function checkCells(row: ListRow, first: ListRow, { sources, targets }: Sessions): Promise<void> {
+  if (row.fault) throw new UsageError('row-invalid', row.fault);
+  checkImportChoices(row);
+  for (const [field, contexts] of [
+    ['fromContext', sources],
+    ['toContext', targets],
+  ] as const) {
+    const idOf = async (name: string) => (await contexts.get(name)).context.id;
+    if (row[field] === first[field] || (await idOf(row[field])) === (await idOf(first[field]))) continue;
+    const message = `The team "${first.team}" has another ${COLUMNS[field]} in line ${first.line}. A team moves from one context to one context.`;
+    throw new UsageError('row-invalid', message);
+  }
+}
+
+/** The other rows of a team. Undefined if the attempt was about others who had these logins. */
+function matesIn(attempt: Attempt, rows: readonly ListRow[], originals: readonly (Move['source'] | undefined)[]) {
+  const mates = rows.map((row, index) => {
+    const { sourceId } = attempt.members?.find(({ user }) => user === row.user) ?? {};
+    return sourceId && (originals[index]?.userId ?? sourceId) === sourceId ? { row, userId: sourceId } : undefined;
+  });
+  return mates.every((mate) => mate !== undefined) ? mates.slice(1) : undefined;
+}
+
+/** Judges a row or a team on its own, without reading a file or writing anything. Throws what stands in its way. */
+export async function checkUnit(
+  unit: Unit,
   choices: Choices,
   attempts: AttemptLog,
   sessions: Sessions,
 ): Promise<Verdict> {
-  if (row.fault) throw new UsageError('row-invalid', row.fault);
-  checkImportChoices(row);
+  const [[{ row }], rows] = [unit, unit.map((placed) => placed.row)];
+  await forEachRow(rows, (each) => checkCells(each, row, sessions));
   const { context, installation } = await sessions.targets.get(row.toContext);
-  const login = row.into ?? row.login ?? row.user;
-  const key = digestOf(installation, row.user, login, row.email, row.displayName);
+  const loginOf = ({ into, login, user }: ListRow) => into ?? login ?? user;
+  const key = digestOf(
+    installation,
+    ...rows.flatMap((each) => [each.user, loginOf(each), each.email, each.displayName]),
+  );
   const request = { key, row, choices, target: { installation, contextId: context.id } };
-  const original = await findOriginal(row, sessions);
+  const originals = await forEachRow(rows, (each) => findOriginal(each, sessions));
+  const [original] = originals;
+  const isTeam = rows.length > 1;
 
-  for (const recorded of [key, ...attempts.unmarkedKeys(context.id, login)]) {
+  for (const recorded of isTeam ? [key] : [key, ...attempts.unmarkedKeys(context.id, loginOf(row))]) {
     const attempt = await attempts.find(recorded);
     if (!attempt || !(await isAbout(attempt, row, original, sessions))) continue;
-    const verdict = await judgeAttempt(
-      context,
-      { ...request, key: recorded, source: original ?? attempt.source },
-      attempt,
-      !original,
-    );
+    const mates = isTeam ? matesIn(attempt, rows, originals) : undefined;
+    if (isTeam && !mates) continue;
+    const move = { ...request, key: recorded, source: original ?? attempt.source, mates };
+    const verdict = await judgeAttempt(context, move, attempt, !original);
     if (verdict) return verdict;
   }
-  const move = original && { ...request, source: original };
+  const mates = rows.slice(1).map((mate, index) => ({ row: mate, userId: originals[index + 1]?.userId ?? 0 }));
+  const move = original && !originals.includes(undefined) && { ...request, source: original, ...(isTeam && { mates }) };
   if (move && (await findForeignCopy(context, move))) return { move };
   const from = await sessions.sources.get(row.fromContext);
-  const demand = await checkNewMove(row, from.context, context, choices);
+  const demand = await checkNewMove(rows, from.context, context, choices);
   if (!move)
     throw new RefusalError('no-such-user', `The user "${row.user}" was created during the check. Run the batch again.`);
   return { move, demand };

@@ -10,6 +10,7 @@ export const COLUMNS = {
   email: 'email',
   displayName: 'display_name',
   into: 'into',
+  team: 'team',
 } as const;
 
 export type Field = keyof typeof COLUMNS;

@@ -5,11 +5,11 @@ import { assessed, findingOf } from '#move/report';
 import { COLUMNS, type Field } from '../list/read-list.js';
 import type { ListRow, RowOutcome } from '../move.js';
 
-/** `into` comes last, so that the columns of release 0.1 keep their places. */
-const FIELDS = (Object.keys(COLUMNS) as Field[]).filter((field) => field !== 'into');
+/** `into` and `team` come last, so that the columns of release 0.1 keep their places. */
+const FIELDS = (Object.keys(COLUMNS) as Field[]).filter((field) => field !== 'into' && field !== 'team');
 const HEADER = ['line', 'status', ...FIELDS.map((field) => COLUMNS[field])].concat(
   ['new_user_id', 'rows', 'files', 'bytes', 'seconds', 'verified_at'],
-  ['error', 'message', 'left_behind', 'notes', 'to_redo', 'commands', COLUMNS.into],
+  ['error', 'message', 'left_behind', 'notes', 'to_redo', 'commands', COLUMNS.into, COLUMNS.team],
 );
 /** The last column of a dry run's result, by which it is told from a real one. */
 export const DRY_RUN_COLUMN = 'dry_run';
@@ -45,16 +45,18 @@ function notesOf(report: readonly ReportItem[]): string {
   return [...new Set(sentences)].join(' ');
 }
 
-function cellsOf(row: ListRow, { status, userId, verified, planned, seconds, code, message }: RowOutcome) {
+function cellsOf(row: ListRow, outcome: RowOutcome) {
+  const { status, userId, verified, planned, seconds, code, message, verifiedAt = verified?.at } = outcome;
   const contents = verified ?? planned;
   const report = contents?.report.map(assessed) ?? [];
   return [
     ...[row.line, status, ...FIELDS.map((field) => row[field])],
     // Whole seconds, since a decimal point means something else in half the world's spreadsheets.
-    ...[userId, contents?.rows, contents?.files, contents?.fileBytes, seconds && Math.ceil(seconds), verified?.at],
+    ...[userId, contents?.rows, contents?.files, contents?.fileBytes, seconds && Math.ceil(seconds), verifiedAt],
     ...[code, message, summaryOf(report, 'lost'), notesOf(report), summaryOf(report, 'redo')],
     contents?.commands?.join(' && '),
     row.into,
+    row.team,
   ];
 }
 

@@ -4,6 +4,7 @@ import { limitOption, readLimits } from '../options/archive.js';
 import { contextOption, exportChoiceOptions, importChoiceOptions, readExportChoices } from '../options/choices.js';
 import { hostOptions, queueOption, readHost } from '../options/queue.js';
 import { detailsOption } from '../options/report.js';
+import { meetingOptions, readMeetingChoices } from '../options/team.js';
 
 const FOR_EVERY_ROW = ['filestore', 'drop-column', 'drop-table', 'allow-disabled-context'];
 
@@ -25,6 +26,7 @@ export const batchCommand: Command = {
       name: 'LIST',
       description:
         'A CSV file with the columns user, from_context and to_context, and optionally login, email and display_name, or into for a user who exists in the target. ' +
+        'Rows with the same value in the column team move together, and keep what joins them. ' +
         'With --from-context and --to-context it needs only user, so the output of "users --csv" will do.',
     },
   ],
@@ -48,6 +50,7 @@ export const batchCommand: Command = {
     ...exportChoiceOptions,
     { ...detailsOption, description: 'Show every finding, with its code and what to do about it.' },
     ...importChoiceOptions.filter(({ name }) => FOR_EVERY_ROW.includes(name)),
+    ...meetingOptions,
     aheadOption,
     quickOption,
     limitOption,
@@ -78,6 +81,7 @@ export const batchCommand: Command = {
         dropColumns: input.list('drop-column'),
         dropTables: input.list('drop-table'),
         allowDisabledContext: input.flag('allow-disabled-context'),
+        ...readMeetingChoices(input),
         limits: readLimits(input),
         ...readHalf(input),
       },

@@ -7,8 +7,6 @@ import {
   importChoiceOptions,
   readExportChoices,
   readImportChoices,
-  readUser,
-  userOptions,
 } from '../options/choices.js';
 import {
   installationOptions,
@@ -17,11 +15,12 @@ import {
   targetInstallationOptions,
 } from '../options/installation.js';
 import { reportOptions } from '../options/report.js';
+import { memberOptions, readMembers, readTeamOptions, teamOptions } from '../options/team.js';
 
 export const copyCommand: Command = {
   name: 'copy',
   summary: 'Export, import and verify in one go.',
-  usage: '--from-context CTX --to-context CTX (--user LOGIN | --user-id ID)',
+  usage: '--from-context CTX --to-context CTX (--user LOGIN | --user-id ID | --group IDENTIFIER | --all-users)',
   paragraphs: [
     'Copies a user within one installation, or to another one that this host can reach. The original is never ' +
       'changed. If the copy does not verify, it stays in the target, the differences are listed, and the exit code is 5.',
@@ -34,9 +33,10 @@ export const copyCommand: Command = {
   options: [
     contextOption('from-context', "The user's context"),
     contextOption('to-context', 'The target context'),
-    ...userOptions,
+    ...memberOptions,
     ...exportChoiceOptions,
     ...importChoiceOptions,
+    ...teamOptions,
     ...reportOptions,
     aheadOption,
     quickOption,
@@ -61,10 +61,11 @@ export const copyCommand: Command = {
       toInstallation: readTargetInstallation(invocation),
       fromContext: input.required('from-context'),
       toContext: input.required('to-context'),
-      user: readUser(input),
+      ...readMembers(input),
       limits: readLimits(input),
       ...readExportChoices(input),
       ...readImportChoices(input),
+      ...readTeamOptions(invocation),
       ...readHalf(input),
       ...(await readKeptArchive(input)),
     };

@@ -1,15 +1,16 @@
 import type { Command } from '../command.js';
 import { readSince, sinceOptions } from '../options/ahead.js';
 import { archiveOutputOptions, encryptionParagraph, readArchiveOutput, readLimits } from '../options/archive.js';
-import { contextOption, exportChoiceOptions, readExportChoices, readUser, userOptions } from '../options/choices.js';
+import { contextOption, exportChoiceOptions, readExportChoices } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
 import { reportOptions } from '../options/report.js';
+import { memberOptions, readMembers } from '../options/team.js';
 import { mapOption } from './redact.js';
 
 export const exportCommand: Command = {
   name: 'export',
-  summary: 'Write a user, with their private data and files, to an archive.',
-  usage: '--context CTX (--user LOGIN | --user-id ID) --output FILE',
+  summary: 'Write a user or a team, with their private data and files, to an archive.',
+  usage: '--context CTX (--user LOGIN | --user-id ID | --group IDENTIFIER | --all-users) --output FILE',
   paragraphs: [
     'Reads the user in one consistent snapshot and changes nothing. The result says what is not carried or must be ' +
       'redone. The archive holds credentials: only its owner can read it, and it appears only when it is complete.',
@@ -17,7 +18,7 @@ export const exportCommand: Command = {
   ],
   options: [
     contextOption('context', "The user's context"),
-    ...userOptions,
+    ...memberOptions,
     // A dry run needs no output.
     ...archiveOutputOptions.map((option) => ({ ...option, required: false })),
     ...exportChoiceOptions,
@@ -54,7 +55,7 @@ export const exportCommand: Command = {
       ...step,
       installation: readInstallation(invocation),
       context: input.required('context'),
-      user: readUser(input),
+      ...readMembers(input),
       limits: readLimits(input),
       ...readExportChoices(input),
       redact: input.flag('redact'),

@@ -4,10 +4,11 @@ import { archiveArgument, archiveInputOptions, readArchiveInput } from '../optio
 import { contextOption, importChoiceOptions, readImportChoices } from '../options/choices.js';
 import { installationOptions, readInstallation } from '../options/installation.js';
 import { reportOptions } from '../options/report.js';
+import { readTeamOptions, teamOptions } from '../options/team.js';
 
 export const importCommand: Command = {
   name: 'import',
-  summary: 'Create the user of an archive in a context.',
+  summary: 'Create the user or the team of an archive in a context.',
   usage: 'FILE --context CTX',
   paragraphs: [
     'Checks the archive and the target, and lists all obstacles at once. Then it writes the files, and all rows in ' +
@@ -18,6 +19,7 @@ export const importCommand: Command = {
   options: [
     contextOption('context', 'The target context'),
     ...importChoiceOptions,
+    ...teamOptions,
     ...reportOptions,
     aheadOption,
     baseOption,
@@ -54,6 +56,7 @@ export const importCommand: Command = {
       ahead: input.flag('ahead'),
       ...readBases(input),
       ...readImportChoices(input),
+      ...readTeamOptions(invocation),
       ...(await readArchiveInput(invocation)),
     };
     const { importUser } = await import('#api');

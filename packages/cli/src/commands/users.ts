@@ -15,6 +15,12 @@ export const usersCommand: Command = {
   options: [
     contextOption('context', 'The context'),
     { name: 'csv', description: 'Print a list that "usercopy batch" takes as it is.' },
+    {
+      name: 'teams',
+      description:
+        'Group the users who share folders, files, meetings or tasks, and count the ties that each cut loses.',
+    },
+    { name: 'max-team-size', value: 'N', description: 'With --teams: cut larger teams at their weakest ties.' },
     ...installationOptions,
   ],
   examples: [
@@ -26,9 +32,13 @@ export const usersCommand: Command = {
     const context = input.required('context');
     if (input.flag('csv') && terminal.json)
       throw new UsageError('conflicting-options', 'Give --csv or --json, not both.');
+    const [teams, maxTeamSize] = [input.flag('teams'), input.integer('max-team-size')];
+    if (maxTeamSize !== undefined && !teams) throw new UsageError('missing-option', '--max-team-size needs --teams.');
     const { listUsers } = await import('#move/survey');
     const { usersCsv, usersLines } = await import('../views/users.js');
-    const result = await withSite(readInstallation(invocation), (site) => listUsers(site, { ...step, context }));
+    const result = await withSite(readInstallation(invocation), (site) =>
+      listUsers(site, { ...step, context, teams, maxTeamSize }),
+    );
     return { data: result, lines: input.flag('csv') ? usersCsv(result) : usersLines(result) };
   },
 };

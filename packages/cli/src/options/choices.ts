@@ -28,12 +28,6 @@ export function readOptionalUser(input: Input): UserName | undefined {
   return login ?? id;
 }
 
-export function readUser(input: Input): UserName {
-  const user = readOptionalUser(input);
-  if (user === undefined) throw new UsageError('missing-option', 'Name the user with --user LOGIN or --user-id ID.');
-  return user;
-}
-
 const KINDS_ON_REQUEST = ['ui-settings', 'signatures', 'external-accounts'];
 
 export const includeOption: Option = {

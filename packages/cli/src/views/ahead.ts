@@ -3,6 +3,7 @@ import { formatBytes, formatCount } from '../output/format.js';
 import { indented, type Line, success, warning } from '../output/line.js';
 import { placeOf } from './contents.js';
 import type { Summary } from './summary.js';
+import { whoOf } from './team.js';
 
 const amount = (files: number, bytes: number) => `${formatCount(files, 'file')} (${formatBytes(bytes)})`;
 
@@ -29,8 +30,8 @@ export function unreadWarnings(result: Pick<VerifyResult, 'equal' | 'unreadBytes
 export function aheadSummary(result: ImportResult, next: Line[]): Summary {
   const { source, dryRun, files, fileBytes, wentAhead, reservedUserId, contextName, contextId, host } = result;
   const added = amount(files - (wentAhead?.files ?? 0), fileBytes - (wentAhead?.bytes ?? 0));
-  const what = `${added} ahead of ${source.login} in ${placeOf(contextName, contextId, host)}`;
-  const state = `${amount(files, fileBytes)} wait for user ${reservedUserId}. Nothing is imported yet, and no quota is used.`;
+  const what = `${added} ahead of ${whoOf(result)} in ${placeOf(contextName, contextId, host)}`;
+  const state = `${amount(files, fileBytes)} wait for ${result.users ? 'the team' : `user ${reservedUserId}`}. Nothing is imported yet, and no quota is used.`;
   return {
     user: source.login,
     headline: success(dryRun ? `Dry run: can store ${what}. Nothing was changed.` : `Stored ${what}`),

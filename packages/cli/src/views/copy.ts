@@ -7,6 +7,7 @@ import { contentsLine, placeOf } from './contents.js';
 import { arrivalOf, mergeLine, optionalCommands } from './import.js';
 import { archiveWords, type Encryption, nextCommand, opensArchive, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
+import { teamFacts, whoOf } from './team.js';
 import { differenceLines, doubts } from './verify.js';
 import { kindsLeftOut, needingAttention, notEncrypted, oxCommands, stillEnabled } from './warnings.js';
 
@@ -17,9 +18,9 @@ const SOURCE_CHANGED =
 function headlineOf(result: CopyResult): Flow {
   const { source, sourceHost, verification, sourceVerification } = result;
   const route = `from ${placeOf(source.contextName, source.contextId, sourceHost)} to ${arrivalOf(result)}`;
-  if (!verification) return success(`Dry run: ${source.login} can be copied ${route}. Nothing was changed.`);
-  if (!verification.equal) return failure(`Copied ${source.login} ${route}, but the copy differs`);
-  const copied = `Copied and verified ${source.login} ${route}`;
+  if (!verification) return success(`Dry run: ${whoOf(result)} can be copied ${route}. Nothing was changed.`);
+  if (!verification.equal) return failure(`Copied ${whoOf(result)} ${route}, but the copy differs`);
+  const copied = `Copied and verified ${whoOf(result)} ${route}`;
   return sourceVerification?.equal === false
     ? warning(`${copied}, but the original has changed since`)
     : success(copied);
@@ -53,6 +54,7 @@ export function copySummary(result: CopyResult, input: Input, encryption: Encryp
     user: source.login,
     headline: headlineOf(result),
     facts: [
+      ...teamFacts(result),
       contentsLine(result.kinds),
       ...mergeLine(result),
       ...wentAheadFacts(result),
@@ -63,7 +65,7 @@ export function copySummary(result: CopyResult, input: Input, encryption: Encryp
       ...unreadWarnings(result.verification, 'export it and run verify'),
       ...(sourceVerification?.equal === false ? [[warning(SOURCE_CHANGED), ...differences(sourceVerification)]] : []),
       ...(verification?.equal ? oxCommands(result.commands, true) : []),
-      ...(sourceEnabled ? [stillEnabled(source, risk)] : []),
+      ...(sourceEnabled ? [stillEnabled(result, risk)] : []),
       ...kindsLeftOut(report, dryRun ? 'Add --include all to carry them.' : 'A copy with --include all carries them.'),
       ...(keptArchive && !encryption ? [notEncrypted('Keep it safe.')] : []),
       ...[sourceVerification, verification].flatMap((compared) => (compared ? doubts(compared) : [])),

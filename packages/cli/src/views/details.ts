@@ -14,13 +14,15 @@ export function casesOf(items: readonly ReportItem[], log: CaseLog<FindingCase>)
 }
 
 /** Such as `event "Standup" · 2024-06-03T07:00:00Z · room@example.com`, in its parts. */
-export function caseParts(found: ReportCase): string[] {
+export function caseParts(found: ReportCase & Pick<FindingCase, 'login'>): string[] {
   const { object = {}, party, rights = [], detail, table } = found;
   const { noun, id, name, path, date } = object;
   const title = name === undefined && noun !== 'folder' ? undefined : (path?.join('/') ?? name);
   const isNamed = noun !== undefined && title !== undefined && !table;
   const what = isNamed ? [describeObject({ noun, name: title, id: title ? undefined : id }), detail] : [itemOf(found)];
-  return [...what, date, partyOf(party), rights.join(', ')].filter((part): part is string => Boolean(part));
+  return [found.login, ...what, date, partyOf(party), rights.join(', ')].filter((part): part is string =>
+    Boolean(part),
+  );
 }
 
 async function* groupLines(group: FindingGroup, log: CaseLog<FindingCase>): AsyncGenerator<Line[]> {

@@ -6,13 +6,14 @@ import { baseFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
 import { archiveWords, type Encryption, fileWord, nextCommand, opensArchive, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
+import { teamFacts, whoOf } from './team.js';
 import { kindsLeftOut, notEncrypted, stillEnabled } from './warnings.js';
 
-function nextSteps({ dryRun, redacted, source }: ExportResult, input: Input, encryption: Encryption): Line[] {
+function nextSteps({ dryRun, redacted, source, users }: ExportResult, input: Input, encryption: Encryption): Line[] {
   const output = input.text('output');
   if (dryRun)
     return realRun(
-      ['export', ...(output ? [] : [`-o ${fileWord(`${source.login.replaceAll('/', '_')}.zip`)}`])],
+      ['export', ...(output ? [] : [`-o ${fileWord(`${users ? 'team' : source.login.replaceAll('/', '_')}.zip`)}`])],
       input,
     );
   if (output === undefined || output === '-') return [];
@@ -33,15 +34,15 @@ export function exportSummary(result: ExportResult, input: Input, encryption: En
   const output = input.text('output');
   const traits = [formatBytes(result.bytes), redacted && 'redacted', encryption && 'encrypted'].filter(Boolean);
   const headline = dryRun
-    ? `Dry run: ${source.login} can be exported from ${place}. Nothing was written.`
-    : `Exported ${source.login} from ${place} to ${output === '-' ? 'stdout' : output} (${traits.join(', ')})`;
+    ? `Dry run: ${whoOf(result)} can be exported from ${place}. Nothing was written.`
+    : `Exported ${whoOf(result)} from ${place} to ${output === '-' ? 'stdout' : output} (${traits.join(', ')})`;
   const risk = 'Later changes are not in the archive. Disable the user before the last export:';
   return {
     user: source.login,
     headline: success(headline),
-    facts: [contentsLine(result.kinds), ...baseFacts(result)],
+    facts: [...teamFacts(result), contentsLine(result.kinds), ...baseFacts(result)],
     warnings: [
-      ...(sourceEnabled && !redacted ? [stillEnabled(source, risk)] : []),
+      ...(sourceEnabled && !redacted ? [stillEnabled(result, risk)] : []),
       ...kindsLeftOut(report, 'Add --include all to carry them.'),
       ...(encryption || redacted || dryRun ? [] : [notEncrypted('--encrypt-to or --passphrase-file encrypts it.')]),
     ],

@@ -7,6 +7,7 @@ import { aheadSummary, wentAheadFacts } from './ahead.js';
 import { contentsLine, placeOf } from './contents.js';
 import { fileWord, nextCommand, optionWords, realRun } from './next-command.js';
 import type { Summary } from './summary.js';
+import { teamFacts, whoOf } from './team.js';
 import { kindsLeftOut, needingAttention, oxCommands } from './warnings.js';
 
 /** What verify must be told again of an import's options, beside the connection and the key. */
@@ -16,7 +17,8 @@ const matters = ({ name, group }: Option) =>
   group === 'connection' || group === 'encryption' || FOR_VERIFY.includes(name);
 
 /** Such as `target.example (42) on db2 as user 9101`. */
-export function arrivalOf({ contextName, contextId, host, source, login, userId, into }: ImportResult): string {
+export function arrivalOf({ contextName, contextId, host, source, login, userId, into, users }: ImportResult): string {
+  if (users) return placeOf(contextName, contextId, host);
   const names = [
     into ? `the existing ${login}` : login !== source.login && login,
     userId !== undefined && `user ${userId}`,
@@ -63,7 +65,10 @@ function nextAfterAhead(result: ImportResult, input: Input): Line[] {
   const words = [
     'export',
     `-c ${source.contextId}`,
-    optionWords('--user', source.login),
+    ...(result.users?.map(({ sourceLogin }) => sourceLogin) ?? [source.login]).map((login) =>
+      optionWords('--user', login),
+    ),
+    ...(result.publicFolders ?? []).map((id) => optionWords('--public-folder', id)),
     optionWords('--since', file),
     '-o last.zip',
   ];
@@ -74,12 +79,12 @@ export function importSummary(result: ImportResult, input: Input): Summary {
   if (result.ahead) return aheadSummary(result, nextAfterAhead(result, input));
   const { source, dryRun, report, changes } = result;
   const headline = dryRun
-    ? `Dry run: ${source.login} can be imported into ${arrivalOf(result)}. Nothing was changed.`
-    : `Imported ${source.login} into ${arrivalOf(result)}`;
+    ? `Dry run: ${whoOf(result)} can be imported into ${arrivalOf(result)}. Nothing was changed.`
+    : `Imported ${whoOf(result)} into ${arrivalOf(result)}`;
   return {
     user: source.login,
     headline: success(headline),
-    facts: [contentsLine(result.kinds), ...mergeLine(result), ...wentAheadFacts(result)],
+    facts: [...teamFacts(result), contentsLine(result.kinds), ...mergeLine(result), ...wentAheadFacts(result)],
     details: optionalCommands(result),
     warnings: [
       ...oxCommands(result.commands, true),

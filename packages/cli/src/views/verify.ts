@@ -7,8 +7,9 @@ import { placeOf } from './contents.js';
 import type { Summary } from './summary.js';
 import { listed, needingAttention } from './warnings.js';
 
-function who({ login, userId, contextId, contextName, host }: VerifyResult): string {
-  return `${login} (user ${userId}) in ${placeOf(contextName, contextId, host)}`;
+function who({ login, userId, users, contextId, contextName, host }: VerifyResult): string {
+  const name = users ? `the team of ${formatNumber(users.length)}` : `${login} (user ${userId})`;
+  return `${name} in ${placeOf(contextName, contextId, host)}`;
 }
 
 function differenceCount({ truncated, differences }: VerifyResult): string {
@@ -69,7 +70,9 @@ export function differencesError(result: VerifyResult): DifferencesError | undef
     result.comparedAs === 'source'
       ? 'The user has changed since the export: export again.'
       : 'Keep the original until they are explained.';
-  const user = `${result.login} (user ${result.userId} in context ${result.contextId})`;
+  const user = result.users
+    ? `the team in context ${result.contextId}`
+    : `${result.login} (user ${result.userId} in context ${result.contextId})`;
   return new DifferencesError(
     'differences',
     `Found ${differenceCount(result)} between ${user} and the archive. ${next}`,

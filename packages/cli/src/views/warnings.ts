@@ -11,14 +11,21 @@ const NAMED_EXAMPLES = 3;
 export const listed = (names: readonly string[]): string => new Intl.ListFormat('en-GB').format(names);
 
 /** `risk` says what follows from it for this command. */
-export function stillEnabled({ login, contextId }: Manifest['source'], risk: string): Line[] {
+export function stillEnabled(
+  { source, users }: { source: Manifest['source']; users?: readonly unknown[] | undefined },
+  risk: string,
+): Line[] {
+  const { login, contextId } = users ? { ...source, login: 'LOGIN' } : source;
   const command = [
     'changeuser',
     `-c ${contextId}`,
     optionWords(login.startsWith('-') ? '--username' : '-u', login),
     '--mailenabled false',
   ];
-  return [warning(`${login} can still log in to the source. ${risk}`), commandLine('    ', command)];
+  return [
+    warning(`${users ? 'Members of the team' : login} can still log in to the source. ${risk}`),
+    commandLine('    ', command),
+  ];
 }
 
 export function notEncrypted(advice: string): Line[] {
@@ -41,12 +48,13 @@ const PIECE = new RegExp(`-${WORD} (?!-)${WORD}|${WORD}`, 'g');
 
 /** The commands that the copy needs, or else those that only end a delay. */
 export function oxCommands(commands: readonly OxCommand[], needed: boolean): Warnings {
-  return commands
-    .filter((command) => command.needed === needed)
-    .map(({ reason, command }) => [
-      needed ? warning(reason) : indented(reason),
-      commandLine('    ', command.match(PIECE) ?? []),
-    ]);
+  const byReason = new Map<string, Line[]>();
+  for (const { reason, command } of commands.filter((each) => each.needed === needed)) {
+    const lines = byReason.get(reason) ?? [needed ? warning(reason) : indented(reason)];
+    byReason.set(reason, lines);
+    lines.push(commandLine('    ', command.match(PIECE) ?? []));
+  }
+  return [...byReason.values()];
 }
 
 function spelledOut({ message, action, items }: FindingGroup, prefix: string): Line[] {

@@ -83,10 +83,10 @@ export async function importArchive(site: Site, archive: Archive, options: Optio
       (context) => context.endingWith(options.signal, () => importInto(site, context, archive, { ...options, onCase })),
       options.signal,
     );
-    const { report, source, kinds } = summarize(archive.manifest, await archive.report());
+    const { report, source, kinds, publicFolders } = summarize(archive.manifest, await archive.report());
     await deliverCases(report, archive.cases(), options, archive.manifest);
     await deliverCases(outcome.changes, ownCases.read(), options, archive.manifest);
-    return { ...outcome, source, kinds, report };
+    return { ...outcome, source, ...(publicFolders && { publicFolders }), kinds, report };
   });
 }
 

@@ -14,7 +14,8 @@ export interface ListForm<Field extends string> {
 export type Defaults<Field extends string> = { readonly [field in Field]?: string | undefined };
 
 /** The further columns of `usercopy users --csv`. They describe a user, so ignoring them needs no note. */
-const DESCRIPTIVE = 'userid address state enabled bytes contacts events tasks files movable obstacle team'.split(' ');
+const DESCRIPTIVE =
+  'userid address state enabled bytes contacts events tasks files movable obstacle team ties tieslost'.split(' ');
 
 const DELIMITERS = [',', ';', '\t', '|'];
 

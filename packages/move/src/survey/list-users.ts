@@ -6,12 +6,19 @@ import { chooseKinds } from '../export/choose-kinds.js';
 import { obstacleOf } from '../import/obstacles.js';
 import { meter } from '../io/meter.js';
 import type { ContextName, StepOptions } from '../options.js';
+import { type SuggestedTeam, suggestTeams, type TieCounts } from './suggest-teams.js';
+import { tiesIn } from './ties.js';
 
 export interface UsersOptions extends StepOptions {
   readonly context: ContextName;
+  /** Group the users who share folders, files, meetings or tasks. */
+  readonly teams?: boolean | undefined;
+  readonly maxTeamSize?: number | undefined;
 }
 
-export interface ListedUser {
+export interface ListedUser extends Partial<TieCounts> {
+  /** With `teams`, for a user who has teammates. */
+  readonly team?: string | undefined;
   readonly login: string;
   readonly userId: number;
   readonly email: string;
@@ -36,6 +43,7 @@ export interface UsersResult {
   readonly users: readonly ListedUser[];
   /** How many guests the context has. They have no login and cannot be moved, so they are not listed. */
   readonly guests: number;
+  readonly teams?: readonly SuggestedTeam[];
 }
 
 /** The kind `user` has the user's own contact, which nobody thinks of as one of their contacts. */
@@ -105,7 +113,17 @@ async function listIn(context: Context, options: UsersOptions): Promise<UsersRes
     });
     advance(1);
   }
-  return { contextId: context.id, contextName: context.record.name, users, guests: accounts.length - people.length };
+  const result = {
+    contextId: context.id,
+    contextName: context.record.name,
+    users,
+    guests: accounts.length - people.length,
+  };
+  if (!options.teams) return result;
+  // One member who is refused would hold up the whole team, and the admin belongs to the context.
+  const candidates = users.filter(({ movable, contextAdmin }) => movable && !contextAdmin);
+  const { teams, ofUser } = suggestTeams(context.id, candidates, await tiesIn(context), options.maxTeamSize);
+  return { ...result, users: users.map((user) => ({ ...user, ...ofUser(user.userId) })), teams };
 }
 
 /** The users of a context, with what a move of each would involve. It reads no file. */
