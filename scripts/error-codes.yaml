@@ -105,6 +105,7 @@ Verifying:
   no-such-copy: The context has no copy from this archive. Check the context. Name a copy that version 0.1 made with --user.
   receipt-missing: After --into, the receipt of the import is needed. Run the command where the import ran, or name that directory with --state-dir.
   receipt-unreadable: The receipt of the import is damaged or cannot be read. Check its permissions, or restore it.
+  shared-item-exists: A user who exists already has a meeting or task that joins several members of the team. Delete the user's own copy.
   record-missing: The attributes that the import left on the copy are gone or damaged. Restore them. Without them, keep the original.
   side-unclear: It is not clear whether this is the original or the copy. Add --source or --copy.
   wrong-side: You asked for the copy and named the original, or the other way round. Check the host and the context.
@@ -215,15 +216,15 @@ Batches:
   batch-records-damaged: The records in the list's `.progress` directory are damaged. Follow the message.
   batch-running: Another batch works on this list. Wait until it has ended.
   batch-unwritable: The batch cannot write beside the list. Put the list in a writable directory that has room.
-  display-name-repeated: An earlier row brings the same display name. Give one of them another in the column `display_name`.
-  email-repeated: An earlier row brings the same address. Give one of them another in the column `email`.
-  into-repeated: An earlier row goes into the same user. Move one of the two in another list.
+  display-name-repeated: An earlier row or a teammate brings the same display name. Give one of them another in the column `display_name`.
+  email-repeated: An earlier row or a teammate brings the same address. Give one of them another in the column `email`.
+  into-repeated: Two members of a team go into the same user. Give one of them another in the column `into`.
   job-failed: A worker failed on this row. Read the worker's output, and run the batch again.
   job-lost: Redis has lost the job. Run the batch again.
   list-empty: The list has no row below its header. Add one row for each user.
   list-encoding-unclear: The list's encoding is not clear. Name it with --encoding, or save the list as UTF-8.
   list-unreadable: The list is no CSV file, or its header is wrong. Correct what the message names.
-  login-repeated: An earlier row brings the same login. Give one of them another in the column `login`.
+  login-repeated: An earlier row or a teammate brings the same login. Give one of them another in the column `login`.
   other-installation: A worker has other installations than the batch. Give both the same connection options.
   queue-unreachable: No connection to Redis could be made. Check --queue, and run the batch again.
   row-invalid: A row has too many cells, or lacks a value. Correct the row.

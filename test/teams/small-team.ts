@@ -1,5 +1,5 @@
 import { Site } from '../safety/site.js';
-import { addDriveFile, emptyInstallation } from '../support/index.js';
+import { addDriveFile, emptyInstallation, type InstallationChoices } from '../support/index.js';
 
 export const MEMBERS = ['connie', 'percy', 'petra'];
 
@@ -7,8 +7,8 @@ export const MEMBERS = ['connie', 'percy', 'petra'];
  * An installation whose context 1 has Connie (3), who uses the context's store, Percy (4) and Petra (5), who have their
  * own, and Olga (6), who stays. Each has one file that holds their login. The group "sales" has Connie and Petra.
  */
-export async function smallTeam() {
-  const installation = await emptyInstallation();
+export async function smallTeam(choices?: InstallationChoices) {
+  const installation = await emptyInstallation(choices);
   const context = await installation.addContext({ id: 1, name: 'old.example' });
   for (const login of [...MEMBERS, 'olga']) {
     const user = await context.addUser({ login, filestore: login.startsWith('pe') ? 'personal' : undefined });

@@ -3,7 +3,7 @@ import iconv from 'iconv-lite';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { copyUser, exportUser, type FindingCase, inspectArchive, validateArchive } from '#api';
 import { failureOf, problemCodes, type Site } from '../safety/site.js';
-import { addDriveFile, onCleanup, tempPath } from '../support/index.js';
+import { addDriveFile, onCleanup, startMariadb, tempPath } from '../support/index.js';
 import { MEMBERS, type SmallTeam, smallTeam } from './small-team.js';
 
 let world: SmallTeam;
@@ -139,6 +139,20 @@ test('a quota must hold the sum of all members', async () => {
   const refusal = await failureOf(target.import(await world.exportTeam({ user: ['connie', 'olga'] })));
   expect(problemCodes(refusal)).toEqual(['object-quota-exceeded', 'quota-exceeded']);
   expect(refusal.problems[1]?.message).toContain('need 10 bytes');
+});
+
+test('a team that is too large for one transaction is refused beforehand, with advice', async () => {
+  const server = await startMariadb({ args: ['--log-bin', '--server-id=1', '--binlog-format=ROW'] });
+  onCleanup(() => server.stop());
+  const { installation, exportTeam, newTarget } = await smallTeam({ server });
+  const [team, target] = [await exportTeam(), await newTarget()];
+  await installation.sql('SET GLOBAL max_binlog_cache_size = 12288');
+  const before = await target.state({ sequences: true });
+  expect(await failureOf(target.import(team))).toMatchObject({
+    code: 'transaction-too-large',
+    message: expect.stringMatching(/Raise max_binlog_cache_size .* split the 3 users into at least \d teams/),
+  });
+  expect(await target.state({ sequences: true })).toEqual(before);
 });
 
 test('each case of the report names its member', async () => {

@@ -26,10 +26,11 @@ function withFilesOnly(table: Table): Table | undefined {
 }
 
 /** What a user needs of a quota, by the sizes that OX has recorded. The filestore is asked only where there are none. */
-export async function sizeOf(scope: Scope<Kind>): Promise<UserSize> {
+export async function sizeOf(team: Scope<Kind>): Promise<UserSize> {
   const { bytes, objects }: UserSize = { bytes: {}, objects: {} };
   const unrecorded: string[] = [];
-  for (const table of scope.kinds.flatMap(({ tables }) => tables)) {
+  const tables = team.kinds.flatMap((kind) => kind.tables);
+  for (const [table, scope] of tables.flatMap((each) => team.partsFor(each).map((part) => [each, part] as const))) {
     if (!scope.schema.tables.has(table.name)) continue;
     const module = (Object.keys(COUNTED_TABLES) as QuotaModule[]).find((name) => COUNTED_TABLES[name] === table.name);
     if (module) objects[module] = (objects[module] ?? 0) + (await scope.count(table.name, await table.rows(scope)));
@@ -48,7 +49,7 @@ export async function sizeOf(scope: Scope<Kind>): Promise<UserSize> {
     }
   }
   if (unrecorded.length > 0) {
-    const sizes = await (await openStore(scope.context, await contextStore(scope.context))).sizes(unrecorded);
+    const sizes = await (await openStore(team.context, await contextStore(team.context))).sizes(unrecorded);
     bytes.context = sizes.reduce<number>((sum, size) => sum + Math.max(0, size ?? 0), bytes.context ?? 0);
   }
   return { bytes, objects };

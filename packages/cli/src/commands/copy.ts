@@ -46,11 +46,14 @@ export const copyCommand: Command = {
     ...targetInstallationOptions,
   ],
   examples: [
-    { description: 'Copy to another context', command: 'usercopy copy --from-context 1 --to-context 2 --user anna' },
-    { description: 'Send the files while the user works', command: 'usercopy copy -c 1 -d 2 -u anna --ahead' },
+    {
+      description: 'Copy to another context',
+      command: 'usercopy copy --from-context 7001 --to-context 42 --user anna',
+    },
+    { description: 'Send the files while the user works', command: 'usercopy copy -c 7001 -d 42 -u anna --ahead' },
     {
       description: 'Copy to another installation',
-      command: 'usercopy copy --from-context 1 --to-context 42 --user anna --to-ox-config /mnt/ox2/etc',
+      command: 'usercopy copy --from-context 7001 --to-context 42 --user anna --to-ox-config target/etc',
     },
   ],
   async run(invocation) {

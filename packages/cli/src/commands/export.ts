@@ -34,19 +34,20 @@ export const exportCommand: Command = {
     ...installationOptions,
   ],
   examples: [
-    { description: 'Export a user on an OX host', command: 'usercopy export --context 1 --user anna -o anna.zip' },
-    { description: 'See what a move would lose', command: 'usercopy export -c 1 -u anna --include all --dry-run' },
+    { description: 'Export a user on an OX host', command: 'usercopy export --context 7001 --user anna -o anna.zip' },
+    { description: 'See what a move would lose', command: 'usercopy export -c 7001 -u anna --include all --dry-run' },
     {
       description: 'Take everything, encrypted',
-      command: 'usercopy export --context 1 --user anna --include all --passphrase-file key.txt -o anna.zip.age',
+      command:
+        'usercopy export --context 7001 --user anna --include all --passphrase-file passphrase.txt -o anna.zip.age',
     },
     {
       description: 'Make an archive for a support ticket',
-      command: 'usercopy export --context 1 --user anna --redact --map pseudonyms.csv -o ticket.zip',
+      command: 'usercopy export --context 7001 --user anna --redact --map pseudonyms.csv -o ticket.zip',
     },
     {
       description: 'Move a user to another host in one line',
-      command: 'usercopy export --context 1 --user anna -o - | ssh ox2.example.com usercopy import - --context 42',
+      command: 'usercopy export --context 7001 --user anna -o - | ssh ox2.example.com usercopy import - --context 42',
     },
   ],
   async run(invocation) {

@@ -36,7 +36,7 @@ export async function folderPaths(scope: Scope, wanted: IdSet): Promise<(id: num
     const folder = folders.get(id);
     if (isSystemFolder(id)) return [ROOT_NAMES.get(id) ?? []].flat();
     if (!folder || depth > DEEPEST) return ['?'];
-    const isOwn = folder.created_from === scope.user;
+    const isOwn = scope.moves(folder.created_from);
     // "My files" is stored under the user's display name.
     if (folder.parent === SYSTEM_FOLDER.userStore && isOwn) return ['My files'];
     if (folder.parent === SYSTEM_FOLDER.private && !isOwn) return ['Shared folders', folder.fname];

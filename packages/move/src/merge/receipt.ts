@@ -34,9 +34,8 @@ const receiptSchema = z.object({
   version: z.literal(RECEIPT_VERSION),
   importId: z.uuid(),
   contextId: z.int(),
-  ...userSchema.shape,
-  /** The further users who existed, and the IDs of those whom the import has created. */
-  team: z.optional(z.object({ others: z.array(userSchema), created: z.array(z.int()) })),
+  userId: userSchema.shape.userId,
+  addresses: userSchema.shape.addresses,
   stampedAt: z.int(),
   ranges: z.array(rangeSchema),
   ...pinsSchema.shape,
@@ -45,6 +44,9 @@ const receiptSchema = z.object({
   /** By `kind/table` and key, the digests of those among them that are settings. Undo leaves one that has changed. */
   settings: z.record(z.string(), z.record(z.string(), z.string())),
   updates: z.array(updateSchema),
+  sameFiles: userSchema.shape.sameFiles,
+  /** The further users who existed, and the IDs of those whom the import has created. */
+  team: z.optional(z.object({ others: z.array(userSchema), created: z.array(z.int()) })),
 });
 
 /** What an import into a user who exists has decided and changed. Verify and undo cannot work it out afterwards. */

@@ -25,6 +25,13 @@ export interface Findings {
   readonly accepted: Report;
 }
 
+/** Returns a function that gives the member whose row of the copy this is, where a column says so. */
+function ownerInCopy({ active }: Table, arrival: Arrival): (row: Row) => Arrival {
+  const members = new Map<unknown, Arrival>(arrival.team.all.map((member) => [member.userId, member]));
+  const [column = ''] = active.find(([, role]) => role.owns) ?? [];
+  return (row) => members.get(row[column]) ?? arrival;
+}
+
 /** Stops soon after there are more differences than can be listed. */
 export async function compareAll(
   landings: readonly Landing[],
@@ -41,12 +48,16 @@ export async function compareAll(
     }
     const columns = comparedColumns(landing, arrival !== undefined);
 
+    const ownerOf = arrival && ownerInCopy(table, arrival);
+
     const judge = (mismatch: Mismatch) => {
       if (!mismatch.expected || !mismatch.actual) {
         const row = (mismatch.expected ?? mismatch.actual) as Row;
         return void differences.push({ kind, table, row, change: mismatch.expected ? 'missing' : 'extra' });
       }
-      const row = (arrival && table.accept?.(mismatch.expected, mismatch.actual, arrival)) ?? mismatch.expected;
+      const row =
+        (ownerOf && table.accept?.(mismatch.expected, mismatch.actual, ownerOf(mismatch.expected))) ??
+        mismatch.expected;
       for (const name of columns) {
         const found = canonical(mismatch.actual, [name]);
         if (found !== canonical(row, [name])) {
