@@ -112,6 +112,7 @@ export interface ImportResult {
   readonly users?: readonly TeamMember[];
   /** The user in the archive, and what the archive holds. */
   readonly source: Manifest['source'];
+  readonly publicFolders?: Manifest['publicFolders'];
   readonly kinds: readonly KindSummary[];
   readonly login: string;
   readonly rows: number;
