@@ -24,6 +24,8 @@ import { syncDirectories, syncPath } from './sync-directories.js';
 
 /** The longest that synchronous calls keep signals, timers and sockets waiting. */
 const TURN_MS = 10;
+/** After this many files the disk begins with them, on another core. The last `flush` reports any failure. */
+const FILES_PER_SYNC = 5000;
 
 /** A store in a directory. Both of OX's layouts are read, and new files go to the hashed one. */
 export class LocalFilestore implements Filestore {
@@ -188,7 +190,7 @@ export class LocalFilestore implements Filestore {
     }
     if (isFilled) {
       this.#unsyncedDirectories.add(dirname(location));
-      this.#unsyncedFiles++;
+      if (++this.#unsyncedFiles === FILES_PER_SYNC) this.flush().catch(() => {});
     } else removeFile(`${this.name}/${location}`);
     return isFilled;
   }
