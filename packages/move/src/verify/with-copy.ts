@@ -27,7 +27,7 @@ import type { SecretOptions } from '../secrets/configurations.js';
 import { PasswordPlan } from '../secrets/password-plan.js';
 import { type Alignment, align } from './alignment.js';
 import { archiveSide } from './archive-side.js';
-import { compareAll } from './compare-all.js';
+import { compareAll, type Findings } from './compare-all.js';
 import { type CopySide, copySide } from './copy-side.js';
 import { sequenceLapses, usageLapses } from './counters.js';
 import { compareMergedRows } from './merged-rows.js';
@@ -138,8 +138,14 @@ async function compareRows(
 }
 
 /** Checks what import writes beside the archive's rows. */
-async function audit({ checked, scope, merged }: Expectation, target: Target, alignment: Alignment, copy: CopySide) {
+async function audit(
+  { checked, scope, merged }: Expectation,
+  target: Target,
+  found: Findings & { readonly alignment: Alignment },
+  copy: CopySide,
+) {
   const { context } = target;
+  const { alignment } = found;
   const differences: Difference[] = [];
   const add = (kind: string, lapses: readonly Lapse[] = []) => {
     for (const { table, item, message } of lapses) {
@@ -154,6 +160,8 @@ async function audit({ checked, scope, merged }: Expectation, target: Target, al
   }
   const userId = { noun: 'user', sequence: USER_IDS, highest: scope.users.values.at(-1) ?? 0 };
   add('user', await sequenceLapses(context, [userId, ...alignment.taken]));
+  // The files of rows that the import did not write are not its to count, and those rows are differences anyway.
+  if (found.differences.some(({ change }) => change === 'extra')) return differences;
   add('user', await usageLapses(context, scope.users, copy.bytesByOwner));
   return differences;
 }
@@ -173,7 +181,7 @@ export async function compareWithCopy(
   const lapses = await audit(
     expectation,
     { context: scope.context, arrival, report: found.accepted, cases: () => checked.archive.cases() },
-    found.alignment,
+    found,
     copy,
   );
   for (const member of arrival.team.all) reportNewNames(member, found.accepted);
