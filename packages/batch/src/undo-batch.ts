@@ -44,11 +44,14 @@ function comparisonWithOriginal({ source, choices, members }: Attempt, { sites, 
   return async ({ user, marker }) => {
     const originals = members?.map(({ sourceId }) => sourceId) ?? source.userId;
     const places = { fromContext: source.contextId, user: originals, toContext: marker.contextId };
-    const copy = await compareAnew(sites, { ...choices, ...host, ...places }, user.id).catch((cause) => {
-      if (!(cause instanceof RefusalError)) throw cause;
-      const message = `The original cannot be compared, so the copy may be all that is left of the user. Only --force takes it back. ${messageOf(cause)}`;
-      throw new RefusalError('original-unavailable', message, { cause });
-    });
+    const { email, displayName } = marker.names;
+    const copy = await compareAnew(sites, { ...choices, ...host, ...places, email, displayName }, user.id).catch(
+      (cause) => {
+        if (!(cause instanceof RefusalError)) throw cause;
+        const message = `The original cannot be compared, so the copy may be all that is left of the user. Only --force takes it back. ${messageOf(cause)}`;
+        throw new RefusalError('original-unavailable', message, { cause });
+      },
+    );
     return {
       verification: copy.verification,
       kinds: chooseKinds(choices, members !== undefined).map(({ name }) => name),
