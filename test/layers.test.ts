@@ -53,11 +53,7 @@ test('every package has its place', () => {
 test('a package imports only the packages below it', () => {
   expect(named.length).toBeGreaterThan(100);
   const upwards = named.filter((it) => !allowedFor(it.from).includes(it.target.slice(1).split('/')[0]));
-  // A context lends out its filestores. It is handed the function that opens them, and imports only their type.
-  expect(upwards.map(({ file, target }) => `${file} ${target}`)).toEqual(['packages/ox/src/context.ts #filestore']);
-  expect(readFileSync(join(ROOT, 'packages/ox/src/context.ts'), 'utf8')).toMatch(
-    /^import type .* from '#filestore';$/m,
-  );
+  expect(upwards).toEqual([]);
 });
 
 test('a package is imported by name, through an entry point that package.json lists', () => {
