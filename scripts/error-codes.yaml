@@ -75,6 +75,8 @@ The target refuses:
   packet-too-small: A row is larger than the target's `max_allowed_packet`. Raise that setting of the database.
   quota-exceeded: The files do not fit into the quota. Raise it with OX's `changecontext` or `changeuser`.
   redacted-archive: The archive is [redacted](support-tickets.md), so it has no real data. Use the original archive. On a test system, import takes --allow-redacted.
+  resource-left-open: Everybody in the target could book a room, because 7.10.6 cannot restrict that. Accept it with --keep-everyone.
+  resource-taken: The target has the name or the address of a room. Rename one of the two, or join two rooms with --merge-resources.
   shares-not-recorded: The archive does not list its shares, so --link-existing cannot keep them. Export the user again.
   sms-phone-taken: Another user has the same phone number as a second factor. Remove that factor from one of the two.
   table-lacking: The target lacks a table that holds data. Update the target, or give up that data with --drop-table.

@@ -1,5 +1,8 @@
+import { cpSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { type CopyResult, copyUser, type FindingCase, validateArchive } from '#api';
+import { decrypt, encryptCbc } from '#ox/secrets';
 import { FILESTORE_ID, SERVER_ID } from '../../samples/builder/installation-access.js';
 import { failureOf, Site } from '../safety/site.js';
 import { emptyInstallation, type Installation, tempDirectory, tempPath } from '../support/index.js';
@@ -339,6 +342,24 @@ test('a copy that books no room opens nothing to everybody either', async () => 
   expect(await target.lines(groups)).toEqual(['Moved team', 'sales']);
 });
 
+test("a stored password of a later member's account is under that member's new secret", async () => {
+  const oxConfig = tempDirectory();
+  cpSync(ox.oxConfig, oxConfig, { recursive: true });
+  writeFileSync(
+    join(oxConfig, 'secret.properties'),
+    `com.openexchange.secret.secretSource="<user-id> + '@' + <context-id>"\n`,
+  );
+  const where = "WHERE cid = ? AND name = 'password'";
+  const [[before] = []] = await ox.values(`SELECT value FROM genconf_attributes_strings ${where}`, [1]);
+  const store = (value: unknown) => ox.sql(`UPDATE genconf_attributes_strings SET value = ? ${where}`, [value, 1]);
+  await store(encryptCbc('dav-pass', `${anna}@1`));
+  const { target } = await copyTeam({ user: ['carla', 'anna'], installation: { oxConfig } });
+  await store(before);
+  const [[copied] = []] = await ox.values(`SELECT value FROM genconf_attributes_strings ${where}`, [target.id]);
+  const plain = await decrypt(String(copied), `${await target.idOf('anna')}@${target.id}`);
+  expect(String(plain?.text)).toBe('dav-pass');
+});
+
 describe('a room', () => {
   const TEAM = { user: ['anna', 'carla'] };
   const [ASK, BOOK, DELEGATE] = ['ASK_TO_BOOK', 'BOOK_DIRECTLY', 'DELEGATE'];
@@ -454,14 +475,15 @@ describe('a room', () => {
     });
     const archive = await exportRestricted([[anna, BOOK]]);
 
-    const { changes } = await target.import(archive, { mergeResources: true });
+    const cases: FindingCase[] = [];
+    await target.import(archive, { mergeResources: true, onCases: (batch) => void cases.push(...batch) });
     expect(await target.lines('SELECT displayName FROM resource WHERE cid = :cid')).toEqual(['Hall']);
     expect(await target.privileges()).toEqual(['oxadmin BOOK_DIRECTLY']);
     const bookings = 'SELECT uri, COUNT(*) FROM calendar_attendee WHERE cid = :cid AND entity = ? GROUP BY uri';
     expect(await target.lines(bookings, id)).toEqual(['mailto:hall@target.example 1', `${urn(target.id, id, 3)} 4`]);
-    expect(changes.find(({ code }) => code === 'resource-booked-twice')?.examples).toContainEqual(
-      expect.stringContaining('Nur Raum'),
-    );
+    expect(cases.filter(({ code }) => code === 'resource-booked-twice')).toMatchObject([
+      { login: 'anna', object: { name: 'Nur Raum', date: '2200-01-01T09:00:00Z' }, party: { name: 'room1' } },
+    ]);
     expect(await target.differences(archive, '', { user: undefined })).toEqual([]);
   });
 
