@@ -102,7 +102,7 @@ const EDITS: Record<string, [edit: Edit, reason: string]> = {
   'a permission on a system folder': [set('folders/oxfolder_permissions', { fuid: 6 }), 'fuid 6 points outside'],
   'a permission for everybody': [set('folders/oxfolder_permissions', { permission_id: 0, group_flag: 1 }), 'outside'],
   'her own ID as a group': [set('folders/oxfolder_permissions', { group_flag: 1 }), 'group_flag must be 0'],
-  'a participating group': [set('tasks/task_participant', { group_id: SALES_GROUP }), 'group_id must be null'],
+  'a participating group': [set('tasks/task_participant', { group_id: SALES_GROUP }), `group_id ${SALES_GROUP} points`],
   'an invited group': [set('calendar/calendar_attendee', { cuType: 'group' }, isAnna), 'entity 7103 points'],
   'an invitation to everybody': [add('calendar/calendar_attendee', { entity: 0, cuType: 'GROUP' }), 'entity 0 points'],
   'an internal attendee': [add('calendar/calendar_attendee', { entity: USER.bob }), 'entity 7102 points outside'],
