@@ -341,6 +341,6 @@ describe('copy', () => {
   test('says once that it cannot tell, when the target is named by its configdb alone', async () => {
     const flags = (_, target) => ['--to-context', 42, '--to-configdb', target.configdbUrl];
     const { changes, kept } = await copied({ source: BY_IDS, target: BY_IDS, stored: [gcm, '{id}@1'], flags });
-    expect([changes, kept]).toEqual([{ 'passwords-unchecked': [] }, true]);
+    expect([changes, kept]).toEqual([{ 'passwords-unchecked': ['mail account "Home"'] }, true]);
   });
 });
