@@ -12,6 +12,8 @@ export interface Leaving {
   readonly accounts: IdSet;
   /** What the import has decided about groups, resources and outsiders. */
   readonly record: TeamRecord;
+  /** Whether the import itself has given this permission on a folder that an existing user had. */
+  hasGranted(folder: unknown, grantee: unknown): boolean;
   /** The objects that go. */
   ids(space: IdSpace): IdSet;
 }

@@ -41,9 +41,11 @@ export const TIES: readonly Tie[] = [
       system: 0,
       where: sql`fuid >= ${FIRST_ORDINARY_FOLDER}`,
     }),
-    columns: ['fuid'],
-    caseOf: ({ fuid }, leaving) =>
-      leaving.ids(ids.folder).has(Number(fuid)) ? undefined : { object: object('folder', fuid) },
+    columns: ['fuid', 'permission_id'],
+    caseOf: ({ fuid, permission_id }, leaving) =>
+      leaving.ids(ids.folder).has(Number(fuid)) || leaving.hasGranted(fuid, permission_id)
+        ? undefined
+        : { object: object('folder', fuid) },
   }),
   tie({
     table: 'object_permission',

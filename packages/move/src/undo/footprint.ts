@@ -73,6 +73,7 @@ export class Footprint implements Leaving {
   /** Differs as soon as one of the rows does. */
   digest = 0n;
   readonly #context: Context;
+  readonly #grants = new Set<string>();
   readonly #ids = new Map<string, IdSet>();
 
   static async of(context: Context, members: readonly [Member, ...Member[]]): Promise<Footprint> {
@@ -102,6 +103,10 @@ export class Footprint implements Leaving {
     this.accounts = new IdSet(members.filter(({ merged }) => !merged).map(({ user }) => user.id));
   }
 
+  hasGranted(folder: unknown, grantee: unknown): boolean {
+    return this.#grants.has(`${folder} ${grantee}`);
+  }
+
   ids({ name }: IdSpace): IdSet {
     const ids = this.#ids.get(name) ?? new IdSet();
     this.#ids.set(name, ids);
@@ -124,6 +129,8 @@ export class Footprint implements Leaving {
           this.kept.push({ table, row });
           continue;
         }
+        if (merged && table.name === 'oxfolder_permissions' && row.system === 0)
+          this.#grants.add(`${row.fuid} ${row.permission_id}`);
         this.rows++;
         this.digest += BigInt(`0x${hash('sha1', JSON.stringify(row))}`);
         if (merged) keys.push(Object.fromEntries(table.teamKey.map((column) => [column, row[column]])));
