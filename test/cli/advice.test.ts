@@ -67,7 +67,7 @@ test('several faults of an archive get one count and one piece of advice', async
     { stale: true },
   );
   expect((await runCli(['validate', damaged, '--json'])).json().error.message).toBe(
-    'The archive is damaged: The entry data/user/user.ndjson is missing from the archive (and 1 more). ' +
+    `${damaged}: The archive is damaged: The entry data/user/user.ndjson is missing from the archive (and 1 more). ` +
       'Transfer the archive again, or export it anew.',
   );
 });

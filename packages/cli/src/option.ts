@@ -21,6 +21,8 @@ export interface Option {
   /** The values that a shell offers. The command itself decides what it accepts. */
   readonly choices?: readonly string[];
   readonly required?: boolean;
+  /** A flag with which the option is not required after all. */
+  readonly unless?: string;
   readonly repeatable?: boolean;
   /** The environment variable that stands in when the option is absent. */
   readonly env?: string;

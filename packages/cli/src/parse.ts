@@ -75,9 +75,9 @@ function argumentProblems(names: readonly string[], given: readonly string[]): P
   ];
 }
 
-function countProblems({ name, value, required, repeatable }: Option, input: Input): Problem[] {
+function countProblems({ name, value, required, unless, repeatable }: Option, input: Input): Problem[] {
   const count = input.all(name).length;
-  if (required && count === 0)
+  if (required && count === 0 && !(unless && input.flag(unless)))
     return [{ code: 'missing-option', message: `The option --${name} ${value} is missing.` }];
   if (count > 1 && !repeatable) return [{ code: 'repeated-option', message: `--${name} can be given only once.` }];
   return [];

@@ -19,8 +19,7 @@ export const exportCommand: Command = {
   options: [
     contextOption('context', "The user's context"),
     ...memberOptions,
-    // A dry run needs no output.
-    ...archiveOutputOptions.map((option) => ({ ...option, required: false })),
+    ...archiveOutputOptions.map((option) => ({ ...option, unless: 'dry-run' })),
     ...exportChoiceOptions,
     { name: 'dry-run', description: 'Show the result without reading file content or writing an archive.' },
     ...reportOptions,
