@@ -5,12 +5,12 @@ import { installationOptions, readInstallation } from '../options/installation.j
 
 export const cleanupCommand: Command = {
   name: 'cleanup',
-  summary: 'Settle the imports and undos that a crash cut short.',
+  summary: 'Finish or take back the imports and undos that a crash has stopped.',
   usage: '',
   paragraphs: [
     'Reads the journals in the state directory and asks the database whether each import committed. If it did, the ' +
       'import is finished; if not, its files are removed. A running import is left alone. Run it with the same state ' +
-      'directory and installation as the import. It exits with 1 if an import could not be settled, or went to ' +
+      'directory and installation as the import. It exits with 1 if it could not finish with an import, or if one went to ' +
       'another installation.',
     'Files that went ahead of a move are listed, and stay unless you add --abandon.',
   ],
@@ -28,7 +28,7 @@ export const cleanupCommand: Command = {
   ],
   examples: [
     { description: 'See what a crash left behind', command: 'usercopy cleanup --dry-run' },
-    { description: 'Settle it', command: 'usercopy cleanup' },
+    { description: 'Clean it up', command: 'usercopy cleanup' },
   ],
   async run(invocation) {
     const { input, step } = invocation;
