@@ -30,7 +30,7 @@ export const inspectCommand: Command = {
     { description: 'Look into an archive', command: 'usercopy inspect anna.zip' },
     { description: 'List the work after the move', command: 'usercopy inspect anna.zip --todo anna.todo.csv' },
     { description: 'Open an encrypted one', command: 'usercopy inspect anna.zip.age --identity key.txt' },
-    { description: 'Find a file', command: 'usercopy inspect anna.zip --list drive | grep -i budget' },
+    { description: 'Find a file', command: 'usercopy inspect anna.zip --list drive | grep -i harbour' },
     { description: 'Browse it', command: 'usercopy inspect anna.zip --html anna.html' },
   ],
   async run(invocation) {

@@ -13,7 +13,7 @@ function notChosen({ name, carried }: Kind): Finding {
       action: `Export with ${flag}, or --include all.`,
     });
   }
-  const message = `The kind "${name}" was left out with --exclude, and its attachments with it.`;
+  const message = `The kind "${name}" was left out with --exclude. Attachments stay behind with their items.`;
   return leftBehind('kind-excluded', { ...shared, message, action: 'If the user needs it, export without --exclude.' });
 }
 
