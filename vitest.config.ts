@@ -8,7 +8,8 @@ const FOLDERS = ['packages/*/test', 'test'];
 /** What every run of tests shares, `npm run test:sites` too. */
 export const shared = {
   setupFiles: ['test/support/file-setup.ts'],
-  env: { AWS_EC2_METADATA_DISABLED: 'true' },
+  // `_` would tell the tested command that it runs under nohup, if the tests do.
+  env: { AWS_EC2_METADATA_DISABLED: 'true', _: '' },
   testTimeout: 180_000,
   hookTimeout: 180_000,
 };

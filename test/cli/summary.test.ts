@@ -192,7 +192,7 @@ describe('on a terminal of 80 columns', () => {
     const { status, drawn, rows } = await screenOf(copying('--dry-run', ...names));
     const plain = rows.map(stripVTControlCharacters);
     expect(status).toBe(0);
-    expect(drawn).toMatch(/\rexport: files \[/);
+    expect(drawn).toMatch(/\rimport: files \[/);
     expect(rows[0].startsWith('\u001b[32m✓ \u001b[0mDry run: anna can be copied')).toBe(true);
     expect(plain.filter((row) => [...row].length > 80)).toEqual([]);
     expect(plain.length).toBeLessThanOrEqual(30);

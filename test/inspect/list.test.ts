@@ -45,7 +45,9 @@ test('events and tasks are in the folder where the user sees them, and an attach
   expect(named('Day off').date).toBe('2024-06-07');
   expect(named('Buy a present').path).toBe('Tasks');
   expect(named('agenda.txt')).toMatchObject({ bytes: 14, details: ['of event "Standup, later"'] });
-  expect([...new Set(items.map(({ kind }) => kind))]).toEqual(KINDS.map(({ name }) => name));
+  expect([...new Set(items.map(({ kind }) => kind))]).toEqual(
+    KINDS.filter(({ carried }) => carried !== 'for-teams').map(({ name }) => name),
+  );
 });
 
 test('control characters are spelled out', async () => {

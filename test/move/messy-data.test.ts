@@ -146,12 +146,14 @@ test('a server that keeps table names in lower case loses no table', async () =>
   expect(await target.values('SELECT COUNT(*) + 0e0 FROM oauthAccounts WHERE user = ?', [userId])).toEqual([[2]]);
 });
 
-test("a snapshot's session may stay silent for a day, while verify reads files in the middle of a result", async () => {
+test("the server waits a day for a snapshot's reader, and ends the session of a dead host after 15 minutes", async () => {
   const { oxConfig } = await sampleSource();
   const { rows } = await withSite({ oxConfig }, (site) =>
     site.withContext(SOURCE_CONTEXT, (context) =>
-      context.inSnapshot(undefined, () => sql`SELECT @@wait_timeout AS seconds`.execute(context.db)),
+      context.inSnapshot(undefined, () =>
+        sql`SELECT @@net_write_timeout AS reader, @@wait_timeout AS silence`.execute(context.db),
+      ),
     ),
   );
-  expect(rows).toEqual([{ seconds: '86400' }]);
+  expect(rows).toEqual([{ reader: '86400', silence: '900' }]);
 });

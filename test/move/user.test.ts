@@ -93,6 +93,7 @@ describe.each(SCHEMA_VERSIONS)('the user in %s', (version) => {
         '4kf1EhI+w5faKlbCpWuWap3urecG1a2zbXFGLwH/oSD/Winymshm27QN2R7DZLLY',
       ],
       ['config/com.example.theme', 'dunkelgrün 🌲'],
+      [expect.stringMatching(/^usercopy\/archive\//), expect.stringContaining('"importId"')],
     ]);
   });
 

@@ -19,6 +19,7 @@ import {
 import { declaredTables, findIn, MARKER, readings } from './markers.js';
 
 const ANY_MARKER = new RegExp(MARKER, 'i');
+const OF_TEAMS = /^(groups|resource|resource_permissions)\./;
 const ALL = ['--include', 'all'];
 const isTextOrBytes = ({ type }) => /char|text|binary|blob/.test(type);
 const NOTHING_KNOWN = {
@@ -89,13 +90,31 @@ describe.each(SCHEMA_VERSIONS)('OX %s', (version) => {
       for (const [column, value] of original.rows(kind, table.name).flatMap(Object.entries))
         if (readings(String(value)).some((text) => ANY_MARKER.test(text))) unmarked.delete(`${table.name}.${column}`);
     }
-    // Export itself clears these, for a user without a personal filestore.
-    expect([...unmarked]).toEqual(['user.filestore_login', 'user.filestore_passwd']);
+    // Export itself clears two, for a user without a personal filestore. Only a team has groups and rooms.
+    expect([...unmarked].filter((column) => !OF_TEAMS.test(column))).toEqual([
+      'user.filestore_login',
+      'user.filestore_passwd',
+    ]);
 
     for (const redacted of [await redact(plain), direct]) {
       expect(await findIn(redacted, ANY_MARKER)).toEqual([]);
       await expectToImport(redacted, version);
     }
+  });
+
+  test("no marker survives in a team's archive, with its groups and rooms", async () => {
+    const source = await sampleSource({ version });
+    const planted = await plantMarkers(source, version);
+    const plain = tempPath('team.zip');
+    await cliJson(['export', '--context', SOURCE_CONTEXT, '--all-users', ...ALL, '--output', plain], { on: source });
+    const original = new EditableArchive(await unpackZip(plain));
+    expect(planted).toContain('groups.displayName');
+    expect(JSON.stringify(original.rows('sharing', 'groups'))).toMatch(ANY_MARKER);
+    expect(JSON.stringify(original.rows('resources', 'resource'))).toMatch(ANY_MARKER);
+
+    const redacted = await redact(plain);
+    expect(await findIn(redacted, ANY_MARKER)).toEqual([]);
+    await cliJson(['validate', redacted]);
   });
 
   test('no marker survives in any column of an invalid archive, nor in a name or the manifest', async () => {

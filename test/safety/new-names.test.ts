@@ -27,6 +27,8 @@ test('new names replace the old ones wherever they are repeated, except in what 
   const before = await target.state();
   await target.import(archive, { ...NAMES, dropTables: ['multifactor_sms_device'] });
   const rows = rowsOnlyIn(await target.state(), before);
+  // The marker records the new names on purpose.
+  rows.user_attribute = rows.user_attribute.filter(({ name }) => !String(name).startsWith('usercopy/'));
   expect({
     login: columnsWith(rows, /^berta$/),
     email: columnsWith(rows, /berta@new\.example/),

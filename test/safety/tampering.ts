@@ -56,8 +56,8 @@ export async function copyOfAnna() {
     for (const row of await rowsOf(table.name)) {
       const text = table.name + JSON.stringify(row);
       const where = key.map((name) => installation.connection.format('?? = ?', [name, row[name]])).join(' AND ');
-      // Two kinds can share a table.
-      if (!others.has(text)) rows.push({ table, columns, row, where });
+      // Two kinds can share a table. The marker is not the user's data.
+      if (!others.has(text) && !String(row.name).startsWith('usercopy/')) rows.push({ table, columns, row, where });
       others.add(text);
     }
   }

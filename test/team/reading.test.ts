@@ -9,12 +9,14 @@ import {
   archiveEntries,
   cliJson,
   emptyInstallation,
+  type Installation,
   ITEM_MODULE,
   MODULE,
   runCli,
   tempPath,
 } from '../support/index.js';
 
+let installation: Installation;
 let archive: string;
 let files: Record<string, string>;
 let items: Record<string, number>;
@@ -52,7 +54,7 @@ async function addSharedTask(context, ada, bo) {
 }
 
 beforeAll(async () => {
-  const installation = await emptyInstallation();
+  installation = await emptyInstallation();
   const context = await installation.addContext({ id: 1 });
   const users = [];
   for (const login of ['adalind', 'bolivar', 'cyprian']) {
@@ -118,6 +120,11 @@ test('inspect names the members, and whose each folder is', async () => {
   await runCli(['inspect', archive, '--html', page]);
   expect(readFileSync(page, 'utf8')).toContain('and 2 other members</h1>');
   expect(readFileSync(page, 'utf8')).toContain('cyprian: My files');
+});
+
+test('an export prints the command that disables each member', async () => {
+  const { stdout, stderr } = await runCli(['export', '-c', 1, '--all-users', '--dry-run'], { on: installation });
+  expect((stdout + stderr).match(/(?<=changeuser -c 1 -u )\w+/g)).toEqual(['adalind', 'bolivar', 'cyprian']);
 });
 
 test('a redacted team is still a valid team, and names no member', async () => {

@@ -4,9 +4,10 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { tempDirectory, tempPath } from '../../../test/support/temp-directory.js';
 import { commands } from '../src/commands/index.js';
 import { readArchiveOutput, readLimits } from '../src/options/archive.js';
-import { readImportChoices, readUser } from '../src/options/choices.js';
+import { readImportChoices } from '../src/options/choices.js';
 import { globalOptions } from '../src/options/global.js';
 import { readInstallation, readTargetInstallation } from '../src/options/installation.js';
+import { readMembers } from '../src/options/team.js';
 import { parse } from '../src/parse.js';
 import { readWords } from '../src/words.js';
 
@@ -16,6 +17,7 @@ function input(name, ...argv) {
 }
 const exporting = (...argv) => input('export', '--context', '1', '-o', 'a.zip', ...argv);
 const copying = (...argv) => input('copy', '--from-context', '1', '--to-context', '2', ...argv);
+const readUser = (parsed) => readMembers(parsed).user[0];
 
 afterEach(() => vi.unstubAllEnvs());
 

@@ -8,7 +8,7 @@ interface Named {
   readonly sourceLogin?: string;
 }
 
-interface Moved {
+export interface Moved {
   readonly source: Named;
   readonly users?: readonly Named[] | undefined;
 }

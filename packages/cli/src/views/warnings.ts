@@ -3,6 +3,7 @@ import type { OxCommand } from '#move';
 import { indented, type Line, warning } from '../output/line.js';
 import { type FindingGroup, groupsOf } from './impacts.js';
 import { commandLine, optionWords } from './next-command.js';
+import type { Moved } from './team.js';
 
 type Warnings = Line[][];
 
@@ -11,20 +12,17 @@ const NAMED_EXAMPLES = 3;
 export const listed = (names: readonly string[]): string => new Intl.ListFormat('en-GB').format(names);
 
 /** `risk` says what follows from it for this command. */
-export function stillEnabled(
-  { source, users }: { source: Manifest['source']; users?: readonly unknown[] | undefined },
-  risk: string,
-): Line[] {
-  const { login, contextId } = users ? { ...source, login: 'LOGIN' } : source;
-  const command = [
-    'changeuser',
-    `-c ${contextId}`,
-    optionWords(login.startsWith('-') ? '--username' : '-u', login),
-    '--mailenabled false',
-  ];
+export function stillEnabled({ source, users }: Moved & { source: Manifest['source'] }, risk: string): Line[] {
+  const disable = ({ login, sourceLogin = login }: Moved['source']) =>
+    commandLine('    ', [
+      'changeuser',
+      `-c ${source.contextId}`,
+      optionWords(sourceLogin.startsWith('-') ? '--username' : '-u', sourceLogin),
+      '--mailenabled false',
+    ]);
   return [
-    warning(`${users ? 'Members of the team' : login} can still log in to the source. ${risk}`),
-    commandLine('    ', command),
+    warning(`${users ? 'Members of the team' : source.login} can still log in to the source. ${risk}`),
+    ...(users ?? [source]).map(disable),
   ];
 }
 
