@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config';
 
 /** A file that mocks a module needs a worker of its own, and says so in its name. */
 const ISOLATED = '**/*.isolated.test.ts';
+/** Files that kill processes or repeat a move many times. `npm run test:sites` runs them. */
+export const SOAKS = 'test/**/*.soak.test.ts';
 const FOLDERS = ['packages/*/test', 'test'];
 
 /** What every run of tests shares, `npm run test:sites` too. */
@@ -25,7 +27,7 @@ export default defineConfig({
           ...shared,
           name: 'tests',
           include: FOLDERS.map((folder) => `${folder}/**/*.test.ts`),
-          exclude: [ISOLATED, 'test/sites/**'],
+          exclude: [ISOLATED, SOAKS, 'test/sites/**'],
           // A worker loads the packages once, and keeps them and its command's process for the next file.
           isolate: false,
         },

@@ -106,7 +106,10 @@ describe.each(SCHEMA_VERSIONS)('OX %s', (version) => {
     const source = await sampleSource({ version });
     const planted = await plantMarkers(source, version);
     const plain = tempPath('team.zip');
-    await cliJson(['export', '--context', SOURCE_CONTEXT, '--all-users', ...ALL, '--output', plain], { on: source });
+    await cliJson(
+      ['export', '--context', SOURCE_CONTEXT, '--all-users', '--allow-foreign-filestore', ...ALL, '--output', plain],
+      { on: source },
+    );
     const original = new EditableArchive(await unpackZip(plain));
     expect(planted).toContain('groups.displayName');
     expect(JSON.stringify(original.rows('sharing', 'groups'))).toMatch(ANY_MARKER);

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { failureOf, Site } from '../safety/site.js';
 import { addFolder, MODULE, ownerPermission, tempDirectory } from '../support/index.js';
 import { madeByOx } from '../support/made-by-ox.js';
-import { type SmallTeam, smallTeam } from '../teams/small-team.js';
+import { type SmallTeam, smallTeam } from '../team/small-team.js';
 import { addContact, contentsOf, undo } from './undo.js';
 
 test('a team that a running OX wrote comes and goes, with its groups, rooms and public folders', async () => {
