@@ -105,6 +105,7 @@ describe.each(SCHEMA_VERSIONS)('OX %s', (version) => {
   test("no marker survives in a team's archive, with its groups and rooms", async () => {
     const source = await sampleSource({ version });
     const planted = await plantMarkers(source, version);
+    await source.sql("UPDATE calendar_attendee SET cuType = 'RESOURCE' WHERE entity IN (SELECT id FROM resource)");
     const plain = tempPath('team.zip');
     await cliJson(
       ['export', '--context', SOURCE_CONTEXT, '--all-users', '--allow-foreign-filestore', ...ALL, '--output', plain],
