@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { addManyFiles } from '../support/bulk-data.js';
+import { addManyFiles, type PutFile } from '../support/bulk-data.js';
 import { type Context, type DatabaseServer, FILESTORE_ID } from '../support/index.js';
 import { startS3Proxy } from '../support/s3-proxy.js';
 import { S3Server, startS3Server, TestBucket } from '../support/s3-server.js';
@@ -32,19 +32,23 @@ export async function throughS3(server: DatabaseServer, runs: number): Promise<v
     return context;
   };
 
+  const putInto =
+    (store: string, keys: string[] = []): PutFile =>
+    async (chunks) => {
+      const location = randomBytes(16).toString('hex');
+      keys.push(`${store}/${location}`);
+      await bucket.put(`${store}/${location}`, Buffer.concat([...chunks]));
+      return location;
+    };
+
   const cast = await castIn(server, 1, 'ada');
   const keys: string[] = [];
-  await addManyFiles(await moveToS3(cast.context), cast.user, FILES, SIZE, async (chunks) => {
-    const location = randomBytes(16).toString('hex');
-    keys.push(`1ctxstore/${location}`);
-    await bucket.put(`1ctxstore/${location}`, Buffer.concat([...chunks]));
-    return location;
-  });
+  await addManyFiles(await moveToS3(cast.context), cast.user, FILES, SIZE, putInto('1ctxstore', keys));
 
   const { archive, run } = exporter(cast);
   const ours = await inTurn(runs, {
     export: run,
-    import: async () => importInto(await moveToS3(await newTarget(server)), archive),
+    import: async () => importInto(await moveToS3(await newTarget(server, putInto('2ctxstore'))), archive),
   });
   const content = randomBytes(SIZE);
   const serial = {

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { addManyContacts, addManyEvents, addManyFiles } from '../support/bulk-data.js';
+import { addManyContacts, addManyEvents, addManyFiles, type PutFile } from '../support/bulk-data.js';
 import { type Context, type DatabaseServer, emptyInstallation, tempPath, type User } from '../support/index.js';
 import { type Sample, usercopy } from './measure.js';
 
@@ -31,10 +31,10 @@ export async function castIn(server: DatabaseServer, id: number, login: string):
 }
 
 /** Its tables are not empty, since MariaDB has a short cut for loading empty ones that no real target offers. */
-export async function newTarget(server: DatabaseServer): Promise<Context> {
+export async function newTarget(server: DatabaseServer, put?: PutFile): Promise<Context> {
   const { context, user, colleague } = await castIn(server, 2, 'resident');
   await addManyEvents(context, user, colleague, 1);
-  await addManyFiles(context, user, 1, 1);
+  await addManyFiles(context, user, 1, 1, put);
   return context;
 }
 
