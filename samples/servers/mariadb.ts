@@ -12,7 +12,7 @@ const run = promisify(execFile);
 
 const SERVER_PACKAGES = ['mariadb-server-core', 'mariadb-client-core'];
 const ROOMY_BYTES = 2 * 2 ** 30;
-const THROWAWAY_SETTINGS = [
+export const THROWAWAY_SETTINGS = [
   '--innodb-flush-log-at-trx-commit=0',
   '--innodb-flush-method=nosync',
   '--innodb-doublewrite=0',

@@ -5,6 +5,7 @@ import { chown, mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { THROWAWAY_SETTINGS } from '../../../samples/servers/mariadb.js';
 import {
   connect,
   type DatabaseServer,
@@ -19,17 +20,7 @@ const PROVIDER = '/usr/lib/galera/libgalera_smm.so';
 const HOST = '127.0.0.1';
 /** A node that joins gets its data through rsync's daemon, which does not keep root's rights. */
 const NOBODY = process.getuid?.() === 0 ? 65_534 : undefined;
-const SETTINGS = [
-  ...(NOBODY ? ['--user=nobody'] : []),
-  '--innodb-flush-log-at-trx-commit=0',
-  '--innodb-flush-method=nosync',
-  '--innodb-doublewrite=0',
-  '--innodb-file-per-table=0',
-  '--innodb-stats-persistent=0',
-  '--innodb-use-native-aio=0',
-  '--innodb-log-file-size=32M',
-  '--debug-no-sync',
-];
+const SETTINGS = [...(NOBODY ? ['--user=nobody'] : []), ...THROWAWAY_SETTINGS];
 
 export interface GaleraNode extends DatabaseServer {
   /** As a power cut would. */
