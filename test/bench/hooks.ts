@@ -1,21 +1,25 @@
-// The two places where usercopy replaces a private part of a library, each with and without that.
+// The three places where usercopy replaces a private part of a library, each with and without that.
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { crc32 } from 'node:zlib';
+import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { ZipArchive } from 'archiver';
 import { sql } from 'kysely';
 import { withSite } from '#move';
 import { cellDecoder, packetDecoder } from '#ox';
 import { useNativeChecksums } from '../../packages/archive/src/write/native-checksums.js';
+import { sendOften } from '../../packages/filestore/src/s3/send-often.js';
 import { addManyContacts } from '../support/bulk-data.js';
 import type { DatabaseServer } from '../support/index.js';
+import { startS3Server } from '../support/s3-server.js';
 import { inTurn, type Sample } from './measure.js';
 import { print, seconds } from './print.js';
 import { castIn } from './stage.js';
 
 const MEBIBYTES = 1000;
 const CONTACTS = 100_000;
+const REQUESTS = 2000;
 
 async function cpuTime(work: () => Promise<unknown>): Promise<Sample> {
   const before = process.cpuUsage();
@@ -46,9 +50,29 @@ async function zipBlocks(block: Buffer, isHooked: boolean): Promise<void> {
   await Promise.all([finished(zip.resume()), zip.finalize()]);
 }
 
+async function s3Requests(runs: number): Promise<void> {
+  const s3 = await startS3Server();
+  const bucket = await s3.bucket();
+  await bucket.put('file', randomBytes(4000));
+  const { endpoint, credentials } = s3;
+  const client = new S3Client({ endpoint, credentials, region: 'us-east-1', forcePathStyle: true });
+  const { signal: abortSignal } = new AbortController();
+  await compare("hooks: the SDK's middleware", runs, async (isHooked) => {
+    for (let count = 0; count < REQUESTS; count++) {
+      const command = new GetObjectCommand({ Bucket: bucket.name, Key: 'file' });
+      const { Body } = await (isHooked
+        ? sendOften(client, command, abortSignal)
+        : client.send(command, { abortSignal }));
+      await Body?.transformToByteArray();
+    }
+  });
+  client.destroy();
+}
+
 export async function privateHooks(server: DatabaseServer, runs: number): Promise<void> {
   const block = randomBytes(2 ** 20);
   await compare("hooks: archiver's CRC", runs, (isHooked) => zipBlocks(block, isHooked));
+  await s3Requests(runs);
 
   const { context, user } = await castIn(server, 1, 'ada');
   await addManyContacts(context, user, CONTACTS);

@@ -1,12 +1,12 @@
 // Runs the built command once for each message from its parent. See warm-command.ts.
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 
+const require = createRequire(import.meta.url);
 const SETTLE_ATTEMPTS = 20;
 /** @type {NodeJS.EventEmitter[]} */
 const emitters = [process, process.stdout, process.stderr];
 const { exit } = process;
-let runs = 0;
 let crashed = false;
 
 process.on('disconnect', () => exit());
@@ -31,11 +31,9 @@ function run({ script, args, env, cwd }) {
   process.argv = [process.execPath, script, ...args];
   return new Promise((resolve) => {
     Object.assign(process, { exit: resolve });
-    // The query makes Node run the small entry file again. All that it imports stays loaded.
-    import(`${pathToFileURL(script)}?run=${++runs}`).catch((error) => {
-      console.error(error);
-      exit(1);
-    });
+    // The small entry file runs again. All that it loads stays loaded.
+    delete require.cache[script];
+    require(script);
   });
 }
 

@@ -3,8 +3,15 @@ import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Command, debianCommand } from '../../samples/servers/debian-packages.js';
 
+const known = new Map<string, Promise<Command>>();
+
 /** An installed Python that has `module`; or else Debian's package, with all that the system lacks, from the cache. */
-export async function pythonWith(module: string): Promise<Command> {
+export function pythonWith(module: string): Promise<Command> {
+  if (!known.has(module)) known.set(module, findPython(module));
+  return known.get(module) as Promise<Command>;
+}
+
+async function findPython(module: string): Promise<Command> {
   const installed = ['/usr/bin/python3', 'python3'].find(
     (path) => spawnSync(path, ['-c', `import ${module}`]).status === 0,
   );

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { readSync } from 'node:fs';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,6 +12,9 @@ export const PRIVATE_MODE = 0o600;
 const WRITE_BEHIND = 8 * MIB;
 /** A temporary file keeps this many of its first bytes in memory. A small user's archive then never waits for a disk. */
 const HEAD_SIZE = 256 * KIB;
+
+/** Up to this size, a trip through the thread pool costs more than the read. */
+const SHORT_READ = 32 * KIB;
 
 type Explain = (cause: unknown) => Error;
 
@@ -95,9 +99,7 @@ export class ByteFile {
     const kept =
       position < this.#head.length ? this.#head.copy(buffer, 0, position, Math.min(this.#size, this.#head.length)) : 0;
     for (let filled = kept; filled < length; ) {
-      const { bytesRead } = await this.#explained(
-        this.#handle.read(buffer, filled, length - filled, position + filled),
-      );
+      const bytesRead = await this.#explained(this.#readInto(buffer.subarray(filled), position + filled));
       if (bytesRead === 0) throw damagedZip('the file became shorter while it was read');
       filled += bytesRead;
     }
@@ -119,6 +121,11 @@ export class ByteFile {
 
   close(): Promise<void> {
     return this.#explained(this.#handle.close());
+  }
+
+  async #readInto(buffer: Buffer, position: number): Promise<number> {
+    if (buffer.length <= SHORT_READ) return readSync(this.#handle.fd, buffer, { position });
+    return (await this.#handle.read(buffer, { position })).bytesRead;
   }
 
   /** Returns how many of the bytes belong into the head. */

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeText, joinText } from './long-text.js';
+import { decodeText, isLongText, joinText } from './long-text.js';
 import { joined } from './peek.js';
 import { KIB } from './sizes.js';
 
@@ -59,7 +59,7 @@ function linesIn(bytes: Buffer): string[] {
     pieces.push(decodeText(bytes.subarray(start, end)).split('\n'));
     start = end + 1;
   }
-  return pieces.flat();
+  return ([] as string[]).concat(...pieces);
 }
 
 function findLine(bytes: Buffer, matches: (line: Buffer) => boolean): number {
@@ -75,5 +75,6 @@ function findLine(bytes: Buffer, matches: (line: Buffer) => boolean): number {
 /** Each line followed by a line feed. */
 export function joinLines(lines: readonly string[]): string {
   if (lines.some((line) => line.includes('\n'))) throw new TypeError('A line must not contain a line feed.');
-  return joinText(lines.flatMap((line) => [line, '\n']));
+  if (lines.some(isLongText)) return joinText(lines.flatMap((line) => [line, '\n']));
+  return lines.length > 0 ? `${lines.join('\n')}\n` : '';
 }

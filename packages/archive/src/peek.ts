@@ -33,7 +33,16 @@ export async function peek(source: AsyncIterable<Buffer>, length: number): Promi
   return { head, chunks: chunks(), close };
 }
 
-/** `Buffer.concat` without the copy when there is nothing to join. */
+/** Whether a chunk starts at the very place in memory where another ends. */
+export function continues(chunk: Buffer, before: Buffer): boolean {
+  return chunk.buffer === before.buffer && chunk.byteOffset === before.byteOffset + before.length;
+}
+
+/** `Buffer.concat` without the copy when the chunks are in one piece already. */
 export function joined(chunks: readonly Buffer[]): Buffer {
-  return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
+  const [first, ...others] = chunks;
+  if (!first || !others.every((chunk, index) => continues(chunk, chunks[index] as Buffer)))
+    return Buffer.concat(chunks);
+  const length = others.reduce((sum, chunk) => sum + chunk.length, first.length);
+  return length === first.length ? first : Buffer.from(first.buffer, first.byteOffset, length);
 }

@@ -16,14 +16,25 @@ export interface Place {
   readonly location: string;
 }
 
+export interface Watched {
+  readonly signal?: AbortSignal | undefined;
+  onBytes(bytes: number): void;
+}
+
 /** One file on its way from store to store. */
-export interface Transfer {
+export interface Transfer extends Watched {
   readonly from: Place;
   readonly to: Place;
   readonly size: number;
   readonly wantsMd5: boolean;
-  readonly signal?: AbortSignal | undefined;
-  onBytes(bytes: number): void;
+}
+
+export interface Comparison {
+  readonly isEqual: boolean;
+  /** The copy's, from before it was read. */
+  readonly stamp: number;
+  /** The original's, if it was wanted and the files are equal. */
+  readonly md5: string | undefined;
 }
 
 /**
@@ -49,8 +60,8 @@ export interface Filestore {
   read(location: string, signal?: AbortSignal, onOpen?: (state: FileState) => void): AsyncIterable<Buffer>;
   /** Only where files have descriptors. Throws as `read` does, and the caller closes the descriptor. */
   openFile?(location: string): FileState & { readonly fd: number };
-  /** A short cut where reading needs no waiting. Undefined for a file of more than `limit` bytes. */
-  readSmall?(location: string, limit: number): { readonly bytes: Buffer; readonly stamp: number } | undefined;
+  /** A short cut where reading needs no waiting. Undefined for a file that is not small. */
+  readSmall?(location: string): { readonly bytes: Buffer; readonly stamp: number } | undefined;
 
   /** Returns a function that says what keeps OX's own account from reading a file. It remembers the directories. */
   accessCheck(): (location: string) => string | undefined;
@@ -65,6 +76,8 @@ export interface Filestore {
   write(location: string, content: Content, signal?: AbortSignal): Promise<void>;
   /** Writes a new file without its bytes passing through this process. False, and no file, where that cannot be done. */
   copyWithin(transfer: Transfer): Promise<boolean>;
+  /** Only where files have descriptors. Makes `flush` cover a file that another thread has written. */
+  adopt?(location: string): void;
   /** Returns once everything written through this object would survive a power cut. */
   flush(): Promise<void>;
   /**

@@ -5,9 +5,10 @@ import type { Filestore, FilestoreAddress } from './filestore.js';
 import { LocalFilestore } from './local/local-filestore.js';
 import type { UploadOptions } from './s3/object-url.js';
 
-export { type Comparison, compareFiles } from './copy/compare-files.js';
+export { compareFiles } from './copy/compare-files.js';
 export { copyFile } from './copy/copy-file.js';
-export type { Content, FileState, Filestore, FilestoreAddress, Place, S3Settings } from './filestore.js';
+export type { Comparison, Content, FileState, Filestore, FilestoreAddress, Place, S3Settings } from './filestore.js';
+export { Batch, copyBatch, readBatch, writeBatch } from './threads/batches.js';
 export type { UploadOptions };
 
 /** Touches nothing yet: a store that cannot be reached fails at its first use. */

@@ -29,12 +29,20 @@ export function flatLocation(seed: Buffer, index: number): string {
 export function hashedLocation(seed: Buffer, index: number): string {
   const uuid = uuidOf(seed, index);
   // OX prints the hash without leading zeros, so the first digit is never 0.
-  const group =
-    0x100000 + (digest(seed, `directory ${Math.floor(index / FILES_PER_DIRECTORY)}`).readUInt32BE() % 0xf00000);
+  const group = 0x100000 + (directoryHash(seed, Math.floor(index / FILES_PER_DIRECTORY)) % 0xf00000);
   const javaHash = (group << 8) | uuid.readUInt8(15);
   uuid.writeInt32BE(javaHash ^ uuid.readInt32BE(0) ^ uuid.readInt32BE(4) ^ uuid.readInt32BE(8), 12);
   const digits = group.toString(16);
   return `hashed/${digits.slice(0, 2)}/${digits.slice(2, 4)}/${digits.slice(4)}/${uuid.toString('hex')}`;
+}
+
+/** Files are mostly asked for in their order, so one directory is remembered. */
+let last = { seed: Buffer.alloc(0), number: -1, hash: 0 };
+
+function directoryHash(seed: Buffer, number: number): number {
+  if (last.number !== number || !last.seed.equals(seed))
+    last = { seed: Buffer.from(seed), number, hash: digest(seed, `directory ${number}`).readUInt32BE() };
+  return last.hash;
 }
 
 function uuidOf(seed: Buffer, index: number): Buffer {
@@ -45,5 +53,6 @@ function uuidOf(seed: Buffer, index: number): Buffer {
 }
 
 function digest(seed: Buffer, label: string): Buffer {
-  return hash('sha256', Buffer.concat([seed, Buffer.from(label)]), 'buffer');
+  // A hash as text needs no memory of its own outside the heap, which makes it several times cheaper.
+  return Buffer.from(hash('sha256', Buffer.concat([seed, Buffer.from(label)]), 'binary'), 'binary');
 }

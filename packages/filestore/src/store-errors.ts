@@ -14,3 +14,11 @@ export function changedError({ from, size }: Transfer): FailureError {
     `The stored file ${from.filestore.name}/${from.location} no longer has ${size} bytes. Make sure that nothing changes it, and try again.`,
   );
 }
+
+export function differsError({ from, to }: Pick<Transfer, 'from' | 'to'>): FailureError {
+  return new FailureError(
+    'file-copy-differs',
+    `The copy of ${from.filestore.name}/${from.location} in ${to.filestore.name} differs from the original when it is ` +
+      'read back. Make sure that nothing changes the original, check the storage, and try again.',
+  );
+}

@@ -171,7 +171,9 @@ export class Connection<Tables> {
     const batches = new ResultBatches<Cell[] | Row>(this.#socket);
     let delivered = false;
     const send: Send = (done) => {
-      const running = this.#driver.query({ sql, values: [...parameters], rowsAsArray: true });
+      // Without `disableEval`, the driver would compile a parser that `decode` leaves unused.
+      const options = { sql, values: [...parameters], rowsAsArray: true, disableEval: decode !== undefined };
+      const running = this.#driver.query(options);
       if (decode) replaceRowParser(running, decode);
       let failed = false;
       running

@@ -7,6 +7,7 @@ import { nestsDeeperThan } from '../json.js';
 import { pastWriteLimit } from '../limits.js';
 import { joinLines } from '../lines.js';
 import { FORMAT, FORMAT_VERSION, type Manifest, manifestSchema, type ReportCase, reportSchema } from '../schemas.js';
+import { KIB } from '../sizes.js';
 import { Spool } from '../spool.js';
 import { BlobPacker } from './blob-packer.js';
 import { rowEncoder } from './row-encoder.js';
@@ -16,6 +17,9 @@ type Tables = Manifest['kinds'][string]['tables'];
 
 /** After a failure or an abort, how long a source gets to wind down before it counts as stalled. */
 const WIND_DOWN_MS = 1000;
+/** Most of a user's tables have a few rows or none, and a compressor is costly to start. */
+const WORTH_DEFLATING = 2 * KIB;
+const NOTHING = Buffer.alloc(0);
 
 /** Turns tables, files and the ending into entries. The first failure is final, even if the caller catches it. */
 export class ContentWriter implements ArchiveWriter {
@@ -150,17 +154,21 @@ export class ContentWriter implements ArchiveWriter {
   ): Promise<number> {
     if (this.#zip.digests[name]) throw new TypeError(`${name} is added twice.`);
     let entry: EntryWriter | undefined;
+    let unwritten: Buffer = NOTHING;
     let count = 0;
     for await (const batch of batches) {
       this.#stop.signal.throwIfAborted();
       const { bytes, tooLong } = encode(batch);
       if (tooLong >= 0) throw pastWriteLimit(`Line ${count + tooLong + 1} of ${name}`, this.#limits, 'lineLength');
       count += batch.length;
+      unwritten = unwritten.length > 0 ? Buffer.concat([unwritten, bytes]) : bytes;
+      if (!entry && unwritten.length < WORTH_DEFLATING) continue;
       entry ??= await this.#zip.begin(name, 'deflate');
-      await entry.write(bytes);
+      await entry.write(unwritten);
+      unwritten = NOTHING;
     }
-    // Most of a user's tables are empty, and a compressor is costly to start.
     entry ??= await this.#zip.begin(name, 'store');
+    await entry.write(unwritten);
     await entry.end();
     return count;
   }

@@ -7,7 +7,7 @@ import { ZipArchive } from 'archiver';
 import type { Limits } from '../contracts.js';
 import { unlessAborted } from '../interruption.js';
 import { pastWriteLimit } from '../limits.js';
-import { joined } from '../peek.js';
+import { continues, joined } from '../peek.js';
 import type { EntryDigest } from '../schemas.js';
 import { MIB, TEXT_BLOCK } from '../sizes.js';
 import type { Encrypt } from './encrypt.js';
@@ -103,6 +103,8 @@ export class ZipWriter {
       write: async (chunk) => {
         this.count(chunk.length);
         size += chunk.length;
+        // Joining chunks from different places means copying them, which only pays for small ones.
+        if (gatheredSize >= TEXT_BLOCK / 2 && !continues(chunk, gathered.at(-1) as Buffer)) await flush();
         gatheredSize += chunk.length;
         gathered.push(chunk);
         if (gatheredSize >= TEXT_BLOCK) await flush();

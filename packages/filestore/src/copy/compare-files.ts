@@ -1,20 +1,10 @@
 import { createHash } from 'node:crypto';
 import { closeSync } from 'node:fs';
 import { clauseOf, FailureError } from '#errors';
-import type { FileState, Transfer } from '../filestore.js';
+import type { Comparison, FileState, Transfer } from '../filestore.js';
+import { SMALL_FILE } from '../local/file-transfer.js';
 import { changedError } from '../store-errors.js';
-import { compareInThread } from './comparing-threads.js';
-
-/** Below this size, a file is compared sooner than a thread is told about it. */
-const THREAD_SIZE = 256 * 1024;
-
-export interface Comparison {
-  readonly isEqual: boolean;
-  /** The copy's, from before it was read. */
-  readonly stamp: number;
-  /** The original's, if it was wanted and the files are equal. */
-  readonly md5: string | undefined;
-}
+import { inThread } from '../threads/file-threads.js';
 
 async function compareStreams(transfer: Transfer): Promise<Comparison> {
   const { from, to, size, wantsMd5, signal, onBytes } = transfer;
@@ -55,19 +45,20 @@ async function compareStreams(transfer: Transfer): Promise<Comparison> {
 /** Reads an original and its copy side by side. An original of another size than `size` is an error. */
 export async function compareFiles(transfer: Transfer): Promise<Comparison> {
   const { from, to, size } = transfer;
-  if (size <= THREAD_SIZE || !from.filestore.openFile || !to.filestore.openFile) return compareStreams(transfer);
+  if (size <= SMALL_FILE || !from.filestore.openFile || !to.filestore.openFile) return compareStreams(transfer);
   const original = from.filestore.openFile(from.location);
   try {
     if (original.size !== size) throw changedError(transfer);
     const { fd, stamp, size: copied } = to.filestore.openFile(to.location);
     try {
       if (copied !== size) return { isEqual: false, stamp, md5: undefined };
-      const { isEqual, md5, failure } = await compareInThread([original.fd, fd], transfer);
-      if (failure === undefined) return { isEqual, md5, stamp };
-      throw new FailureError(
-        'filestore-failed',
-        `Cannot compare ${from.filestore.name}/${from.location} with its copy in ${to.filestore.name}: ${clauseOf(failure)}. Check both file systems.`,
-      );
+      const pair = { files: [original.fd, fd], size, wantsMd5: transfer.wantsMd5 } as const;
+      const failure = (cause: unknown) =>
+        new FailureError(
+          'filestore-failed',
+          `Cannot compare ${from.filestore.name}/${from.location} with its copy in ${to.filestore.name}: ${clauseOf(cause)}. Check both file systems.`,
+        );
+      return { ...(await inThread('compareBlocks', pair, transfer, failure)), stamp };
     } finally {
       closeSync(fd);
     }

@@ -1,14 +1,12 @@
 import { createHash, hash } from 'node:crypto';
-import { codeOf, FailureError } from '#errors';
-import type { Filestore, Place, Transfer } from '../filestore.js';
-import { changedError } from '../store-errors.js';
-import { type Comparison, compareFiles } from './compare-files.js';
-
-/** Up to this size, a file is held in memory, and compared with what is read back. */
-const SMALL_FILE = 256 * 1024;
+import { codeOf } from '#errors';
+import type { Comparison, Filestore, Place, Transfer } from '../filestore.js';
+import { SMALL_FILE } from '../local/file-transfer.js';
+import { changedError, differsError } from '../store-errors.js';
+import { compareFiles } from './compare-files.js';
 
 async function readWhole({ filestore, location }: Place, signal?: AbortSignal) {
-  const small = filestore.readSmall?.(location, SMALL_FILE);
+  const small = filestore.readSmall?.(location);
   if (small) return small;
   const chunks: Buffer[] = [];
   let stamp = 0;
@@ -84,13 +82,7 @@ export async function copyFile(whole: Transfer): Promise<Comparison> {
   } catch (error) {
     throw codeOf(error) === 'file-size-mismatch' ? changedError(transfer) : error;
   }
-  if (!comparison.isEqual) {
-    throw new FailureError(
-      'file-copy-differs',
-      `The copy of ${from.filestore.name}/${from.location} in ${to.filestore.name} differs from the original when it is ` +
-        'read back. Make sure that nothing changes the original, check the storage, and try again.',
-    );
-  }
+  if (!comparison.isEqual) throw differsError(transfer);
   progress.reach(2 * size);
   return comparison;
 }

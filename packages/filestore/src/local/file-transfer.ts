@@ -1,8 +1,8 @@
 import { fdatasync, read, readSync, writeFile, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 
-/** Up to this size, a trip through the thread pool costs more than the system call that it would take off the thread. */
-const SMALL_FILE = 256 * 1024;
+/** Up to this size, a file is held in memory whole. Handing it alone to another thread would cost more than the work. */
+export const SMALL_FILE = 256 * 1024;
 /** From this size on a file is synced at once, so that the disk works while the next file is prepared. */
 const LARGE_FILE = 4 * 1024 * 1024;
 const CHUNK_SIZE = 1024 * 1024;

@@ -7,8 +7,9 @@ import { ContentReader } from '../content-reader.js';
 import type { Content, FileState, Filestore, Transfer } from '../filestore.js';
 import { checkLocation, hashedLocation } from '../location.js';
 import { missingFileError } from '../store-errors.js';
+import { statesFromThreads } from '../threads/states.js';
 import { checkDirectory, isAbsent, removeDirectory } from './directories.js';
-import { readAtOnce, readChunks, writeChunks } from './file-transfer.js';
+import { readAtOnce, readChunks, SMALL_FILE, writeChunks } from './file-transfer.js';
 import { kernelCopy } from './kernel-copy.js';
 import {
   applyOwnership,
@@ -25,7 +26,9 @@ import { syncDirectories, syncPath } from './sync-directories.js';
 /** The longest that synchronous calls keep signals, timers and sockets waiting. */
 const TURN_MS = 10;
 /** After this many files the disk begins with them, on another core. The last `flush` reports any failure. */
-const FILES_PER_SYNC = 5000;
+const FILES_PER_SYNC = 20_000;
+/** So many files are looked at in the time that threads need to start. */
+const WORTH_THREADS = 5000;
 
 /** A store in a directory. Both of OX's layouts are read, and new files go to the hashed one. */
 export class LocalFilestore implements Filestore {
@@ -36,6 +39,7 @@ export class LocalFilestore implements Filestore {
   #unsyncedFiles = 0;
   #flushed = Promise.resolve();
   #turnEnd = 0;
+  #filesSeen = 0;
 
   constructor(directory: string) {
     this.name = resolve(directory);
@@ -43,11 +47,14 @@ export class LocalFilestore implements Filestore {
   }
 
   async states(locations: readonly string[], signal?: AbortSignal): Promise<(FileState | undefined)[]> {
-    const states = [];
-    for (const location of locations) {
+    this.#filesSeen += locations.length;
+    const states = this.#filesSeen > WORTH_THREADS ? await statesFromThreads(this.name, locations, signal) : [];
+    const self = process.geteuid?.();
+    for (const [index, location] of locations.entries()) {
+      if (states[index]) continue;
       if (this.#isTurnOver()) await this.#giveWay();
       signal?.throwIfAborted();
-      states.push(this.#reading(location, () => this.#directory.stateOf(location)));
+      states[index] = this.#reading(location, () => this.#directory.stateOf(location, self));
     }
     return states;
   }
@@ -64,10 +71,10 @@ export class LocalFilestore implements Filestore {
     return file;
   }
 
-  readSmall(location: string, limit: number) {
+  readSmall(location: string) {
     const { fd, size, stamp } = this.openFile(location);
     try {
-      return size > limit ? undefined : { bytes: this.#reading(location, () => readAtOnce(fd, size)), stamp };
+      return size > SMALL_FILE ? undefined : { bytes: this.#reading(location, () => readAtOnce(fd, size)), stamp };
     } finally {
       closeSync(fd);
     }
@@ -188,11 +195,14 @@ export class LocalFilestore implements Filestore {
       }
       throw error;
     }
-    if (isFilled) {
-      this.#unsyncedDirectories.add(dirname(location));
-      if (++this.#unsyncedFiles === FILES_PER_SYNC) this.flush().catch(() => {});
-    } else removeFile(`${this.name}/${location}`);
+    if (isFilled) this.adopt(location);
+    else removeFile(`${this.name}/${location}`);
     return isFilled;
+  }
+
+  adopt(location: string): void {
+    this.#unsyncedDirectories.add(dirname(location));
+    if (++this.#unsyncedFiles === FILES_PER_SYNC) this.flush().catch(() => {});
   }
 
   /** After one failure every flush fails: the kernel reports a lost write only once. */

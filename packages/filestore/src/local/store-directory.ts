@@ -64,12 +64,11 @@ export class StoreDirectory {
     }
   }
 
-  /** One system call for a file that is ours to read. A link among its directories is found when the file is opened. */
-  stateOf(location: string): FileState | undefined {
+  /** One system call for a file that the user ID `self` may read. A link among its directories is found when the file is opened. */
+  stateOf(location: string, self: number | undefined): FileState | undefined {
     checkLocation(location, this.path);
     try {
       const stats = lstatSync(`${this.path}/${location}`);
-      const self = process.geteuid?.();
       if (stats.isFile() && (self === 0 || (self === stats.uid && stats.mode & constants.S_IRUSR)))
         return { size: stats.size, stamp: stats.mtimeMs };
     } catch {

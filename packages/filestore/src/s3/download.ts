@@ -5,6 +5,7 @@ import type { FileState } from '../filestore.js';
 import type { Bucket } from './client.js';
 import { objectState } from './object-state.js';
 import { refuseEncrypted } from './s3-errors.js';
+import { sendOften } from './send-often.js';
 
 const FIRST_PAUSE_MS = 100;
 
@@ -23,7 +24,7 @@ export async function* download(
   for (let fruitless = 0; ; ) {
     const resume = delivered > 0 ? { Range: `bytes=${delivered}-`, IfMatch: first?.etag } : {};
     const command = new GetObjectCommand({ Bucket: bucket.name, Key: key, ...resume });
-    const response = await bucket.client.send(command, { abortSignal: signal });
+    const response = await sendOften(bucket.client, command, signal);
     const body = response.Body as Readable;
     const before = delivered;
     const stop = () => body.destroy();

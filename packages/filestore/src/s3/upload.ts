@@ -8,6 +8,7 @@ import {
 import type { Bucket } from './client.js';
 import type { PartBuffers } from './part-buffers.js';
 import { PartReader } from './part-reader.js';
+import { sendOften } from './send-often.js';
 import { GRACE_MS, graceSignal } from './shared-signal.js';
 import { abortUpload, unfinishedUploads } from './unfinished-uploads.js';
 
@@ -112,7 +113,7 @@ class Transfer {
 
   async #put(body: Buffer): Promise<void> {
     const command = new PutObjectCommand({ ...this.#newObject(), Body: body });
-    await this.#bucket.client.send(command, this.#options);
+    await sendOften(this.#bucket.client, command, this.#options.abortSignal);
   }
 
   async #begin(): Promise<string | undefined> {

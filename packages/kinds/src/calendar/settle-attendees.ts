@@ -97,7 +97,8 @@ export async function settleAttendees({ scope, report }: Source): Promise<Settle
   const memberWithUri = new Map([...addresses].map(([user, { primary }]) => [mailto(primary).toLowerCase(), user]));
   const addressOf = memoized(addressIn);
   const ofContext = urnPrefix(scope.context.id);
-  const rosters = new Map<unknown, Roster>();
+  /** Of the event that is being read, or of its copies. */
+  let rosters = new Map<unknown, Roster>();
   let original: Value | undefined;
 
   /** The groups through which a member was invited, as far as they come along. */
@@ -167,14 +168,14 @@ export async function settleAttendees({ scope, report }: Source): Promise<Settle
 
   return {
     copies(row) {
-      if (row.event !== original) rosters.clear();
+      // A map that is cleared for each event would keep all its earlier entries alive until a full garbage collection.
+      if (row.event !== original) rosters = new Map();
       original = row.event;
       return invited.copiesOf.get(original)?.map(({ id }) => ({ ...row, event: id }));
     },
     row(row) {
       const { entity, event } = row;
-      if (!rosters.has(event)) rosters.set(event, new Roster());
-      const roster = rosters.get(event) as Roster;
+      const roster = rosters.get(event) ?? (rosters.set(event, new Roster()).get(event) as Roster);
       const finding = settlers[sortOfAttendee(row)](row, roster, invited.copy.get(event));
       if (finding) {
         report.add(finding, 'calendar_attendee', () => ({

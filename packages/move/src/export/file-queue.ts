@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
+import { pMapIterable } from 'p-map';
 import { type Base, type CaseObject, type NewBlob, Spool } from '#archive';
-import type { FileState, Filestore, Place } from '#filestore';
+import { Batch, type FileState, type Filestore, type Place, readBatch } from '#filestore';
 import { caseOf, type Report } from '#model';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import { ThreadedMd5 } from '../io/threaded-md5.js';
@@ -10,6 +11,8 @@ import type { FoundFile } from './source-rows.js';
 
 /** Files up to this size are fetched ahead, whole. Larger ones are streamed when their turn comes. */
 const SMALL_FILE = 1 << 20;
+const LONGEST_SECTION = 2000;
+const READ_AHEAD = { concurrency: 3, backpressure: 3 };
 
 interface Queued {
   /** A place in `#filestores`. */
@@ -34,6 +37,18 @@ export interface SourceFile extends Place, FileState {
   readonly md5: string;
   /** Reports it if the content has another MD5 than the recorded one. */
   checkMd5(actual: string | undefined): void;
+}
+
+/** Files that follow each other, and those of them that a thread can read. */
+interface Section {
+  readonly files: Queued[];
+  readonly batch: Batch<Place & { readonly size: number; readonly place: number }>;
+}
+
+/** Each file, with its content if a thread has read it. */
+async function readSection({ files, batch }: Section, signal?: AbortSignal) {
+  const contents = new Map((await readBatch(batch, signal)).map((bytes, at) => [batch.files[at]?.place, bytes]));
+  return files.map((file, place) => [file, contents.get(place)] as const);
 }
 
 /** Adds the item if it is new. */
@@ -146,11 +161,11 @@ export class FileQueue {
   async *contents(onBytes: (bytes: number) => void, signal?: AbortSignal): AsyncGenerator<NewBlob> {
     const ahead: (NewBlob | Promise<NewBlob>)[] = [];
     const window = Math.max(1, ...this.#filestores.map(({ concurrency }) => concurrency));
-    for await (const lines of this.#spool.read()) {
-      for (const line of lines) {
-        const file = JSON.parse(line) as Queued;
+    for await (const files of pMapIterable(this.#sections(), (section) => readSection(section, signal), READ_AHEAD)) {
+      for (const [file, bytes] of files) {
         const { size, name, origin, absent } = file;
         if (absent) ahead.push({ size, origin, base: this.#bases[absent[0]] as Base, sha256: absent[1] });
+        else if (bytes) ahead.push(this.#blobOf(file, bytes, onBytes));
         else if (size > SMALL_FILE) ahead.push({ name, size, origin, open: () => this.#stream(file, onBytes, signal) });
         else {
           const fetched = this.#fetch(file, onBytes, signal);
@@ -165,9 +180,30 @@ export class FileQueue {
     await this.#md5?.catchUp();
   }
 
+  async *#sections(): AsyncGenerator<Section> {
+    let section: Section = { files: [], batch: new Batch() };
+    for await (const lines of this.#spool.read()) {
+      for (const line of lines) {
+        const file = JSON.parse(line) as Queued;
+        const { location, size, absent } = file;
+        const filestore = this.#filestores[file.store] as Filestore;
+        if (!absent && Batch.takes(size, filestore))
+          section.batch.add({ filestore, location, size, place: section.files.length });
+        if (section.files.push(file) < LONGEST_SECTION && !section.batch.isFull) continue;
+        yield section;
+        section = { files: [], batch: new Batch() };
+      }
+    }
+    yield section;
+  }
+
   async #fetch(file: Queued, onBytes: (bytes: number) => void, signal?: AbortSignal): Promise<NewBlob> {
-    const { store, location, size, md5, name, origin } = file;
-    const bytes = await readWhole((this.#filestores[store] as Filestore).read(location, signal));
+    const chunks = (this.#filestores[file.store] as Filestore).read(file.location, signal);
+    return this.#blobOf(file, await readWhole(chunks), onBytes);
+  }
+
+  #blobOf(file: Queued, bytes: Buffer, onBytes: (bytes: number) => void): NewBlob {
+    const { size, md5, name, origin } = file;
     if (md5) this.#checkMd5(file, hash('md5', bytes));
     onBytes(bytes.length);
     return { name, size, origin, bytes, open: contentOf(bytes).open };

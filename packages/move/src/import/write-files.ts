@@ -1,13 +1,14 @@
 import type { Row } from '#archive';
-import { type Content, copyFile } from '#filestore';
-import { blobsOf } from '../ahead/carried-blob.js';
+import type { Place } from '#filestore';
+import { blobsOf, type CarriedBlob } from '../ahead/carried-blob.js';
 import type { FileColumn } from '../check/file-uses.js';
 import type { Journal } from '../cleanup/journal-format.js';
 import { concurrently } from '../io/concurrently.js';
 import { meter } from '../io/meter.js';
 import { contentOf, readWhole } from '../io/read-whole.js';
 import type { StepOptions } from '../options.js';
-import { isShared } from './destinations.js';
+import { isShared, type OpenDestination } from './destinations.js';
+import { FileTasks, type Task } from './file-tasks.js';
 import type { NumberedPlan, PlacedPlan, Plan } from './plan.js';
 
 /** Puts a file's new location into the row that names its blob. */
@@ -21,23 +22,6 @@ export function setFileSize(row: Row, { file }: FileColumn, size: number): void 
 /** A file with IDs inside cannot go ahead, since they are not known yet. */
 export function isToWrite({ checked, shares, waiting, ahead }: Plan, blob: number): boolean {
   return isShared(shares, blob) && !waiting.holds(blob) && !(ahead && checked.files.of(blob)?.file.rewrite);
-}
-
-/** Counts each byte once, even if the store has to start over. */
-function metered({ size, open }: Content, advance: (bytes: number) => void): Content {
-  let counted = 0;
-  return {
-    size,
-    async *open() {
-      let position = 0;
-      for await (const chunk of open()) {
-        position += chunk.length;
-        if (position > counted) advance(position - counted);
-        counted = Math.max(counted, position);
-        yield chunk;
-      }
-    },
-  };
 }
 
 /**
@@ -57,28 +41,36 @@ export async function writeFiles(
   const rewrittenSizes = new Map<number, number>();
   const concurrency = Math.max(1, ...destinations.map(({ filestore }) => filestore.concurrency));
 
-  await concurrently(blobsOf(checked.archive), concurrency, options.signal, async (blob, signal) => {
-    const { number, size, original } = blob;
-    const destination = destinationOf(number);
-    if (!destination || waiting.holds(number)) return;
-    const { filestore } = destination;
-    const location = filestore.locate(seed, number);
-    const rewrite = checked.files.of(number)?.file.rewrite;
-    if (original) {
-      const transfer = { from: original, to: { filestore, location }, size, wantsMd5: original.md5 !== '' };
-      return original.onCompared(location, await copyFile({ ...transfer, signal, onBytes: advance }));
+  const rewriting =
+    (blob: CarriedBlob, destination: OpenDestination, { filestore, location }: Place): Task =>
+    async (signal) => {
+      const rewrite = checked.files.of(blob.number)?.file.rewrite;
+      if (rewrite && references) {
+        const ofOwner = references.team.of(checked.files.ownerOf(blob.number));
+        const content = contentOf(rewrite(await readWhole(blob.open()), ofOwner));
+        rewrittenSizes.set(blob.number, content.size);
+        destination.bytes += content.size - blob.size;
+        await filestore.write(location, content, signal);
+      }
+      advance(blob.size);
+    };
+
+  async function* tasks(): AsyncGenerator<Task> {
+    const files = new FileTasks(advance);
+    for await (const blob of blobsOf(checked.archive)) {
+      const { number, size, original } = blob;
+      const destination = destinationOf(number);
+      if (!destination || waiting.holds(number)) continue;
+      const to = { filestore: destination.filestore, location: destination.filestore.locate(seed, number) };
+      let task: Task | undefined;
+      if (original) task = files.copy(original, to, size);
+      else task = checked.files.of(number)?.file.rewrite ? rewriting(blob, destination, to) : files.write(blob, to);
+      if (task) yield task;
     }
-    if (!rewrite) return filestore.write(location, metered(blob, advance), signal);
-    if (references) {
-      const content = contentOf(
-        rewrite(await readWhole(blob.open()), references.team.of(checked.files.ownerOf(number))),
-      );
-      rewrittenSizes.set(number, content.size);
-      destination.bytes += content.size - size;
-      await filestore.write(location, content, signal);
-    }
-    advance(size);
-  });
+    yield* files.rest();
+  }
+
+  await concurrently(tasks(), concurrency, options.signal, (task, signal) => task(signal));
   for (const { filestore } of destinations) await filestore.flush();
   if (!plan.ahead) await waiting.confirm(options.signal);
 

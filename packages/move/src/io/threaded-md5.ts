@@ -37,7 +37,10 @@ export class ThreadedMd5 {
     for (let start = 0; start < chunk.length; start += CHUNK) {
       await this.#untilPending(SLOTS - 1);
       const offset = (this.#sent++ % SLOTS) * CHUNK;
-      this.#worker.postMessage([offset, chunk.copy(this.#ring, offset, start, start + CHUNK)]);
+      const piece = chunk.subarray(start, start + CHUNK);
+      // Into shared memory, `copy` takes several times as long as `fill`.
+      this.#ring.fill(piece, offset, offset + piece.length);
+      this.#worker.postMessage([offset, piece.length]);
     }
   }
 

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Scope, Table } from '#model';
 import { contextStore } from '#ox';
 import { type FileUses, fileColumnsOf } from '../check/file-uses.js';
@@ -5,7 +6,7 @@ import { teamRows } from '../check/team-rows.js';
 import { requireOwnStore } from '../stores/evidence.js';
 import { openStore } from '../stores/open-store.js';
 import { driveStores, unlessInconsistent } from './drive-stores.js';
-import { digestFiles, type NamedFile, type Reading, type Side, withoutClosedFiles, withStates } from './side.js';
+import { addStates, digestFiles, type NamedFile, type Reading, type Side, withoutClosedFiles } from './side.js';
 
 export interface CopySide {
   readonly read: Side;
@@ -55,11 +56,12 @@ export async function copySide(scope: Scope, uses: FileUses, reading: Reading): 
           if (isFirstReading) bytesByOwner.set(owner, (bytesByOwner.get(owner) ?? 0) + bytes);
           reading.onBytes(bytes);
         };
-        const open = withoutClosedFiles(files);
-        await digestFiles(reading.unread ? await withStates(open, reading.signal) : open, {
-          ...reading,
-          onBytes: count,
-        });
+        const [, open] = await Promise.all([
+          reading.unread && addStates(files, reading.signal),
+          // By now other threads may be busy with the states.
+          setImmediate().then(() => withoutClosedFiles(files)),
+        ]);
+        await digestFiles(open, { ...reading, onBytes: count });
       }
       yield rows;
     }

@@ -48,10 +48,7 @@ export interface NamedFile extends FileColumn {
 const isAbsence = (error: unknown) => ['file-missing', 'location-outside-filestore'].includes(codeOf(error) ?? '');
 
 /** Adds size and stamp to those of a store's files that are there. */
-export async function withStates(
-  files: readonly NamedFile[],
-  signal?: AbortSignal,
-): Promise<(NamedFile & Partial<FileState>)[]> {
+export async function addStates(files: readonly NamedFile[], signal?: AbortSignal): Promise<void> {
   const statesOf = async (some: readonly NamedFile[]): Promise<(FileState | undefined)[]> =>
     (await some[0]?.filestore
       .states(
@@ -63,7 +60,7 @@ export async function withStates(
         return some.length === 1 ? [undefined] : (await Promise.all(some.map((file) => statesOf([file])))).flat();
       })) ?? [];
   const states = await statesOf(files);
-  return files.map((file, index) => Object.assign(file, states[index]));
+  for (const [index, file] of files.entries()) Object.assign(file, states[index]);
 }
 
 /** Replaces each file's location with its digest. It reads all files but those that `unread` covers. */
