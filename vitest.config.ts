@@ -3,8 +3,6 @@ import { defineConfig } from 'vitest/config';
 
 /** A file that mocks a module needs a worker of its own, and says so in its name. */
 const ISOLATED = '**/*.isolated.test.ts';
-/** Files that kill processes or repeat a move many times. `npm run test:sites` runs them. */
-export const SOAKS = 'test/**/*.soak.test.ts';
 const FOLDERS = ['packages/*/test', 'test'];
 
 /** What every run of tests shares, `npm run test:sites` too. */
@@ -12,6 +10,7 @@ export const shared = {
   setupFiles: ['test/support/file-setup.ts'],
   // `_` would tell the tested command that it runs under nohup, if the tests do.
   env: { AWS_EC2_METADATA_DISABLED: 'true', _: '' },
+  tags: [{ name: 'slow', description: 'Left out by `npm test`, and run by `npm run test:sites`.' }],
   testTimeout: 180_000,
   hookTimeout: 180_000,
 };
@@ -27,7 +26,7 @@ export default defineConfig({
           ...shared,
           name: 'tests',
           include: FOLDERS.map((folder) => `${folder}/**/*.test.ts`),
-          exclude: [ISOLATED, SOAKS, 'test/sites/**'],
+          exclude: [ISOLATED, 'test/sites/**'],
           // A worker loads the packages once, and keeps them and its command's process for the next file.
           isolate: false,
         },

@@ -207,7 +207,7 @@ describe('in S3', () => {
     await expectExact();
   });
 
-  test('after kill -9 in the first half, running it again leaves nothing over', async () => {
+  test('after kill -9 in the first half, running it again leaves nothing over', { tags: 'slow' }, async () => {
     const move = await workingUser(world);
     const { proxy, expectExact } = await toBucket(move);
     await killAt(proxy, /^GET .*ctxstore\/\w{32}/, 3, [...copyLine(move), '--ahead'], move);
@@ -217,7 +217,9 @@ describe('in S3', () => {
     await expectExact();
   });
 
-  test('after kill -9 between the commit and the removal of deleted files, cleanup removes those alone', async () => {
+  test('after kill -9 between the commit and the removal of deleted files, cleanup removes those alone', {
+    tags: 'slow',
+  }, async () => {
     const move = await workingUser(world);
     const { proxy, expectExact } = await toBucket(move);
     await move.copy({ ahead: true });
@@ -231,6 +233,7 @@ describe('in S3', () => {
 
 test.each(['cleanup', 'no cleanup'])(
   'after kill -9 before the commit and %s, the second half still finds the files',
+  { tags: 'slow' },
   async (between) => {
     const move = await workingUser(world);
     await move.copy({ ahead: true });

@@ -47,7 +47,7 @@ async function asReleased(m) {
 test.each([
   ['this version', async () => {}],
   ['version 0.1', asReleased],
-])('after a restore of the target, those whom %s had moved are moved again', async (_, prepare) => {
+])('after a restore of the target, those whom %s had moved are moved again', { tags: 'slow' }, async (_, prepare) => {
   const m = await migration(['ada', 'ben', 'cy', 'di']);
   const restore = await backUp(m);
   m.writeList('ada,1,2', 'ben,1,2');
@@ -71,16 +71,20 @@ test.each([
 test.each([
   ['this version', async () => {}, 'login-taken'],
   ['version 0.1', asReleased, 'differences'],
-])('a stranger with the ID and login of a copy that %s made is not that copy', async (_, prepare, error) => {
-  const m = await migration(['ada']);
-  const restore = await backUp(m);
-  await m.batch();
-  await prepare(m);
-  await restore();
-  expect((await m.target.context(2).addUser({ login: 'ada' })).id).toBe(3);
+])(
+  'a stranger with the ID and login of a copy that %s made is not that copy',
+  { tags: 'slow' },
+  async (_, prepare, error) => {
+    const m = await migration(['ada']);
+    const restore = await backUp(m);
+    await m.batch();
+    await prepare(m);
+    await restore();
+    expect((await m.target.context(2).addUser({ login: 'ada' })).id).toBe(3);
 
-  expect([(await m.batch()).code, m.outcomes()]).toEqual([1, [`ada failed ${error}`]]);
-});
+    expect([(await m.batch()).code, m.outcomes()]).toEqual([1, [`ada failed ${error}`]]);
+  },
+);
 
 describe('the records of version 0.1', () => {
   test('skip a copy that still equals its original, and say why another cannot be trusted', async () => {

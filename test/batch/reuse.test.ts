@@ -74,7 +74,9 @@ test('the service notices a changed configuration at its next call', async () =>
   expect((await service.call(byName('petra'))).body).toContain('UCP-0013');
 });
 
-test('a long list, which goes to several threads, is rolled back by a signal and finished after a crash', async () => {
+test('a long list, which goes to several threads, is rolled back by a signal and finished after a crash', {
+  tags: 'slow',
+}, async () => {
   const m = await migration(numbered(16));
   const release = await m.holdBeforeCommit();
   const interrupted = m.start(['batch', m.list]);

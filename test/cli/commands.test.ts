@@ -80,7 +80,7 @@ describe('with one archive', () => {
     expect(codes).toEqual(expect.arrayContaining(['login-taken', 'email-taken', 'display-name-taken']));
   });
 
-  test('a pipe carries an encrypted archive, with the result on stderr', async () => {
+  test('a pipe carries an encrypted archive, with the result on stderr', { tags: 'slow' }, async () => {
     const env = { USERCOPY_PASSPHRASE: 'correct horse' };
     const piped = await runCli([...EXPORT, '-o', '-', '--json', '--quiet'], { on, env });
     expect(piped.stdout).toMatch(/^age-encryption\.org\/v1\n/);
@@ -139,7 +139,7 @@ test.each([
   ['SIGHUP', 129],
   ['SIGINT', 130],
   ['SIGTERM', 143],
-])('%s undoes a copy and exits with %i', async (signal, exit) => {
+])('%s undoes a copy and exits with %i', { tags: 'slow' }, async (signal, exit) => {
   const on = await twoContexts();
   const before = await snapshot(on, { sequences: false });
   const stall = await stallImports(on);

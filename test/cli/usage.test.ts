@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { closeSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, cpSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CLI, debianCommand, freePort, runCli, startCli, tempDirectory, tempPath } from '../support/index.js';
 
@@ -54,15 +55,49 @@ test('help and version need no valid command line', async () => {
   expect(await runCli([])).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining('Commands:') });
 });
 
+/** Runs the command, and gives the size of each script that it loads, and whether V8 has taken its bytecode. */
+function loadedScripts(cli, ...args) {
+  const spy = tempPath('spy.cjs');
+  writeFileSync(
+    spy,
+    `const vm = require('node:vm');
+    const loaded = [];
+    vm.Script = class extends vm.Script {
+      constructor(code, options) {
+        super(code, options);
+        loaded.push({ size: code.length, isCompiled: this.cachedDataRejected === false });
+      }
+    };
+    process.on('exit', () => require('node:fs').writeFileSync(3, JSON.stringify(loaded)));`,
+  );
+  const stdio = ['ignore', 'pipe', 'pipe', 'pipe'];
+  const { status, stdout, output } = spawnSync(process.execPath, ['-r', spy, cli, ...args], {
+    encoding: 'utf8',
+    stdio,
+  });
+  return { status, stdout, scripts: JSON.parse(output[3]) };
+}
+
+const sizeOf = (scripts) => scripts.reduce((sum, { size }) => sum + size, 0);
+
 test('--help loads neither the library nor any package', () => {
-  const hook = `export function load(url, context, next) {
-    if (/node_modules|dist.(core|archive|ox|filestore|soap)/.test(url)) throw new Error(url);
-    return next(url, context);
-  }`;
-  const script = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
-  const register = `import { register } from 'node:module'; register(${JSON.stringify(script(hook))});`;
-  const args = ['--no-warnings', '--import', script(register), CLI, '--help'];
-  expect(spawnSync(process.execPath, args, { encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
+  const { status, scripts } = loadedScripts(CLI, '--help');
+  expect(status).toBe(0);
+  expect(sizeOf(scripts)).toBeGreaterThan(10_000);
+  expect(sizeOf(scripts)).toBeLessThan(200_000);
+});
+
+test('a step starts from bytecode, and works the same under a Node for which there is none', () => {
+  const args = ['validate', join(import.meta.dirname, '../../samples/archives/format-2.zip'), '--json'];
+  const usual = loadedScripts(CLI, ...args);
+  expect(usual.status).toBe(0);
+  expect(sizeOf(usual.scripts.filter(({ isCompiled }) => !isCompiled))).toBeLessThan(sizeOf(usual.scripts) / 100);
+
+  const elsewhere = tempDirectory();
+  cpSync(dirname(CLI), elsewhere, { recursive: true, filter: (path) => !basename(path).startsWith('bytecode') });
+  const without = loadedScripts(join(elsewhere, basename(CLI)), ...args);
+  expect(without).toMatchObject({ status: 0, stdout: usual.stdout });
+  expect(without.scripts.filter(({ isCompiled }) => isCompiled)).toEqual([]);
 });
 
 test('no output shows a password or a key from the command line', async () => {

@@ -289,7 +289,7 @@ describe('copy', () => {
       'server-key-1',
       'gcm',
     ],
-  ])('re-encrypts %s', async (_, choices, secret, cipher) => {
+  ])('re-encrypts %s', { tags: 'slow' }, async (_, choices, secret, cipher) => {
     const { codes, under } = await copied(choices);
     expect([codes, await under(secret)]).toEqual([
       ['password-re-encrypted'],

@@ -99,7 +99,9 @@ test('exit 106 for a copy that does not verify, and 1 during a schema update', a
   });
 });
 
-test('exit 107 after the response timeout, and 143 after SIGTERM, each with the copy undone', async () => {
+test('exit 107 after the response timeout, and 143 after SIGTERM, each with the copy undone', {
+  tags: 'slow',
+}, async () => {
   const installation = await twoContexts();
   const before = await snapshot(installation, { sequences: false });
   const stall = await stallImports(installation);

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, expect, test } from 'vitest';
 import { exportUser, importUser } from '#api';
 import { addManyContacts, addManyEvents, addManyFiles } from '../support/bulk-data.js';

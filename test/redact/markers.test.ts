@@ -9,7 +9,6 @@ import {
   exportSample,
   fileHashes,
   runCli,
-  SCHEMA_VERSIONS,
   SOURCE_CONTEXT,
   sampleSource,
   sampleTarget,
@@ -71,7 +70,7 @@ async function plantMarkers(source, version) {
   return planted;
 }
 
-describe.each(SCHEMA_VERSIONS)('OX %s', (version) => {
+function markerTests(version) {
   test('no marker in a column, file or host survives, and the archive validates and imports', async () => {
     const source = await sampleSource({ version });
     const planted = await plantMarkers(source, version);
@@ -196,4 +195,7 @@ describe.each(SCHEMA_VERSIONS)('OX %s', (version) => {
     expect(await findIn(redacted, people)).toEqual([]);
     await expectToImport(redacted, version);
   });
-});
+}
+
+describe('OX 8.19', () => markerTests('8.19'));
+describe('OX 7.10.6', { tags: 'slow' }, () => markerTests('7.10.6'));

@@ -143,7 +143,9 @@ describe('an archive that was edited, with correct hashes,', () => {
     expect(await target.state({ sequences: true })).toEqual(before);
   });
 
-  test('to point any column with an ID of the source at a stranger is refused, or renumbers an item', async () => {
+  test('to point any column with an ID of the source at a stranger is refused, or renumbers an item', {
+    tags: 'slow',
+  }, async () => {
     // The sample keeps its IDs, and no other number, between 7000 and 7999.
     const SOURCE_ID = /\b7\d{3}\b/;
     const places = new Map<string, Edit>();

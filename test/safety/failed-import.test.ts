@@ -17,7 +17,9 @@ async function proxiedTarget() {
 }
 
 describe.each(['connie', 'percy'] as const)('the import of %s', (login) => {
-  test('leaves nothing when it fails or is aborted at any report of progress, and then succeeds', async () => {
+  test('leaves nothing when it fails or is aborted at any report of progress, and then succeeds', {
+    tags: 'slow',
+  }, async () => {
     const target = await world.newTarget();
     const before = await target.state();
     const archive = world.archives[login];
@@ -41,7 +43,7 @@ describe.each(['connie', 'percy'] as const)('the import of %s', (login) => {
     await target.expectComplete(archive, login);
   });
 
-  test('leaves nothing when its connection drops at any stage, and then succeeds', async () => {
+  test('leaves nothing when its connection drops at any stage, and then succeeds', { tags: 'slow' }, async () => {
     const { target, before, proxy } = await proxiedTarget();
     for (const [stage, statement] of Object.entries(STAGES)) {
       void proxy.intercept(statement, login === 'connie' ? 'lose-answer' : 'strand');
@@ -82,7 +84,9 @@ describe('a dropped connection', () => {
     await target.expectComplete(world.archives.percy, 'percy');
   });
 
-  test('while files are written, with the database staying away, leaves only the claim, which cleanup deletes', async () => {
+  test('while files are written, with the database staying away, leaves only the claim, which cleanup deletes', {
+    tags: 'slow',
+  }, async () => {
     const { target, before, proxy } = await proxiedTarget();
     const onProgress = ({ stage, done }: { stage: string; done: number }) => {
       if (stage !== 'files' || done === 0) return;
@@ -104,7 +108,9 @@ describe('a dropped connection', () => {
     await target.expectComplete(world.archives.percy, 'percy');
   });
 
-  test('during COMMIT, with the database staying away, keeps files and journal for cleanup to settle', async () => {
+  test('during COMMIT, with the database staying away, keeps files and journal for cleanup to settle', {
+    tags: 'slow',
+  }, async () => {
     const lose = async (fault: 'cut' | 'lose-answer', { target, proxy }: Awaited<ReturnType<typeof proxiedTarget>>) => {
       void proxy.intercept(COMMIT, fault).then(() => {
         proxy.reachable = false;

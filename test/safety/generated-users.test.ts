@@ -1,3 +1,4 @@
+// @module-tag slow
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { addAttachment, addDriveFile, addFolder, type Context, ITEM_MODULE, MODULE, point } from '../support/index.js';

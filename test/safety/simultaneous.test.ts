@@ -49,7 +49,9 @@ test('of two imports that each fit a quota on objects alone, exactly one wins', 
   expect((await race(target, TURN, ['one', 'two'].map(namesOf))).sort()).toEqual(['imported', 'object-quota-exceeded']);
 });
 
-test('eight users who are imported at once all verify, and their shared task gets eight UIDs', async () => {
+test('eight users who are imported at once all verify, and their shared task gets eight UIDs', {
+  tags: 'slow',
+}, async () => {
   const target = await world.newTarget();
   const runners = Array.from({ length: 8 }, (_, index) => ({
     ...namesOf(`user${index}`),

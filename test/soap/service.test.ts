@@ -123,7 +123,7 @@ test('a copy that does not verify, and a running schema update, are faults', asy
   expectFault(await service.call(PARAMETERS), 'DatabaseUpdateException', 'now being updated, please try again later');
 });
 
-test('eight simultaneous calls all verify', async () => {
+test('eight simultaneous calls all verify', { tags: 'slow' }, async () => {
   const installation = await twoContexts();
   const logins = ['u1', 'u2', 'u3', 'u4', 'u5', 'u6', 'u7', 'u8'];
   for (const login of logins) {
@@ -148,7 +148,7 @@ test('eight simultaneous calls all verify', async () => {
 });
 
 describe('on SIGTERM', () => {
-  test('a running copy is finished, and a waiting one is turned away', async () => {
+  test('a running copy is finished, and a waiting one is turned away', { tags: 'slow' }, async () => {
     const installation = await twoContexts();
     await installation.context(1).addUser({ login: 'dora', displayName: 'Dora Example' });
     const service = await startService(installation, '--max-copies', '1', '--grace', '600');
@@ -167,7 +167,7 @@ describe('on SIGTERM', () => {
     expect((await loginsOf(installation, 2)).map(([, login]) => login)).toEqual(['oxadmin', 'carl', 'ben', 'anna']);
   });
 
-  test('a copy that outlasts the grace period is rolled back', async () => {
+  test('a copy that outlasts the grace period is rolled back', { tags: 'slow' }, async () => {
     const installation = await twoContexts();
     const before = await snapshot(installation, { sequences: false });
     const service = await startService(installation, '--grace', '0');

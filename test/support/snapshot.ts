@@ -18,9 +18,13 @@ export interface Snapshot {
 export async function snapshot(installation: Installation, { sequences = true } = {}): Promise<Snapshot> {
   const rows: Snapshot['rows'] = {};
   for (const schema of [installation.configdb, installation.schema]) {
-    for (const table of await filledTables(installation.connection, schema)) {
-      if (!sequences && SEQUENCE_TABLE.test(table)) continue;
-      const found = await installation.sql('SELECT * FROM ??.??', [schema, table]);
+    const filled = await filledTables(installation.connection, schema);
+    const tables = filled.filter((table) => sequences || !SEQUENCE_TABLE.test(table));
+    // With two more statements, the answer is a list of results even for one table or none.
+    const selects = tables.map((table) => installation.connection.format('SELECT * FROM ??.??;', [schema, table]));
+    const results = (await installation.sql(`${selects.join('')} DO 0; DO 0`)) as unknown as Row[][];
+    for (const [index, table] of tables.entries()) {
+      const found = results[index] as Row[];
       rows[schema === installation.schema ? table : `configdb.${table}`] = found
         .map(printable)
         .sort()

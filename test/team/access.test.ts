@@ -114,7 +114,9 @@ const reach = (site: Site, user, prefix) => reachOf(world.installation, site.id,
 const expectVerified = async (target: Site, archive) =>
   expect(await target.differences(archive, undefined)).toEqual([]);
 
-test('each member of a generated team can reach exactly what they could, and nobody else anything', async () => {
+test('each member of a generated team can reach exactly what they could, and nobody else anything', {
+  tags: 'slow',
+}, async () => {
   const target = await world.newTarget();
   const stranger = await target.context.addUser({ login: 'stranger' });
   const property = fc.asyncProperty(teams, async (generated) => {

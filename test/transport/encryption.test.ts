@@ -36,7 +36,7 @@ test('redact opens an encrypted archive, and encrypts to another recipient', asy
   expect(await cliJson(['inspect', ticket, '--identity', wrongKey.file])).toMatchObject({ redacted: true });
 });
 
-test('a passphrase from a file equals the same from the environment, and no other', async () => {
+test('a passphrase from a file equals the same from the environment, and no other', { tags: 'slow' }, async () => {
   const [file, archive] = [tempPath('passphrase.txt'), tempPath('anna.age')];
   writeFileSync(file, 'grüne Wiese\r\n');
   await cliJson([...exporting(archive), '--passphrase-file', file], { on });

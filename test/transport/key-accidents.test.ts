@@ -43,7 +43,9 @@ test('a public key in USERCOPY_PASSPHRASE is not taken for a passphrase', async 
   });
 });
 
-test("an archive whose passphrase is an identity file's first line still opens with that file", async () => {
+test("an archive whose passphrase is an identity file's first line still opens with that file", {
+  tags: 'slow',
+}, async () => {
   const output = tempPath('anna.age');
   const [passphrase] = readFileSync(key.file, 'utf8').split('\n');
   await exportUser({

@@ -31,7 +31,7 @@ async function roundTrip(target: Site, archive: string, into?: string, between =
   return { ...undone, importedBytes: fileBytes };
 }
 
-describe.each(['7.10.6', '8.19'] as const)('on %s', (version) => {
+describe.each(['7.10.6', '8.19'] as const)('on %s', { tags: 'slow' }, (version) => {
   test('the sample user with every kind comes and goes twice, as a new user and into one who exists', async () => {
     const source = new Site(await sampleSource({ version }), SOURCE_CONTEXT);
     const target = new Site(await sampleTarget({ version }), TARGET_CONTEXT);
@@ -111,7 +111,9 @@ async function build(context: Context, login: string, generated: Generated): Pro
   }
 }
 
-test('for generated users and targets, import and undo leave every row and file as it was', async () => {
+test('for generated users and targets, import and undo leave every row and file as it was', {
+  tags: 'slow',
+}, async () => {
   const world = await smallWorld();
   let count = 0;
   const property = fc.asyncProperty(users, users, async (anna, xenia) => {

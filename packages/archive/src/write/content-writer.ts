@@ -55,6 +55,8 @@ export class ContentWriter implements ArchiveWriter {
   addBlobs(blobs: AsyncIterable<NewBlob>): Promise<void> {
     return this.#step(async () => {
       const index = await Spool.create();
+      // A source that has stalled for good never lets this step reach its end.
+      this.#stop.signal.addEventListener('abort', () => index.close().catch(() => {}));
       try {
         const packer = new BlobPacker(this.#zip);
         const lineOf = async (blob: NewBlob) => {

@@ -1,5 +1,5 @@
 import type { Row } from '#archive';
-import type { Arrival, Facts, IdSpace, Renumbered, Report, Table } from '#model';
+import type { Arrival, Facts, IdSpace, Renumbered, Report, StandIn, Table } from '#model';
 import { ByMember, derivedUuid, pickByOwner, recordedStandIns, rowMapper, STAND_INS } from '#model';
 import type { CheckedArchive } from '../check/check-archive.js';
 import type { DeclaredIds } from '../check/closure-check.js';
@@ -31,18 +31,19 @@ export function derivedUuidOfCopy(contextId: number, userId: number, old: string
   return derivedUuid(`${contextId}/${userId}/${old}`).toString('base64');
 }
 
-/** The references of the whole team. It returns those of the first member. */
+/** The references of the whole team. It returns those of the first member. Only a comparison can do with an unknown stand-in. */
 export function renumbered(
   { archive }: CheckedArchive,
   arrival: Arrival,
   numberings: ReadonlyMap<string, Numbering>,
   secrets: Secrets,
   pins?: Pins,
+  unknownStandIn: (who: StandIn) => number = (who) => STAND_INS[who],
 ): Renumbered {
   const { contextId, team: arrivals } = arrival;
   const common: Omit<Renumbered, 'source' | 'userId' | 'facts' | 'secret' | 'team'> = {
     contextId,
-    standIn: (who) => arrival.record.get(recordedStandIns)[who] ?? STAND_INS[who],
+    standIn: (who) => arrival.record.get(recordedStandIns)[who] ?? unknownStandIn(who),
     member: (id) => arrivals.get(id)?.userId,
     id(space: IdSpace, id: number) {
       if (id === space.constant) return id;

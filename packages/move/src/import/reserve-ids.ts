@@ -84,7 +84,17 @@ export async function reserveAllIds(plan: Plan): Promise<NumberedPlan> {
   const { context, checked, landings, passwords } = plan;
   const arrival = withUserIds(plan.arrival, await reserveUserIds(plan));
   const numberings = new Map<string, Numbering>();
-  const references = renumbered(checked, arrival, numberings, await passwords.forTeam(arrival), plan.merge?.pins);
+  const references = renumbered(
+    checked,
+    arrival,
+    numberings,
+    await passwords.forTeam(arrival),
+    plan.merge?.pins,
+    (who) => {
+      // With the archive's own ID, a grant that was meant for the team would open to everybody in the target.
+      throw new Error(`A row names the stand-in "${who}", but the import has not looked it up.`);
+    },
+  );
   for (const declared of spacesToNumber(checked, landings)) {
     const { space, ids } = declared;
     const owner = space.within ? references.id(space.within.space, space.within.id) : 0;

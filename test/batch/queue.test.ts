@@ -1,3 +1,4 @@
+// @module-tag slow
 import { expect, test } from 'vitest';
 import { emptyInstallation, freePort } from '../support/index.js';
 import { startRedis } from '../support/redis.js';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { beforeAll, describe, expect, test } from 'vitest';
 import { addSmallUser, COMMIT, failureOf, type Site, type SmallWorld, STAGES, smallWorld } from '../safety/site.js';
 import { DatabaseProxy } from '../support/database-proxy.js';
