@@ -98,10 +98,13 @@ describe('--keep-archive', () => {
 describe('a file that reaches the original during the copy', () => {
   async function withUpload<T>(copy: (on: Installation) => Promise<T>): Promise<T> {
     const on = await twoContexts();
+    // The upload begins first, because the stalled import may lock the gap between the two contexts' rows.
+    await on.sql('START TRANSACTION');
+    await addDriveFile(on.context(1), on.context(1).user('anna'), { name: 'late.txt', versions: ['late'] });
     const stall = await stallImports(on);
     const running = copy(on);
     await stall.reached();
-    await addDriveFile(on.context(1), on.context(1).user('anna'), { name: 'late.txt', versions: ['late'] });
+    await on.sql('COMMIT');
     await stall.release();
     return running;
   }

@@ -45,4 +45,11 @@ def instants(definition, local_times):
     return [datetime.fromisoformat(time).replace(tzinfo=zone).astimezone(timezone.utc).timestamp() for time in local_times]
 
 
-json.dump([{"parse": parse, "instants": instants}[sys.argv[1]](*call) for call in json.load(sys.stdin)], sys.stdout)
+# Each line of the input names a function, and lists the arguments of its calls.
+for line in sys.stdin:
+    name, calls = json.loads(line)
+    try:
+        answer = {"results": [{"parse": parse, "instants": instants}[name](*call) for call in calls]}
+    except Exception as error:
+        answer = {"error": repr(error)}
+    print(json.dumps(answer), flush=True)

@@ -68,7 +68,11 @@ export async function runCli(
   options: CliOptions & { readonly input?: Buffer | string } = {},
 ): Promise<CliResult> {
   const hasPipe = options.input !== undefined || args.includes('-');
-  if (hasPipe || options.executable || Object.keys(options.env ?? {}).some((name) => !/^(TZ$|USERCOPY_)/.test(name))) {
+  if (
+    hasPipe ||
+    options.executable ||
+    Object.keys(options.env ?? {}).some((name) => !/^(TZ$|USERCOPY_|AWS_)/.test(name))
+  ) {
     const { child, result } = startCli(args, options);
     child.stdin.end(options.input);
     return result;

@@ -2,10 +2,13 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readdirSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { onCleanup } from './cleanup.js';
 
-const MOST_IDLE_HOSTS = 5;
+const MOST_IDLE_HOSTS = 2;
+/** Each call sets its own zone. Code that reads the zone as it loads finds one that is far from UTC. */
+const FIRST_ZONE = 'Pacific/Kiritimati';
 
 export interface HostedCall {
   readonly script: string;
@@ -26,8 +29,6 @@ export interface Ending {
 interface Host {
   readonly child: ChildProcess;
   readonly closed: Promise<unknown>;
-  /** Code may read the time zone as it loads, so a host keeps the one that it started with. */
-  readonly timeZone: string | undefined;
 }
 
 const idle: Host[] = [];
@@ -58,23 +59,24 @@ export async function runWarm(call: Omit<HostedCall, 'endMark'>): Promise<Ending
 }
 
 /** A journal names its process, and `cleanup` leaves it alone while that process lives. */
-function mayHaveLeftJournal({ args, env }: Omit<HostedCall, 'endMark'>): boolean {
-  const directory = env.USERCOPY_STATE_DIR;
-  if (!directory || args.some((word) => word.startsWith('--state-dir'))) return true;
+function mayHaveLeftJournal({ args, env, cwd }: Omit<HostedCall, 'endMark'>): boolean {
+  const given = args.includes('--state-dir') ? args[args.indexOf('--state-dir') + 1] : env.USERCOPY_STATE_DIR;
+  if (!given || args.some((word) => word.startsWith('--state-dir='))) return true;
+  const directory = resolve(cwd, given);
   const isDirectory = existsSync(directory) && statSync(directory).isDirectory();
-  return !isDirectory || readdirSync(directory).some((name) => name.includes('journal'));
+  return isDirectory && readdirSync(directory).some((name) => name.includes('journal'));
 }
 
 function takeHost(env: NodeJS.ProcessEnv): Host {
-  const index = idle.findIndex(({ timeZone, child }) => timeZone === env.TZ && child.connected);
+  const index = idle.findIndex(({ child }) => child.connected);
   const [known] = index < 0 ? [] : idle.splice(index, 1);
   if (known) return known;
   const child = fork(new URL('./command-host.js', import.meta.url), {
-    env,
+    env: { ...env, TZ: FIRST_ZONE },
     execArgv: [],
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
   });
-  return { child, closed: once(child, 'close'), timeZone: env.TZ };
+  return { child, closed: once(child, 'close') };
 }
 
 function end({ child, closed }: Host): Promise<unknown> {

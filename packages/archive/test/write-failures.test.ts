@@ -110,9 +110,15 @@ describe.each([
       abort.abort();
       await never;
     }
+    vi.stubEnv('TMPDIR', dirname(path));
     const failure = await failureOf(writeFile(path, { size, open }, { signal: abort.signal }));
+    vi.unstubAllEnvs();
     expect(failure.name).toBe('InterruptedError');
     expect(readdirSync(dirname(path))).toEqual([]);
+    if (process.platform === 'linux') {
+      const held = execFileSync('sh', ['-c', `ls -l /proc/${process.pid}/fd || true`], { encoding: 'utf8' });
+      expect([held.includes('->'), held.includes(dirname(path))]).toEqual([true, false]);
+    }
   });
 });
 

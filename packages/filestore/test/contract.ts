@@ -45,7 +45,7 @@ export function filestoreContract(open) {
     expect(await store.sizes(['absent', ...locations])).toEqual([undefined, ...locations.keys()]);
   });
 
-  test('large files that are written at once keep their own bytes', async () => {
+  test('large files that are written at once keep their own bytes', { tags: 'slow' }, async () => {
     const { store } = await open();
     const bytes = noise(7 * MIB);
     const files = Array.from({ length: 10 }, (_, index) => bytes.subarray(index * 1000));
