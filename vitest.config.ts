@@ -18,8 +18,8 @@ export const shared = {
 export default defineConfig({
   test: {
     globalSetup: ['test/support/global-setup.ts'],
-    // Much of a test is waiting for a server, so even two cores carry three files. More than eight would crowd the database.
-    maxWorkers: Math.min(8, availableParallelism() + 1),
+    // A worker more than there are cores costs more to warm up than it saves. More than eight would crowd the database.
+    maxWorkers: Math.min(8, availableParallelism()),
     projects: [
       {
         test: {

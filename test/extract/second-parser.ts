@@ -13,7 +13,7 @@ async function startParser() {
   return { input: child.stdin, answers: createInterface(child.stdout)[Symbol.asyncIterator]() };
 }
 
-let parser;
+let parser: ReturnType<typeof startParser> | undefined;
 
 /** Calls a function of second-parser.py once for each list of arguments. */
 export async function secondParser(name, calls) {
