@@ -4,7 +4,8 @@ const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { Script } = require('node:vm');
 
-const BYTECODE = `bytecode-${process.version}-${process.arch}`;
+// V8 ties bytecode to its script by the length alone, so never edit a script in place: build again.
+const BYTECODE = ['bytecode', process.version, process.versions.v8, process.platform, process.arch].join('-');
 
 /** @type {Map<string, { exports: unknown }>} */
 const modules = new Map();

@@ -1,9 +1,18 @@
+import { execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, cpSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { copyUser } from '#api';
-import { addDriveFile, emptyInstallation, FILESTORE_ID, runCli, tempDirectory, tempPath } from '../support/index.js';
+import {
+  addDriveFile,
+  emptyInstallation,
+  FILESTORE_ID,
+  onCleanup,
+  runCli,
+  tempDirectory,
+  tempPath,
+} from '../support/index.js';
 import { startS3Server } from '../support/s3-server.js';
 import { addSmallUser, failureOf, smallWorld } from './site.js';
 
@@ -182,4 +191,21 @@ test("verify names a file that OX's account cannot read", async () => {
   expect(await target.differences(archives.connie, 'connie')).toEqual([
     expect.stringContaining(`closed to OX's account (${path} has the owner`),
   ]);
+});
+
+test("a copy by OX's own account names a file that has become closed to it", async () => {
+  const { installation, source, newTarget } = await smallWorld();
+  const target = await newTarget();
+  const closeOneFile = ({ step, stage }) => {
+    if (step !== 'import' || stage !== 'commit') return;
+    chmodSync(target.storedFiles()[0], 0o200);
+    if (process.geteuid() !== 0) return;
+    // Root could still open the file.
+    execFileSync('chown', ['-R', '4242', dirname(installation.filestore), target.stateDir]);
+    process.seteuid(4242);
+    onCleanup(() => process.seteuid(0));
+  };
+  const places = { ...source.via(), fromContext: 1, toContext: target.id, stateDir: target.stateDir };
+  const { verification } = await copyUser({ ...places, user: 'connie', onProgress: closeOneFile });
+  expect(verification.differences).toMatchObject([{ message: expect.stringContaining("closed to OX's account") }]);
 });

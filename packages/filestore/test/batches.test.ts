@@ -14,7 +14,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { fileHashes } from '../../../test/support/snapshot.js';
 import { tempDirectory } from '../../../test/support/temp-directory.js';
 import { Batch, copyBatch, openFilestore, readBatch, writeBatch } from '../src/index.js';
-import { contentOf } from './contract.js';
+import { statesFromThreads } from '../src/threads/states.js';
 
 const COUNT = 256;
 const ODD_ONE = 100;
@@ -44,7 +44,7 @@ async function twoStores() {
     to,
     watched,
     reads: batchOf((location) => ({ filestore: from, location })),
-    writes: batchOf((name, content) => ({ filestore: to, location: `new/${name}`, ...contentOf(content) })),
+    writes: batchOf((name, content) => ({ filestore: to, location: `new/${name}`, bytes: content })),
     copies: batchOf((name) => ({
       from: { filestore: from, location: name },
       to: { filestore: to, location: `new/${name}` },
@@ -128,14 +128,23 @@ test.each([
   await expect(copyBatch(copies, watched)).rejects.toMatchObject({ code });
 });
 
-test('content that fails after its last chunk, as on a wrong hash, fails its batch', async () => {
-  const { writes, watched, target } = await twoStores();
-  writes.files[ODD_ONE].open = async function* () {
-    yield contents[ODD_ONE];
-    throw new Error('The hash differs.');
-  };
-  await expect(writeBatch(writes, watched)).rejects.toThrow('The hash differs.');
-  expect(fileHashes(target)).toEqual({});
+test('content of another size than it should have fails its batch', async () => {
+  const { writes, watched } = await twoStores();
+  writes.files[ODD_ONE].bytes = Buffer.from('short');
+  await expect(writeBatch(writes, watched)).rejects.toMatchObject({ code: 'file-size-mismatch' });
+});
+
+test('an interruption ends running and waiting batches, and no file appears afterwards', async () => {
+  const all = await Promise.all(Array.from({ length: 8 }, twoStores));
+  const stop = new AbortController();
+  const onBytes = () => stop.abort(new Error('Enough.'));
+  const ends = await Promise.allSettled(all.map(({ copies }) => copyBatch(copies, { signal: stop.signal, onBytes })));
+  const written = () => all.map(({ target }) => Object.keys(fileHashes(target)).length);
+  const atEnd = written();
+  expect(ends.at(-1)).toMatchObject({ reason: { message: 'Enough.' } });
+  expect(atEnd.at(-1)).toBe(0);
+  expect(await readBatch(all[0].reads)).toEqual(contents);
+  expect(written()).toEqual(atEnd);
 });
 
 test('threads find the same states as the main thread, also around a missing file', async () => {
@@ -146,6 +155,7 @@ test('threads find the same states as the main thread, also around a missing fil
   expect(alone.map((state) => state?.size)).toEqual(
     contents.map(({ length }, at) => (at === ODD_ONE ? undefined : length)),
   );
+  expect(await statesFromThreads(source, locations, undefined)).toEqual(alone);
   expect(await from.states(Array(25).fill(locations).flat())).toEqual(Array(25).fill(alone).flat());
   await expect(from.states([...locations, '../other'])).rejects.toMatchObject({ code: 'location-outside-filestore' });
 });

@@ -47,6 +47,8 @@ export function createDirectory(path: string, ownership: Ownership): boolean {
   try {
     handOver(draft, ownership);
     renameSync(draft, path);
+    // The draft may have been a new one by then, which a third party had made and not yet handed over.
+    handOver(path, ownership);
     return true;
   } catch (error) {
     removeIfEmpty(draft);

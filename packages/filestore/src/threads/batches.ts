@@ -1,7 +1,6 @@
 // A small local file costs little but system calls. Full batches of them go to other cores.
-import { ContentReader } from '../content-reader.js';
 import { copyFile } from '../copy/copy-file.js';
-import type { Comparison, Content, Filestore, Place, Transfer, Watched } from '../filestore.js';
+import type { Comparison, Filestore, Place, Transfer, Watched } from '../filestore.js';
 import { SMALL_FILE } from '../local/file-transfer.js';
 import { differsError } from '../store-errors.js';
 import { inThread } from './file-threads.js';
@@ -47,26 +46,28 @@ export async function readBatch({ files, isFull }: Batch<Place & Sized>, signal?
   });
 }
 
-type NewFile = Place & Content;
+interface NewFile extends Place, Sized {
+  readonly bytes: Buffer;
+}
 
 async function writeInThread(files: readonly NewFile[], watched: Watched): Promise<number> {
   const bytes = Buffer.allocUnsafeSlow(files.reduce((sum, { size }) => sum + size, 0));
-  let end = 0;
-  for (const { filestore, location, size, open } of files) {
-    const content = new ContentReader({ size, open }, `${filestore.name}/${location}`);
-    for await (const chunk of content.open(watched.signal)) end += chunk.copy(bytes, end);
-  }
+  files.reduce((end, file) => end + file.bytes.copy(bytes, end), 0);
   const job = { files: files.map((file) => [spotOf(file), file.size] as const), bytes };
   return (await inThread('writeEach', job, watched)).count;
 }
 
 /** Does what `Filestore.write` does, for each file. */
 export async function writeBatch({ files, isFull }: Batch<NewFile>, watched: Watched): Promise<void> {
-  const written = isFull ? await writeInThread(files, watched) : 0;
-  for (const [index, file] of files.entries()) {
-    if (index < written) file.filestore.adopt?.(file.location);
-    else await file.filestore.write(file.location, file, watched.signal);
-    watched.onBytes(file.size);
+  const written =
+    isFull && files.every(({ bytes, size }) => bytes.length === size) ? await writeInThread(files, watched) : 0;
+  for (const [index, { filestore, location, size, bytes }] of files.entries()) {
+    const open = async function* () {
+      yield bytes;
+    };
+    if (index < written) filestore.adopt?.(location);
+    else await filestore.write(location, { size, open }, watched.signal);
+    watched.onBytes(size);
   }
 }
 

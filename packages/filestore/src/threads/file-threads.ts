@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { clauseOf, FailureError } from '#errors';
@@ -11,52 +12,56 @@ const IDLE_MS = 2000;
 /** A job keeps next to nothing, and V8 would still let each thread's garbage grow to 32 MB. */
 const SMALL_HEAP = { maxYoungGenerationSizeMb: 3 };
 
+const threadFailure = (cause: unknown) =>
+  new FailureError('filestore-failed', `A thread that works on files has failed: ${clauseOf(cause)}. Try again.`, {
+    cause,
+  });
+
 /** Lends threads in the order of asking. One that is idle does not keep the process alive, and soon ends. */
 class Threads {
   readonly #idle = new Map<Worker, NodeJS.Timeout>();
-  readonly #waiting: ((worker: Worker) => void)[] = [];
+  readonly #changes = new EventEmitter().setMaxListeners(0);
   #count = 0;
 
-  async take(): Promise<Worker> {
-    for (const [worker, timer] of this.#idle) {
-      clearTimeout(timer);
-      this.#idle.delete(worker);
-      worker.ref();
-      return worker;
+  async take(signal: AbortSignal | undefined): Promise<Worker> {
+    for (;;) {
+      signal?.throwIfAborted();
+      for (const [worker, timer] of this.#idle) {
+        clearTimeout(timer);
+        this.#idle.delete(worker);
+        worker.ref();
+        return worker;
+      }
+      if (this.#count < THREADS) return this.#start();
+      await once(this.#changes, 'free', { signal }).catch(() => {});
     }
-    if (this.#count < THREADS) return this.#start();
-    return new Promise((lend) => this.#waiting.push(lend));
   }
 
   giveBack(worker: Worker): void {
-    const lend = this.#waiting.shift();
-    if (lend) {
-      lend(worker);
-      return;
-    }
     worker.unref();
     this.#idle.set(worker, setTimeout(() => this.discard(worker), IDLE_MS).unref());
+    this.#changes.emit('free');
   }
 
   discard(worker: Worker): void {
     this.#idle.delete(worker);
     this.#count--;
     void worker.terminate();
-    this.#waiting.shift()?.(this.#start());
+    this.#changes.emit('free');
   }
 
   #start(): Worker {
-    this.#count++;
-    return startThread(new URL('./files.thread.js', import.meta.url), { resourceLimits: SMALL_HEAP });
+    try {
+      const worker = startThread(new URL('./files.thread.js', import.meta.url), { resourceLimits: SMALL_HEAP });
+      this.#count++;
+      return worker;
+    } catch (cause) {
+      throw threadFailure(cause);
+    }
   }
 }
 
 const threads = new Threads();
-
-const threadFailure = (cause: unknown) =>
-  new FailureError('filestore-failed', `A thread that works on files has failed: ${clauseOf(cause)}. Try again.`, {
-    cause,
-  });
 
 /**
  * Runs a job on another core. The thread has let go of the job's files when this ends, however it ends. `explain` words
@@ -68,7 +73,7 @@ export async function inThread<Name extends keyof Jobs>(
   { signal, onBytes }: Watched,
   explain: (cause: unknown) => Error = threadFailure,
 ): Promise<ReturnType<Jobs[Name]>> {
-  const worker = await threads.take();
+  const worker = await threads.take(signal);
   const stop = new Int32Array(new SharedArrayBuffer(4));
   let failure: { readonly reason: unknown } | undefined;
   const fail = (reason: unknown) => {

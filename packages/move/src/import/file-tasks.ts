@@ -1,5 +1,6 @@
 import { Batch, type Comparison, type Content, copyBatch, copyFile, type Place, writeBatch } from '#filestore';
 import type { Original } from '../ahead/carried-blob.js';
+import { readWhole } from '../io/read-whole.js';
 
 export type Task = (signal: AbortSignal) => Promise<void>;
 
@@ -31,7 +32,7 @@ function metered({ size, open }: Content, advance: (bytes: number) => void): Con
 export class FileTasks {
   readonly #onBytes: (bytes: number) => void;
   #copies = new Batch<Copy>();
-  #writes = new Batch<Place & Content>();
+  #writes = new Batch<Place & { readonly size: number; readonly bytes: Buffer }>();
 
   constructor(onBytes: (bytes: number) => void) {
     this.#onBytes = onBytes;
@@ -47,12 +48,12 @@ export class FileTasks {
     return this.#copies.isFull ? this.#copyBatch() : undefined;
   }
 
-  /** Undefined while the file waits for its batch to fill. */
-  write(content: Content, { filestore, location }: Place): Task | undefined {
-    const { size, open } = content;
+  /** The same. A small file is read at once, while the archive has its part unpacked. */
+  async write(content: Content, { filestore, location }: Place): Promise<Task | undefined> {
+    const { size } = content;
     if (!Batch.takes(size, filestore))
       return (signal) => filestore.write(location, metered(content, this.#onBytes), signal);
-    this.#writes.add({ filestore, location, size, open });
+    this.#writes.add({ filestore, location, size, bytes: await readWhole(content.open()) });
     return this.#writes.isFull ? this.#writeBatch() : undefined;
   }
 

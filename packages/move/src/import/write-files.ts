@@ -64,7 +64,8 @@ export async function writeFiles(
       const to = { filestore: destination.filestore, location: destination.filestore.locate(seed, number) };
       let task: Task | undefined;
       if (original) task = files.copy(original, to, size);
-      else task = checked.files.of(number)?.file.rewrite ? rewriting(blob, destination, to) : files.write(blob, to);
+      else
+        task = checked.files.of(number)?.file.rewrite ? rewriting(blob, destination, to) : await files.write(blob, to);
       if (task) yield task;
     }
     yield* files.rest();

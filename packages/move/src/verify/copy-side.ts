@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import type { Scope, Table } from '#model';
 import { contextStore } from '#ox';
 import { type FileUses, fileColumnsOf } from '../check/file-uses.js';
@@ -6,7 +5,14 @@ import { teamRows } from '../check/team-rows.js';
 import { requireOwnStore } from '../stores/evidence.js';
 import { openStore } from '../stores/open-store.js';
 import { driveStores, unlessInconsistent } from './drive-stores.js';
-import { addStates, digestFiles, type NamedFile, type Reading, type Side, withoutClosedFiles } from './side.js';
+import {
+  digestFiles,
+  type NamedFile,
+  openFilesWithStates,
+  type Reading,
+  type Side,
+  withoutClosedFiles,
+} from './side.js';
 
 export interface CopySide {
   readonly read: Side;
@@ -56,11 +62,7 @@ export async function copySide(scope: Scope, uses: FileUses, reading: Reading): 
           if (isFirstReading) bytesByOwner.set(owner, (bytesByOwner.get(owner) ?? 0) + bytes);
           reading.onBytes(bytes);
         };
-        const [, open] = await Promise.all([
-          reading.unread && addStates(files, reading.signal),
-          // By now other threads may be busy with the states.
-          setImmediate().then(() => withoutClosedFiles(files)),
-        ]);
+        const open = reading.unread ? await openFilesWithStates(files, reading.signal) : withoutClosedFiles(files);
         await digestFiles(open, { ...reading, onBytes: count });
       }
       yield rows;

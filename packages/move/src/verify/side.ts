@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import type { Row } from '#archive';
 import { codeOf } from '#errors';
 import type { FileState, Filestore } from '#filestore';
@@ -48,7 +49,7 @@ export interface NamedFile extends FileColumn {
 const isAbsence = (error: unknown) => ['file-missing', 'location-outside-filestore'].includes(codeOf(error) ?? '');
 
 /** Adds size and stamp to those of a store's files that are there. */
-export async function addStates(files: readonly NamedFile[], signal?: AbortSignal): Promise<void> {
+async function addStates(files: readonly NamedFile[], signal?: AbortSignal): Promise<void> {
   const statesOf = async (some: readonly NamedFile[]): Promise<(FileState | undefined)[]> =>
     (await some[0]?.filestore
       .states(
@@ -99,4 +100,17 @@ export function withoutClosedFiles(files: readonly NamedFile[]): NamedFile[] {
       return true;
     }
   });
+}
+
+/** As `withoutClosedFiles`, and adds size and stamp. Other threads may fetch those while this one looks at the rights. */
+export async function openFilesWithStates(files: readonly NamedFile[], signal?: AbortSignal): Promise<NamedFile[]> {
+  const hasStates = addStates(files, signal).then(
+    () => true,
+    // A file that is closed to OX can be closed to us too.
+    () => false,
+  );
+  await setImmediate();
+  const open = withoutClosedFiles(files);
+  if (!(await hasStates)) await addStates(open, signal);
+  return open;
 }
