@@ -24,6 +24,8 @@ test('writes what JSON.stringify writes, and never changes the bytes of an earli
     fc.maxSafeInteger(),
     fc.double({ noNaN: true, noDefaultInfinity: true }),
     fc.string(),
+    fc.string({ unit: fc.constantFrom('a', '\x7f', '\x80', 'ü', '\u07ff', '\u0800'), maxLength: 70, size: 'max' }),
+    fc.constant('ü'.repeat(64)),
     fc.string({ unit: 'binary' }),
     long,
   );

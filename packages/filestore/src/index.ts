@@ -9,6 +9,7 @@ export { compareFiles } from './copy/compare-files.js';
 export { copyFile } from './copy/copy-file.js';
 export type { Comparison, Content, FileState, Filestore, FilestoreAddress, Place, S3Settings } from './filestore.js';
 export { Batch, copyBatch, readBatch, writeBatch } from './threads/batches.js';
+export { prepareThread } from './threads/file-threads.js';
 export type { UploadOptions };
 
 /** Touches nothing yet: a store that cannot be reached fails at its first use. */

@@ -40,6 +40,9 @@ export class IdSet {
   /** How many IDs are lower than this one, or -1 if it is not in the set. */
   rank(id: number): number {
     this.#sort();
+    // IDs often come without gaps, and then need no search.
+    const guess = id - (this.#ids[0] as number);
+    if (guess >= 0 && guess < this.#length && this.#ids[guess] === id) return guess;
     let low = 0;
     let high = this.#length - 1;
     while (low <= high) {

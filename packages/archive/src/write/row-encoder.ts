@@ -72,11 +72,11 @@ class Lines {
     return true;
   }
 
-  /** Only for ASCII that needs no escape. */
+  /** Only for text that needs no escape: short text with up to two bytes for a character, and long text in ASCII. */
   #plainText(text: string): boolean {
     const { length } = text;
     if (length > SHORT_TEXT && NOT_PLAIN.test(text)) return false;
-    this.#makeRoom(length + SLACK);
+    this.#makeRoom(length + SHORT_TEXT + SLACK);
     const { buffer } = this;
     let { at } = this;
     buffer[at++] = QUOTE;
@@ -84,8 +84,9 @@ class Lines {
     else {
       for (let index = 0; index < length; index++) {
         const code = text.charCodeAt(index);
-        if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) return false;
-        buffer[at++] = code;
+        if (code < 0x20 || code > 0x7ff || code === QUOTE || code === BACKSLASH) return false;
+        if (code > 0x7f) buffer[at++] = 0xc0 | (code >> 6);
+        buffer[at++] = code > 0x7f ? 0x80 | (code & 0x3f) : code;
       }
     }
     buffer[at++] = QUOTE;

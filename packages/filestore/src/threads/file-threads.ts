@@ -105,3 +105,8 @@ export async function inThread<Name extends keyof Jobs>(
   if (failure || !answer) throw failure?.reason;
   return answer;
 }
+
+/** Starts a thread ahead of its first job, which takes as long as comparing 20 MB. That job reports any failure. */
+export function prepareThread(): void {
+  inThread('readEach', { files: [] }, { onBytes() {} }).catch(() => {});
+}

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { type Archive, type ArchivedBlob, type Base, withTemporaryArchive, writeArchive } from '#archive';
+import { prepareThread } from '#filestore';
 import { type Context, type Site, Transcript } from '#ox';
 import type { CarriedBlob, Original } from '../ahead/carried-blob.js';
 import { chooseKinds } from '../export/choose-kinds.js';
@@ -14,6 +15,7 @@ import type { Unread, UnreadSides } from '../verify/unread.js';
 import { rewordError, sourceWording } from './advice.js';
 
 const NAME_BYTES = 8;
+const WORTH_A_THREAD = 1 << 20;
 
 /** Stands in the place of a base in an archive that never leaves this process. */
 const SOURCE_STORES: Base = {
@@ -178,6 +180,7 @@ export async function withOriginals<T>(
       (output) =>
         writeArchive(output, { limits, signal }, async (writer) => {
           written = await transcript.record(run.context.connection, () => write({ ...run, writer }, true));
+          if (run.queue.bytes > WORTH_A_THREAD) prepareThread();
           return written;
         }),
       { limits, signal },
