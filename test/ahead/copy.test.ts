@@ -50,6 +50,17 @@ describe('a copy from store to store', () => {
     expect(steps.at(-1)).toEqual({ step: 'import', done: result.fileBytes, total: result.fileBytes });
   });
 
+  test('reports a wrong MD5 in a dry run too, unless that is to be quick', async () => {
+    const move = await workingUser(world);
+    const versions = [{ content: 'spoiled', file_md5sum: '0'.repeat(32) }];
+    await addDriveFile(move.source.context, move.user, { name: 'spoiled.txt', versions });
+    const wrongSums = async (quick) =>
+      (await move.copy({ dryRun: true, quick })).report.filter(({ code }) => code === 'file-checksum-differs');
+    expect(await wrongSums(false)).toMatchObject([{ count: 1 }]);
+    expect(await wrongSums(true)).toEqual([]);
+    expect(move.target.storedFiles()).toEqual([]);
+  });
+
   test('notices a copy that is written to after it was compared', async () => {
     const move = await workingUser(world);
     const { verification } = await move.copy({

@@ -176,3 +176,15 @@ test('a Redis that cannot be used is a clear error that shows no password', asyn
     }
   }
 });
+
+test('a worker sends files ahead, and later moves the user with them', async () => {
+  const q = await queued(['ada']);
+  q.startWorker();
+  expect((await q.startBatch('--ahead').result).code).toBe(0);
+  const waiting = q.storedFiles();
+  expect([waiting.length, await q.arrivals()]).toEqual([1, []]);
+
+  expect((await q.startBatch('--quick').result).code).toBe(0);
+  expect(q.storedFiles()).toEqual(waiting);
+  await q.expectExactlyOnce();
+});

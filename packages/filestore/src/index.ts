@@ -8,6 +8,7 @@ import type { UploadOptions } from './s3/object-url.js';
 export { compareFiles } from './copy/compare-files.js';
 export { copyFile } from './copy/copy-file.js';
 export type { Comparison, Content, FileState, Filestore, FilestoreAddress, Place, S3Settings } from './filestore.js';
+export { changedError } from './store-errors.js';
 export { Batch, copyBatch, readBatch, writeBatch } from './threads/batches.js';
 export { prepareThread } from './threads/file-threads.js';
 export type { UploadOptions };

@@ -8,7 +8,7 @@ export function missingFileError(location: string, store: string): FailureError 
   );
 }
 
-export function changedError({ from, size }: Transfer): FailureError {
+export function changedError({ from, size }: Pick<Transfer, 'from' | 'size'>): FailureError {
   return new FailureError(
     'file-size-changed',
     `The stored file ${from.filestore.name}/${from.location} no longer has ${size} bytes. Make sure that nothing changes it, and try again.`,

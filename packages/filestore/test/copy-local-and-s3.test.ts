@@ -112,3 +112,13 @@ test('an S3 server copies by itself, and where it may not, the bytes are sent', 
   for (const location of ['second', 'third']) await copyFile({ ...transfer, to: { ...to, location } });
   expect(uploads(proxy)).toEqual([true, true, false, false]);
 });
+
+// The built-in server cannot copy a part. `npm run test:ceph` runs this.
+test.runIf(process.env.USERCOPY_TEST_S3)('an S3 server copies a very large object in parts', async () => {
+  const { proxy, transfer, steps } = await between('s3', 's3', noise(128 * MIB + 5));
+  expect(await copyFile(transfer)).toMatchObject({ isEqual: true });
+  expect(
+    proxy.requests.filter(({ method }) => method === 'PUT').map(({ headers }) => headers['x-amz-copy-source-range']),
+  ).toEqual([`bytes=0-${128 * MIB - 1}`, `bytes=${128 * MIB}-${128 * MIB + 4}`]);
+  expect(steps.reduce((sum, bytes) => sum + bytes, 0)).toBe(transfer.size);
+});

@@ -13,6 +13,7 @@ export async function rehearse(move: Move, host: Host): Promise<RowOutcome> {
     const result = await copyUser(host.sites, {
       ...copyOptionsOf(move, host),
       dryRun: true,
+      quick: true,
       onCases: collector.onCases,
     });
     return { status: 'ready', planned: collector.contentsOf(result) };

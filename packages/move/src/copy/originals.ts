@@ -13,6 +13,7 @@ import type { CopyOptions } from '../options.js';
 import type { CopyResult, SourceState } from '../results.js';
 import type { Unread, UnreadSides } from '../verify/unread.js';
 import { rewordError, sourceWording } from './advice.js';
+import { readOriginals } from './read-originals.js';
 
 const NAME_BYTES = 8;
 const WORTH_A_THREAD = 1 << 20;
@@ -114,6 +115,7 @@ function exportedOf(
   archive: Archive,
   { queue, cases, options }: Omit<Run, 'writer'>,
   { scope, state }: WrittenUser,
+  { quick }: CopyOptions,
 ): Exported {
   const [copies, originals] = [new Copies(queue.count), new Marks(queue.count)];
   let withContent: Promise<Map<number, ArchivedBlob>> | undefined;
@@ -149,6 +151,10 @@ function exportedOf(
       ...archive,
       manifest: { ...archive.manifest, bases: undefined },
       blobs,
+      async checkBlobs(onBytes = () => {}) {
+        if (!quick) await readOriginals(queue, onBytes, options.signal);
+        return archive.checkBlobs(onBytes);
+      },
       report: async () => cases.report.items,
       cases: liveCases,
     },
@@ -186,7 +192,7 @@ export async function withOriginals<T>(
       { limits, signal },
       (archive) =>
         use({
-          ...exportedOf(archive, run, written as WrittenUser),
+          ...exportedOf(archive, run, written as WrittenUser, options),
           isUnchanged: (context) => isUnchanged(context, run, transcript),
         }),
     );
