@@ -43,7 +43,7 @@ test.each(['SIGINT', 'SIGKILL'])(
     const release = await holdImports(world.installation, target.id);
     const { child, result } = startCli(copyLine(target), target.cli);
     await vi.waitUntil(
-      () => readdirSync(world.installation.filestore).some((name) => name.startsWith(`${target.id}_`)),
+      () => readdirSync(world.installation.filestore).some((name) => name.startsWith(`${target.id}_ctx_`)),
       {
         timeout: 60_000,
         interval: 2,

@@ -18,6 +18,7 @@ import {
   addDriveFile,
   type Context,
   emptyInstallation,
+  filesBelow,
   type Installation,
   type InstallationChoices,
   ITEM_MODULE,
@@ -117,11 +118,7 @@ export class Site {
   /** The files in the context's store and in those of its users. */
   storedFiles(): string[] {
     const { filestore } = this.installation;
-    return readdirSync(filestore)
-      .filter((store) => store.startsWith(`${this.id}_ctx_`))
-      .flatMap((store) => readdirSync(join(filestore, store), { recursive: true, withFileTypes: true }))
-      .filter((entry) => entry.isFile())
-      .map((entry) => join(entry.parentPath, entry.name));
+    return filesBelow(filestore).filter((path) => path.startsWith(join(filestore, `${this.id}_ctx_`)));
   }
 
   /** All rows but the sequences, all files, all directories and all journals. */

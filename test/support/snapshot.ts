@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { Row } from '../../samples/builder/database-server.js';
@@ -6,6 +6,7 @@ import type { Installation } from '../../samples/builder/installation.js';
 import { filledTables } from './schema-pool.js';
 
 const SEQUENCE_TABLE = /^sequence|_sequence$/;
+const MOST_LOOKS = 20;
 
 export interface Snapshot {
   /** The tables that have rows, the configdb's as `configdb.NAME`. NULL columns are left out, bytes are `0x…`. */
@@ -34,14 +35,29 @@ export async function snapshot(installation: Installation, { sequences = true } 
   return { rows, files: fileHashes(installation.filestore) };
 }
 
-/** The SHA-256 of every file below `directory`, by relative path. */
-export function fileHashes(directory: string): Record<string, string> {
-  const paths = readdirSync(directory, { recursive: true, withFileTypes: true })
+/** Looks again while a running command renames or removes something below `directory` in between. */
+function steadily<T>(directory: string, look: () => T): T {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return look();
+    } catch (error) {
+      const { code, path } = error as NodeJS.ErrnoException;
+      if (code !== 'ENOENT' || path === directory || attempt === MOST_LOOKS) throw error;
+    }
+  }
+}
+
+/** The paths of all files below `directory`. */
+export function filesBelow(directory: string): string[] {
+  return steadily(directory, () => readdirSync(directory, { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
-  return Object.fromEntries(
-    paths.map((path) => [relative(directory, path), createHash('sha256').update(readFileSync(path)).digest('hex')]),
-  );
+}
+
+/** The SHA-256 of every file below `directory`, by relative path. */
+export function fileHashes(directory: string): Record<string, string> {
+  const hashed = (path: string) => [relative(directory, path), hash('sha256', readFileSync(path))];
+  return Object.fromEntries(steadily(directory, () => filesBelow(directory).map(hashed)));
 }
 
 function printable(row: Row): string {
